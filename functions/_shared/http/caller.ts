@@ -1,0 +1,51 @@
+import { type Access, type Arguments, type Outcome, resultOf } from "../database.ts";
+import { Refusal } from "../refusal.ts";
+import type { Services } from "../services.ts";
+import type { Claims } from "../tokens.ts";
+import type { RateGroup } from "./endpoint.ts";
+
+export function bearerToken(headers: Headers): string {
+  const authorization = headers.get("authorization") ?? "";
+  if (/^(bearer)?\s*$/i.test(authorization)) throw new Refusal("TOKEN_REQUIRED");
+  const token = /^bearer\s+(\S+)$/i.exec(authorization)?.[1];
+  if (!token) throw new Refusal("TOKEN_INVALID");
+  return token;
+}
+
+/** A signed-in user's line to the database, for one request. */
+export class Caller {
+  rate: Outcome["rate"] = null;
+  #counted = false;
+
+  constructor(
+    private readonly services: Services,
+    readonly claims: Claims,
+    private readonly access: Access,
+    private readonly rateGroup: RateGroup = access === "staff" ? "admin" : "general",
+  ) {}
+
+  async call(procedure?: string, args?: Arguments): Promise<unknown> {
+    const rateGroup = this.#counted ? undefined : this.rateGroup;
+    this.#counted = true;
+    const caller = { claims: this.claims, access: this.access, rateGroup };
+    const outcome = await this.services.send({ procedure, args, caller });
+    this.rate ??= outcome.rate;
+    return resultOf(outcome);
+  }
+
+  /** A request that the edge answers by itself still counts, and still needs the right to its route. */
+  async ensureCounted(): Promise<void> {
+    if (!this.#counted) await this.call();
+  }
+
+  rateHeaders(): Record<string, string> {
+    if (!this.rate) return {};
+    const { limit, remaining, resetsAt } = this.rate;
+    return {
+      "X-RateLimit-Limit": String(limit),
+      "X-RateLimit-Remaining": String(Math.max(remaining, 0)),
+      "X-RateLimit-Reset": String(resetsAt),
+      ...remaining < 0 && { "Retry-After": String(Math.max(Math.ceil(resetsAt - Date.now() / 1000), 1)) },
+    };
+  }
+}

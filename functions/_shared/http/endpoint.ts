@@ -1,0 +1,63 @@
+import type { z } from "zod";
+import type { Access, Arguments } from "../database.ts";
+import type { Services } from "../services.ts";
+import type { Refusals } from "./refusals.ts";
+
+export interface Context<Params = unknown, Query = unknown, Body = unknown> {
+  params: Params;
+  query: Query;
+  body: Body;
+  rawBody: string;
+  headers: Headers;
+  /** Empty on a public route. */
+  userId: string;
+  services: Services;
+  /** Runs a procedure as the caller. The first call of a request also counts it against the rate limit. */
+  call(procedure: string, args?: Arguments): Promise<unknown>;
+}
+
+export type RateGroup =
+  | "wallet"
+  | "history"
+  | "general"
+  | "top-ups"
+  | "withdrawals"
+  | "lookups"
+  | "admin"
+  | "merchant";
+
+/** One route. The same description serves it, checks its replies, documents it and generates its audits. */
+export interface Endpoint<
+  Params extends z.ZodObject = z.ZodObject,
+  Query extends z.ZodObject = z.ZodObject,
+  Body extends z.ZodType = z.ZodType,
+> {
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+  /** Under /api/v1, with replies in the envelope, unless it starts with /api. */
+  path: string;
+  summary: string;
+  access: Access | "public";
+  /** Defaults to "admin" on staff routes, and to "general" on others. */
+  rateGroup?: RateGroup;
+  params?: Params;
+  query?: Query;
+  body?: Body;
+  /** The envelope's message on success. */
+  message?: string;
+  /** What `handle` gives must match this, and only these fields are sent. Without it, `data` is null. */
+  data?: z.ZodType;
+  /** Every refusal that is particular to this route. */
+  refusals?: Refusals;
+  handle(context: Context<z.output<Params>, z.output<Query>, z.output<Body>>): Promise<unknown>;
+}
+
+/** Gives `handle` the types of its own schemas. */
+export function endpoint<Params extends z.ZodObject, Query extends z.ZodObject, Body extends z.ZodType>(
+  description: Endpoint<Params, Query, Body>,
+): Endpoint {
+  return description;
+}
+
+export function fullPath({ path }: Endpoint): string {
+  return path.startsWith("/api/") ? path : `/api/v1${path}`;
+}

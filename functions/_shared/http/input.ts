@@ -1,0 +1,73 @@
+import type { z } from "zod";
+import { type Details, invalidField, Refusal } from "../refusal.ts";
+
+const MAX_BODY_BYTES = 64 * 1024;
+const MAX_DEPTH = 20;
+
+/** The body as text, whatever its content type. A byte-order mark says how to decode it, and is dropped. */
+export async function readBody(request: Request): Promise<string> {
+  const bytes = await readBytes(request).catch((error) => {
+    throw error instanceof Refusal ? error : invalidField("body", "was cut short");
+  });
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw invalidField("body", "is not valid UTF-8");
+  }
+}
+
+async function readBytes(request: Request): Promise<Uint8Array> {
+  const declaredLength = request.headers.get("content-length");
+  if (declaredLength !== null && Number(declaredLength) <= MAX_BODY_BYTES) {
+    return new Uint8Array(await request.arrayBuffer());
+  }
+
+  const bytes = new Uint8Array(MAX_BODY_BYTES);
+  let length = 0;
+  for await (const chunk of request.body ?? []) {
+    if (length + chunk.length > MAX_BODY_BYTES) throw new Refusal("BODY_TOO_LARGE");
+    bytes.set(chunk, length);
+    length += chunk.length;
+  }
+  return bytes.subarray(0, length);
+}
+
+export function parseBody(text: string): unknown {
+  try {
+    return text.trim() === "" ? {} : JSON.parse(text) ?? {};
+  } catch {
+    throw invalidField("body", "is not valid JSON");
+  }
+}
+
+/** Checks input against its schema. `name` stands in for a field when the input as a whole is wrong. */
+export function validate<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+  name: string,
+): z.output<Schema> {
+  requireStorable(input, name, 1);
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+
+  const fields: Details = {};
+  for (const { path, message } of parsed.error.issues) {
+    const value = path.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), input);
+    fields[path.join(".") || name] ??= value === undefined || value === null ? "is required" : message;
+  }
+  throw new Refusal("VALIDATION_FAILED", fields);
+}
+
+/** Postgres can store neither a NUL nor half of a surrogate pair. */
+function requireStorable(value: unknown, field: string, depth: number): void {
+  if (typeof value === "string" && (value.includes("\0") || !value.isWellFormed())) {
+    throw invalidField(field, "holds a character that is not allowed");
+  }
+  if (typeof value !== "object" || value === null) return;
+  if (depth > MAX_DEPTH) throw invalidField(field, `is nested more than ${MAX_DEPTH} deep`);
+  for (const [key, child] of Object.entries(value)) {
+    requireStorable(key, field, depth);
+    requireStorable(child, depth === 1 ? key : field, depth + 1);
+  }
+}

@@ -1,0 +1,44 @@
+import { z } from "zod";
+
+const MAX_PAGE_SIZE = 100;
+
+export function wholeNumber(lowest: number, fallback: number) {
+  const message = `must be a whole number, ${lowest} or more`;
+  return z.preprocess(
+    (value) =>
+      typeof value === "string" ? (value.trim() === "" ? undefined : Number(value)) : value ?? undefined,
+    z.int(message).min(lowest, message).max(2 ** 31 - 1, "is too large").default(fallback),
+  );
+}
+
+export const PageQuery = z.object({
+  page: wholeNumber(0, 0).meta({ description: "Counted from 0" }),
+  size: wholeNumber(1, 20).transform((size) => Math.min(size, MAX_PAGE_SIZE))
+    .meta({ description: `More than ${MAX_PAGE_SIZE} gives ${MAX_PAGE_SIZE}` }),
+});
+
+const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() });
+
+/** The shape that `api.page` builds. */
+export function pageOf<Row extends z.ZodType>(row: Row) {
+  return z.object({
+    content: z.array(row),
+    pageable: z.object({
+      pageNumber: z.number(),
+      pageSize: z.number(),
+      sort: Sort,
+      offset: z.number(),
+      paged: z.boolean(),
+      unpaged: z.boolean(),
+    }),
+    totalElements: z.number(),
+    totalPages: z.number(),
+    last: z.boolean(),
+    size: z.number(),
+    number: z.number(),
+    sort: Sort,
+    numberOfElements: z.number(),
+    first: z.boolean(),
+    empty: z.boolean(),
+  });
+}

@@ -1,0 +1,54 @@
+import type { Details } from "../refusal.ts";
+
+export const STATUS_NAMES = {
+  200: "OK",
+  400: "BAD_REQUEST",
+  401: "UNAUTHORIZED",
+  403: "FORBIDDEN",
+  404: "NOT_FOUND",
+  413: "PAYLOAD_TOO_LARGE",
+  422: "UNPROCESSABLE_ENTITY",
+  429: "TOO_MANY_REQUESTS",
+  500: "INTERNAL_SERVER_ERROR",
+  503: "SERVICE_UNAVAILABLE",
+} as const;
+export type Status = keyof typeof STATUS_NAMES;
+
+/** By code. `{name}` in a message is filled in from the refusal's details. */
+export type Refusals = Record<string, readonly [status: Status, message: string, retryAfterSeconds?: number]>;
+
+export const anyRouteRefusals = {
+  BODY_TOO_LARGE: [413, "The request body is larger than 64 KiB."],
+  VALIDATION_FAILED: [422, "Validation failed"],
+  INTERNAL_ERROR: [500, "Something went wrong. Please try again later."],
+  SERVICE_UNAVAILABLE: [503, "The service is temporarily unavailable. Please try again shortly.", 2],
+  NOT_CONFIGURED: [503, "The service is not configured correctly. Its log says why.", 60],
+} satisfies Refusals;
+
+export const signedInRefusals: Refusals = {
+  TOKEN_REQUIRED: [401, "Authentication token is required"],
+  TOKEN_INVALID: [401, "Invalid or expired authentication token"],
+  FORBIDDEN: [403, "You do not have permission to do this."],
+  USER_NOT_FOUND: [404, "User not found"],
+  AMOUNT_TOO_LARGE: [400, "That is more money than a wallet can hold."],
+  RATE_LIMITED: [429, "Rate limit exceeded. Please try again later."],
+};
+
+export const walletInactive: Refusals = { WALLET_INACTIVE: [400, "This wallet is deactivated."] };
+
+export const keyReused: Refusals = {
+  IDEMPOTENCY_KEY_REUSED: [400, "This idempotency key was already used for a different request."],
+};
+
+export const invalidPhone: Refusals = { PHONE_INVALID: [400, "Invalid phone number format."] };
+
+export const phoneRecentlyChanged: Refusals = {
+  PHONE_RECENTLY_CHANGED: [
+    400,
+    "Your phone number changed recently. For your safety, please wait until {until}.",
+  ],
+};
+
+export function fillIn(message: string, details: Details): string {
+  return message.replace(/\{(\w+)\}/g, (_, name: string) => String(details[name]));
+}

@@ -1,0 +1,117 @@
+/** The path of every request: authenticate, validate, handle, check the reply, wrap it, log it. */
+import { Hono, type HonoRequest } from "hono";
+import { describeError, type Log, withFields } from "../log.ts";
+import { Refusal } from "../refusal.ts";
+import type { Services, Worker } from "../services.ts";
+import { bearerToken, Caller } from "./caller.ts";
+import { type Endpoint, fullPath } from "./endpoint.ts";
+import { type Failure, formatOf } from "./envelope.ts";
+import { parseBody, readBody, validate } from "./input.ts";
+import { anyRouteRefusals, fillIn, type Refusals, signedInRefusals } from "./refusals.ts";
+
+/** Any origin may call: a request proves itself by its token, never by a cookie. */
+const COMMON_HEADERS = {
+  "Access-Control-Allow-Origin": "*",
+  "Access-Control-Expose-Headers": "*",
+  "Cache-Control": "no-store",
+  "Content-Type": "application/json",
+};
+
+const PREFLIGHT_HEADERS = {
+  "Access-Control-Allow-Methods": "GET, POST, PUT, PATCH, DELETE",
+  "Access-Control-Allow-Headers": "authorization, *",
+  "Access-Control-Max-Age": "86400",
+};
+
+const unknownRoute: Endpoint = {
+  method: "GET",
+  path: "/*",
+  summary: "Any other route",
+  access: "public",
+  refusals: { ROUTE_NOT_FOUND: [404, "There is no such route."] },
+  handle: () => Promise.reject(new Refusal("ROUTE_NOT_FOUND")),
+};
+
+export function createApp(worker: Worker, endpoints: Endpoint[]): Hono {
+  const app = new Hono({ strict: false });
+  for (const endpoint of endpoints) {
+    const pattern = fullPath(endpoint).replace(/\{(\w+)\}/g, ":$1");
+    app.on(endpoint.method, pattern, (c) => serve(worker, endpoint, c.req));
+  }
+  app.notFound((c) =>
+    c.req.method === "OPTIONS"
+      ? c.body(null, 204, { ...COMMON_HEADERS, ...PREFLIGHT_HEADERS, "X-Request-Id": crypto.randomUUID() })
+      : serve(worker, unknownRoute, c.req)
+  );
+  return app;
+}
+
+async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): Promise<Response> {
+  const started = performance.now();
+  const requestId = crypto.randomUUID();
+  const log = withFields(worker.log, { requestId });
+  const path = fullPath(endpoint);
+  const headers: Record<string, string> = { ...COMMON_HEADERS, "X-Request-Id": requestId };
+  let caller: Caller | undefined;
+  let failure: Failure | undefined;
+  let body: BodyInit;
+
+  try {
+    const services = { ...await worker.services(), log };
+    if (endpoint.access !== "public") {
+      const claims = await services.verifyToken(bearerToken(request.raw.headers));
+      caller = new Caller(services, claims, endpoint.access, endpoint.rateGroup);
+    }
+    const result = await handle(endpoint, request, services, caller).finally(() => caller?.ensureCounted());
+    const data = endpoint.data ? endpoint.data.parse(result) : null;
+    body = JSON.stringify(formatOf(path).success(endpoint.message, data));
+  } catch (error) {
+    const { retryAfterSeconds, ...explained } = explain(error, endpoint.refusals, log);
+    if (retryAfterSeconds) headers["Retry-After"] = String(retryAfterSeconds);
+    failure = explained;
+    body = JSON.stringify(formatOf(path).failure(failure));
+  }
+
+  const status = failure?.status ?? 200;
+  const ms = Math.round(performance.now() - started);
+  // The route's pattern stands for the URL, whose query string may hold an OTP.
+  log("info", "request", {
+    method: request.method,
+    path,
+    status,
+    code: failure?.code,
+    userId: caller?.claims.sub,
+    ms,
+  });
+  return new Response(body, { status, headers: { ...headers, ...caller?.rateHeaders() } });
+}
+
+async function handle(
+  endpoint: Endpoint,
+  request: HonoRequest,
+  services: Services,
+  caller?: Caller,
+): Promise<unknown> {
+  const rawBody = endpoint.method === "GET" ? "" : await readBody(request.raw);
+  return await endpoint.handle({
+    params: endpoint.params ? validate(endpoint.params, request.param(), "path") : {},
+    query: endpoint.query ? validate(endpoint.query, request.query(), "query") : {},
+    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body"),
+    rawBody,
+    headers: request.raw.headers,
+    userId: caller?.claims.sub ?? "",
+    services,
+    call: (procedure, args) => caller?.call(procedure, args) ?? Promise.reject(new Refusal("TOKEN_REQUIRED")),
+  });
+}
+
+function explain(error: unknown, own: Refusals = {}, log: Log): Failure & { retryAfterSeconds?: number } {
+  const known: Refusals = { ...anyRouteRefusals, ...signedInRefusals, ...own };
+  const { code, details } = error instanceof Refusal && error.code in known
+    ? error
+    : new Refusal("INTERNAL_ERROR");
+  const [status, message, retryAfterSeconds] = known[code];
+  if (status >= 500) log("error", "request.failed", { error: describeError(error) });
+  const fields = code === "VALIDATION_FAILED" ? details : undefined;
+  return { status, code, message: fillIn(message, details), fields, retryAfterSeconds };
+}

@@ -1,0 +1,126 @@
+import { z } from "zod";
+import { parseAmount } from "../money.ts";
+import { type Answer, refused, succeeded } from "./answer.ts";
+import { type Selcom, throwawayId } from "./client.ts";
+import type { Fields } from "./signing.ts";
+
+export const Order = z.object({
+  orderId: z.string(),
+  amount: z.int(),
+  channel: z.string(),
+  msisdn: z.string().nullable(),
+  expiryMinutes: z.int(),
+  buyer: z.object({
+    id: z.string(),
+    name: z.string(),
+    email: z.string().nullable(),
+    phone: z.string().nullable(),
+  }),
+});
+type Order = z.output<typeof Order>;
+
+export interface BillingAddress {
+  street: string;
+  city: string;
+  state?: string;
+  postalCode?: string;
+  /** Two letters, such as TZ. */
+  country: string;
+}
+
+export interface Placement {
+  paymentUrl?: string;
+  failure?: string;
+}
+
+/** Neither an accepted prompt nor a payment page is a payment. Only `checkOrder` can tell of one. */
+export function placeOrder(selcom: Selcom, order: Order, billing?: BillingAddress): Promise<Placement> {
+  return order.msisdn === null ? placeCardOrder(selcom, order, billing) : prompt(selcom, order, order.msisdn);
+}
+
+async function prompt(selcom: Selcom, order: Order, msisdn: string): Promise<Placement> {
+  const created = await selcom.post("/checkout/create-order-minimal", orderFields(selcom, order));
+  if (!succeeded(created)) return { failure: created.message };
+
+  const path = order.channel === "SELCOM_PESA" ? "/checkout/selcompesa-payment" : "/checkout/wallet-payment";
+  const pushed = await selcom.post(path, { transid: throwawayId(), order_id: order.orderId, msisdn });
+  // After anything but a refusal, the prompt may be on the phone.
+  return refused(pushed) ? { failure: pushed.message } : {};
+}
+
+async function placeCardOrder(selcom: Selcom, order: Order, given?: BillingAddress): Promise<Placement> {
+  const { BILLING_STREET, BILLING_CITY, BILLING_POSTAL_CODE } = selcom.config;
+  const billing = given ?? { street: BILLING_STREET, city: BILLING_CITY, country: "TZ" };
+  const [firstName, ...otherNames] = order.buyer.name.split(/\s+/);
+  const fields = orderFields(selcom, order);
+
+  const created = await selcom.post("/checkout/create-order", {
+    ...fields,
+    "buyer_userid": order.buyer.id,
+    "payment_methods": "CARD",
+    "billing.firstname": firstName,
+    "billing.lastname": otherNames.join(" ") || firstName,
+    "billing.address_1": billing.street,
+    "billing.city": billing.city,
+    "billing.state_or_region": billing.state || billing.city,
+    "billing.postcode_or_pobox": billing.postalCode || BILLING_POSTAL_CODE,
+    "billing.country": billing.country,
+    "billing.phone": fields.buyer_phone,
+  });
+  if (!succeeded(created)) return { failure: created.message };
+  const paymentUrl = readPaymentUrl(created);
+  return paymentUrl ? { paymentUrl } : { failure: "Selcom gave no payment page" };
+}
+
+function orderFields({ config }: Selcom, order: Order): Fields {
+  return {
+    vendor: config.SELCOM_VENDOR,
+    order_id: order.orderId,
+    buyer_email: order.buyer.email ?? `${order.buyer.id}@example.com`,
+    buyer_name: order.buyer.name,
+    buyer_phone: order.msisdn ?? order.buyer.phone ?? config.BILLING_PHONE,
+    amount: order.amount,
+    currency: "TZS",
+    webhook: btoa(`${config.PUBLIC_URL}/api/selcom/webhook`),
+    no_of_items: 1,
+    expiry: order.expiryMinutes,
+  };
+}
+
+const WebUrl = z.url({ protocol: /^https?$/ });
+
+/** Selcom's reference says base64, and one of its samples is plain. */
+const PaymentPage = z.object({
+  payment_gateway_url: z.union([WebUrl, z.base64().transform((text) => atob(text)).pipe(WebUrl)]),
+});
+
+function readPaymentUrl(answer: Answer): string | undefined {
+  return PaymentPage.safeParse(answer.data[0]).data?.payment_gateway_url;
+}
+
+const OrderStatus = z.object({
+  order_id: z.string().optional(),
+  payment_status: z.string().trim().toUpperCase(),
+  amount: z.union([z.string(), z.number()]).transform(parseAmount).catch(null),
+});
+
+export interface OrderCheck {
+  outcome: "PAID" | "NOT_PAID" | "UNKNOWN";
+  paidAmount?: string | null;
+  reason?: string;
+}
+
+export async function checkOrder(selcom: Selcom, orderId: string, timeoutMs?: number): Promise<OrderCheck> {
+  const answer = await selcom.get("/checkout/order-status", { order_id: orderId }, timeoutMs);
+  // The envelope's success means only that the lookup worked.
+  const order = succeeded(answer) ? OrderStatus.safeParse(answer.data[0]).data : undefined;
+  if (!order || (order.order_id ?? orderId) !== orderId) return { outcome: "UNKNOWN" };
+
+  const status = order.payment_status;
+  if (status === "COMPLETED") return { outcome: "PAID", paidAmount: order.amount };
+  if (status === "REJECTED") return { outcome: "NOT_PAID", reason: "The payment was rejected." };
+  if (/^(USER)?CANCEL(L?ED)?$/.test(status)) {
+    return { outcome: "NOT_PAID", reason: "The payment was cancelled." };
+  }
+  return { outcome: "UNKNOWN" };
+}

@@ -1,0 +1,88 @@
+import { z } from "zod";
+import { type Answer, refused, SafeText, succeeded } from "./answer.ts";
+import { type Selcom, throwawayId } from "./client.ts";
+
+export const CHANNEL_TYPES = ["MPESA", "AIRTEL", "TIGOPESA", "HALOPESA", "SELCOM_PESA", "BANK"] as const;
+
+/** A null `channelType` is whichever wallet the number belongs to today. `bank` is Selcom's code. */
+const Account = z.object({
+  channelType: z.enum(CHANNEL_TYPES).nullable(),
+  destination: z.string(),
+  bank: z.string().nullable(),
+});
+type Account = z.output<typeof Account>;
+
+export const Transfer = Account.extend({
+  transid: z.string(),
+  amount: z.int(),
+  holderName: z.string(),
+  sender: z.object({ id: z.string(), name: z.string(), phone: z.string().nullable() }),
+});
+export type Transfer = z.output<typeof Transfer>;
+
+export const SentTransfer = Transfer.pick({ transid: true, channelType: true });
+export type SentTransfer = z.output<typeof SentTransfer>;
+
+const ANY_WALLET = "CASHIN";
+const WALLET_CODES = { MPESA: "VMCASHIN", AIRTEL: "AMCASHIN", TIGOPESA: "TPCASHIN", HALOPESA: "HPCASHIN" };
+
+export function sendTransfer(selcom: Selcom, transfer: Transfer): Promise<Answer> {
+  const { transid, amount, channelType, destination, sender } = transfer;
+  const payment = { amount, vendor: selcom.config.SELCOM_VENDOR, pin: selcom.config.SELCOM_PIN };
+
+  if (channelType === "BANK") {
+    return selcom.post("/qwiksend/process", {
+      transid,
+      recipientFiCode: transfer.bank ?? "",
+      recipientAccount: destination,
+      recipientName: transfer.holderName,
+      senderAccount: sender.id,
+      senderName: sender.name,
+      ...payment,
+      msisdn: sender.phone ?? selcom.config.BILLING_PHONE,
+      purpose: "GIFT", // The only value that Selcom's reference shows for this product.
+    });
+  }
+  const [path, utilitycode] = channelType === "SELCOM_PESA"
+    ? ["/selcompesa/cashin", "SPSCASHIN"]
+    : ["/walletcashin/process", channelType ? WALLET_CODES[channelType] : ANY_WALLET];
+  return selcom.post(path, { transid, utilitycode, utilityref: destination, ...payment });
+}
+
+/** A payout can only be asked about on the product that it was sent through. */
+export function queryTransfer(selcom: Selcom, { transid, channelType }: SentTransfer): Promise<Answer> {
+  const product = channelType === "BANK"
+    ? "qwiksend"
+    : channelType === "SELCOM_PESA"
+    ? "selcompesa"
+    : "walletcashin";
+  return selcom.get(`/${product}/query`, { transid });
+}
+
+export type NameLookup = { name: string } | { problem: "NOT_FOUND" | "UNAVAILABLE" };
+
+export async function lookUpName(
+  selcom: Selcom,
+  { channelType, destination, bank }: Account,
+): Promise<NameLookup> {
+  const ask = async (path: string, fields: Record<string, string>) =>
+    readName(await selcom.get(path, { ...fields, transid: throwawayId() }));
+  const askWallet = (utilitycode: string) =>
+    ask("/walletcashin/namelookup", { utilitycode, utilityref: destination });
+
+  if (channelType === "BANK") {
+    return await ask("/qwiksend/lookup/", { bank: bank ?? "", account: destination });
+  }
+  if (channelType === "SELCOM_PESA") return await ask("/selcompesa/namelookup", { utilityref: destination });
+
+  // Not every wallet has a lookup of its own. By the reference, M-Pesa has none.
+  const own = channelType && await askWallet(WALLET_CODES[channelType]);
+  return own && "name" in own ? own : await askWallet(ANY_WALLET);
+}
+
+const Holder = z.object({ name: SafeText.pipe(z.string().min(1)) });
+
+function readName(answer: Answer): NameLookup {
+  if (succeeded(answer)) return Holder.safeParse(answer.data[0]).data ?? { problem: "NOT_FOUND" };
+  return { problem: refused(answer) && answer.httpStatus === 200 ? "NOT_FOUND" : "UNAVAILABLE" };
+}

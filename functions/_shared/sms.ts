@@ -1,0 +1,75 @@
+import { z } from "zod";
+import type { Config } from "./config.ts";
+import { createCaller } from "./outbound.ts";
+
+export interface Sms {
+  /** Null once the gateway has accepted the message; otherwise why it did not. */
+  send(phone: string, text: string): Promise<string | null>;
+}
+
+interface Provider {
+  origin: string;
+  sendPath: string;
+  request(sender: string, phone: string, text: string): unknown;
+  /** Both providers report some failures inside a 2xx reply. Their prose may quote the text, so only a code is kept. */
+  failure(reply: unknown): string | null;
+}
+
+const BeemReply = z.object({ code: z.coerce.number(), valid: z.coerce.number().default(0) });
+
+const NextSmsReply = z.object({
+  messages: z.array(z.object({ status: z.object({ groupName: z.string(), name: z.string().optional() }) }))
+    .min(1),
+});
+
+const PROVIDERS: Record<Config["SMS_PROVIDER"], Provider> = {
+  beem: {
+    origin: "https://apisms.beem.africa",
+    sendPath: "/v1/send",
+    request: (sender, phone, text) => ({
+      source_addr: sender,
+      encoding: 0,
+      schedule_time: "",
+      message: text,
+      recipients: [{ recipient_id: 1, dest_addr: phone }],
+    }),
+    failure(json) {
+      const reply = BeemReply.safeParse(json).data;
+      if (!reply) return "unreadable reply";
+      return reply.code === 100 && reply.valid >= 1 ? null : `code ${reply.code}`;
+    },
+  },
+  nextsms: {
+    origin: "https://messaging-service.co.tz",
+    sendPath: "/api/sms/v1/text/single",
+    request: (sender, phone, text) => ({ from: sender, to: phone, text }),
+    failure(json) {
+      const status = NextSmsReply.safeParse(json).data?.messages[0].status;
+      if (!status) return "unreadable reply";
+      return ["PENDING", "DELIVERED"].includes(status.groupName) ? null : status.name ?? status.groupName;
+    },
+  },
+};
+
+export function createSms(config: Config): Sms {
+  const provider = PROVIDERS[config.SMS_PROVIDER];
+  const call = createCaller();
+
+  return {
+    async send(phone, text) {
+      const { status, json, summary } = await call({
+        method: "POST",
+        url: (config.SMS_BASE_URL ?? provider.origin) + provider.sendPath,
+        headers: { Authorization: `Basic ${btoa(`${config.SMS_API_KEY}:${config.SMS_API_SECRET}`)}` },
+        body: JSON.stringify(provider.request(config.SMS_SENDER, phone, toAscii(text))),
+        timeoutMs: config.SMS_TIMEOUT_MS,
+      });
+      return status >= 200 && status < 300 ? provider.failure(json) : summary;
+    },
+  };
+}
+
+/** Beem refuses anything else, and a name with an accent must not cost its owner an OTP. */
+function toAscii(text: string): string {
+  return text.normalize("NFKD").replace(/\p{M}/gu, "").replace(/[‘’]/g, "'").replace(/[^ -~]/gu, "?");
+}

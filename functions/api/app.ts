@@ -1,0 +1,24 @@
+import type { Hono } from "hono";
+import type { Endpoint } from "../_shared/http/endpoint.ts";
+import { createApp } from "../_shared/http/serve.ts";
+import type { Worker } from "../_shared/services.ts";
+import { auth } from "./auth/routes.ts";
+import { channels } from "./channels/routes.ts";
+import { collection } from "./collection/routes.ts";
+import { disbursement } from "./disbursement/routes.ts";
+import { settings } from "./settings/routes.ts";
+import { wallet } from "./wallet/routes.ts";
+
+/** Every route, by feature. */
+export const features: Record<string, Endpoint[]> = {
+  wallet,
+  collection,
+  channels,
+  disbursement,
+  settings,
+  auth,
+};
+
+export function createApi(worker: Worker): Hono {
+  return createApp(worker, Object.values(features).flat());
+}

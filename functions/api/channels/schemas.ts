@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { choice, Digits, Id, Masked, optional, text, tigoAs, Time } from "../../_shared/http/fields.ts";
+import { CHANNEL_TYPES } from "../../_shared/selcom/payouts.ts";
+
+const HolderName = z.string().meta({ example: "SANDBOX CUSTOMER 678" });
+
+export const Destination = z.object({
+  channelType: choice(CHANNEL_TYPES, tigoAs("TIGOPESA")),
+  destination: Digits,
+  bankCode: optional(text(30, 0).meta({ description: "Needed for BANK", example: "CRDB" })),
+}, "must be an object");
+
+export const NewChannel = Destination.extend({
+  confirmationToken: optional(z.string("must be text").trim()),
+});
+
+export const Lookup = z.object({
+  accountHolderName: HolderName,
+  destinationDisplay: Masked,
+  channelType: z.enum(CHANNEL_TYPES),
+  confirmationToken: z.string(),
+}).meta({ id: "AccountLookup" });
+
+export const Channel = z.object({
+  channelId: Id,
+  channelType: z.enum(CHANNEL_TYPES),
+  destinationDisplay: Masked,
+  accountHolderName: HolderName,
+  bankName: z.string().nullable(),
+  isPrimary: z.boolean(),
+  status: z.literal("ACTIVE"),
+  isUsable: z.boolean(),
+  activatesAt: Time,
+}).meta({ id: "Channel" });
+
+export const Bank = z.object({ bankCode: z.string(), selcomCode: z.string(), bankName: z.string() })
+  .meta({ id: "Bank", example: { bankCode: "CRDB", selcomCode: "CRDBBANK", bankName: "CRDB Bank" } });
+
+export const OtpToken = z.object({ otpToken: Id });

@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { Id, requirePhone } from "../../_shared/http/fields.ts";
+import { invalidPhone, keyReused, walletInactive } from "../../_shared/http/refusals.ts";
+import { Refusal } from "../../_shared/refusal.ts";
+import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
+import { checkTopUp } from "../../_shared/settlement/top-ups.ts";
+import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
+
+/** An app polls every five seconds, so a poll does not wait as long for Selcom as the job does. */
+const POLL_TIMEOUT_MS = 3000;
+
+const Intent = z.object({ request: PlacedTopUp, order: Order.nullable() });
+const Poll = z.object({ request: TopUpStatus, orderId: z.string().nullable() });
+
+const initiate = endpoint({
+  method: "POST",
+  path: "/collection/initiate",
+  summary: "Start a top-up by mobile money or card",
+  access: "user",
+  rateGroup: "top-ups",
+  body: NewTopUp,
+  message: "Collection initiated successfully",
+  data: StartedTopUp,
+  refusals: {
+    ...invalidPhone,
+    ...walletInactive,
+    ...keyReused,
+    PHONE_REQUIRED: [400, "Phone number is required for {channel} payments."],
+    PAYMENT_INITIATION_FAILED: [400, "Payment initiation failed: {failure}"],
+  },
+  async handle({ body, call, services: { selcom, run } }) {
+    const { request, order } = Intent.parse(
+      await call("collection.initiate", { ...body, msisdn: payer(body) }),
+    );
+    if (!order) return withNextStep(request);
+
+    const placement = await placeOrder(selcom, order, body.billingAddress);
+    const placed = PlacedTopUp.parse(
+      await run("collection.record_placement", { orderId: order.orderId, ...placement }),
+    );
+    if (placement.failure && placed.status === "FAILED") {
+      throw new Refusal("PAYMENT_INITIATION_FAILED", { failure: placement.failure });
+    }
+    return withNextStep(placed);
+  },
+});
+
+function payer({ channel, msisdn }: z.output<typeof NewTopUp>): string | undefined {
+  if (channel === "CARD") return undefined;
+  if (!msisdn) throw new Refusal("PHONE_REQUIRED", { channel });
+  return requirePhone(msisdn);
+}
+
+function withNextStep(topUp: z.output<typeof PlacedTopUp>): z.output<typeof StartedTopUp> {
+  const message = {
+    PENDING: "The payment is being set up.",
+    AWAITING_CUSTOMER_ACTION: topUp.channel === "CARD"
+      ? "Redirect user to payment URL."
+      : "Please enter your PIN on your phone to complete payment.",
+    COMPLETED: "Payment received.",
+    FAILED: "The payment failed. Please start a new top-up.",
+    EXPIRED: "The request expired. Please start a new top-up.",
+  }[topUp.status];
+  return { ...topUp, message };
+}
+
+const status = endpoint({
+  method: "GET",
+  path: "/collection/status/{collectionRequestId}",
+  summary: "Get a top-up's status",
+  access: "user",
+  params: z.object({ collectionRequestId: Id }),
+  message: "Collection status retrieved",
+  data: TopUpStatus,
+  refusals: { COLLECTION_NOT_FOUND: [400, "Collection request not found"] },
+  async handle({ params, call, services }) {
+    const { request, orderId } = Poll.parse(
+      await call("collection.poll", { id: params.collectionRequestId }),
+    );
+    return orderId ? await checkTopUp(services, orderId, POLL_TIMEOUT_MS) : request;
+  },
+});
+
+/** Real webhooks come unsigned, so anyone may call this. All it can do is make us ask Selcom. */
+const webhook = endpoint({
+  method: "POST",
+  path: "/api/selcom/webhook",
+  summary: "Selcom's hint that an order may have been paid",
+  access: "public",
+  body: z.object({ order_id: z.unknown().optional() }, "must be an object"),
+  async handle({ body: { order_id: orderId }, services }) {
+    if (typeof orderId === "string" && await services.run("collection.take_hint", { orderId })) {
+      await checkTopUp(services, orderId);
+    }
+  },
+});
+
+export const collection = [initiate, status, webhook];

@@ -1,0 +1,138 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { Id, WholeAmount } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import {
+  keyReused,
+  phoneRecentlyChanged,
+  type Refusals,
+  walletInactive,
+} from "../../_shared/http/refusals.ts";
+import { formatShillings } from "../../_shared/money.ts";
+import {
+  createOtp,
+  IssuedOtp,
+  OTP_SENT,
+  OtpAnswer,
+  readOtp,
+  sendingRefusals,
+  verifyingRefusals,
+} from "../../_shared/otp.ts";
+import { Transfer } from "../../_shared/selcom/payouts.ts";
+import { sendPayout } from "../../_shared/settlement/payouts.ts";
+import { NewWithdrawal, Quote, StartedWithdrawal, Withdrawal } from "./schemas.ts";
+
+const Intent = z.object({ payout: Withdrawal, otp: IssuedOtp });
+
+const amountRefusals: Refusals = {
+  AMOUNT_BELOW_MINIMUM: [400, "Minimum withdrawal amount is {limit} TZS."],
+  AMOUNT_ABOVE_MAXIMUM: [400, "Maximum withdrawal amount is {limit} TZS."],
+};
+
+/** These are checked when a withdrawal starts, and again when it is confirmed. */
+const payableRefusals: Refusals = {
+  ...walletInactive,
+  ...phoneRecentlyChanged,
+  PHONE_NOT_VERIFIED: [400, "Your phone number must be verified before withdrawing."],
+  PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
+  INSUFFICIENT_BALANCE: [
+    400,
+    "Insufficient balance. You need {needed} TZS ({amount} + {platformFee} platform fee + {selcomFee} transfer fee).",
+  ],
+  DAILY_LIMIT_EXCEEDED: [
+    400,
+    "Daily withdrawal limit of {limit} TZS exceeded. {remaining} TZS of it is left.",
+  ],
+};
+
+const initiate = endpoint({
+  method: "POST",
+  path: "/disbursement/initiate",
+  summary: "Start a withdrawal, which fixes the fees and sends an OTP",
+  access: "user",
+  rateGroup: "withdrawals",
+  body: NewWithdrawal,
+  message: OTP_SENT,
+  data: StartedWithdrawal,
+  refusals: {
+    ...amountRefusals,
+    ...payableRefusals,
+    ...sendingRefusals,
+    ...keyReused,
+    CHANNEL_NOT_FOUND: [400, "Channel not found."],
+    CHANNEL_NOT_YET_ACTIVE: [400, "This withdrawal channel is not yet active."],
+    DUPLICATE_REQUEST: [400, "Duplicate request — this withdrawal is already being processed."],
+  },
+  async handle(context) {
+    const otp = createOtp(context);
+    const { payout, otp: issued } = Intent.parse(
+      await context.call("disbursement.initiate", { ...context.body, code: otp.argument }),
+    );
+    const recipient = `${payout.destination}, ${payout.accountHolderName}`;
+    const otpToken = await otp.deliver(
+      issued,
+      `send ${formatShillings(payout.requestedAmount)} to ${recipient}`,
+    );
+    return { otpToken, ...payout };
+  },
+});
+
+const confirm = endpoint({
+  method: "POST",
+  path: "/disbursement/confirm",
+  summary: "Confirm a withdrawal with its OTP, which debits the wallet and sends the money",
+  access: "user",
+  query: OtpAnswer,
+  body: OtpAnswer,
+  message: "Withdrawal processed successfully",
+  refusals: {
+    ...payableRefusals,
+    ...verifyingRefusals,
+    ALREADY_PROCESSING: [400, "This withdrawal is already being processed."],
+  },
+  async handle(context) {
+    const { call, services } = context;
+    const timeoutMs = services.config.SELCOM_TIMEOUT_MS;
+    await sendPayout(
+      services,
+      Transfer.parse(await call("disbursement.confirm", { ...readOtp(context), timeoutMs })),
+    );
+  },
+});
+
+const status = endpoint({
+  method: "GET",
+  path: "/disbursement/status/{disbursementRequestId}",
+  summary: "Get a withdrawal's status",
+  access: "user",
+  params: z.object({ disbursementRequestId: Id }),
+  message: "Disbursement status retrieved",
+  data: Withdrawal,
+  refusals: { DISBURSEMENT_NOT_FOUND: [400, "Disbursement request not found"] },
+  handle: ({ call, params }) => call("disbursement.get", { id: params.disbursementRequestId }),
+});
+
+const quote = endpoint({
+  method: "GET",
+  path: "/disbursement/quote",
+  summary: "Get the fees for an amount",
+  access: "user",
+  query: z.object({ amount: WholeAmount }),
+  message: "Quote retrieved successfully",
+  data: Quote,
+  refusals: amountRefusals,
+  handle: ({ call, query }) => call("disbursement.quote", query),
+});
+
+const list = endpoint({
+  method: "GET",
+  path: "/disbursement",
+  summary: "List my withdrawals, newest first",
+  access: "user",
+  query: PageQuery,
+  message: "Disbursements retrieved successfully",
+  data: pageOf(Withdrawal),
+  handle: ({ call, query }) => call("disbursement.list", query),
+});
+
+export const disbursement = [initiate, confirm, status, quote, list];

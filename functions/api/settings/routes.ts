@@ -1,0 +1,45 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { optional, text } from "../../_shared/http/fields.ts";
+import { parseAmount } from "../../_shared/money.ts";
+
+const Settings = z.record(z.string(), z.union([z.number(), z.boolean(), z.null()]))
+  .meta({
+    id: "Settings",
+    example: { platformFee: 500, payoutsPaused: false, channelAddWindowSeconds: null },
+  });
+
+function numberIfWrittenAsOne(value: unknown): unknown {
+  // JSON would carry an infinite number on as null, which means "off".
+  if (typeof value === "number" && !Number.isFinite(value)) return String(value);
+  const amount = typeof value === "string" && value.length < 30 ? parseAmount(value) : null;
+  return amount === null ? value : Number(amount);
+}
+
+/** The database knows each setting's name and range. */
+const Changes = z.object({ note: optional(text(500)) }, "must be an object")
+  .catchall(z.unknown().transform(numberIfWrittenAsOne))
+  .meta({ example: { platformFee: 700, note: "New tariff" } });
+
+const read = endpoint({
+  method: "GET",
+  path: "/admin/settings",
+  summary: "Get the settings",
+  access: "staff",
+  message: "Settings retrieved successfully",
+  data: Settings,
+  handle: ({ call }) => call("settings.list"),
+});
+
+const change = endpoint({
+  method: "PATCH",
+  path: "/admin/settings",
+  summary: "Change some settings, all or nothing",
+  access: "staff",
+  body: Changes,
+  message: "Settings updated successfully",
+  data: Settings,
+  handle: ({ call, body: { note, ...changes } }) => call("settings.change", { changes, note }),
+});
+
+export const settings = [read, change];

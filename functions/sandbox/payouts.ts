@@ -1,0 +1,88 @@
+import { type Context, type Handler, Hono } from "hono";
+import { type Scenario, scenarioOf } from "./scenarios.ts";
+import { fail, outlastTheCaller, reply, signed, type Simulator, succeed } from "./wire.ts";
+
+const OPENING_FLOAT = 1_000_000_000;
+const SMALLEST_PAYOUT = 1000;
+
+/** What becomes of a payout. Any scenario that is not named here is paid. */
+const RESULTS: Partial<Record<Scenario, "FAIL" | "AMBIGUOUS">> = {
+  "refusal": "FAIL",
+  "unknown-account": "FAIL",
+  "slow-failure": "FAIL",
+  "ambiguous": "AMBIGUOUS",
+};
+
+/** A payout that Selcom never saw reads just like one that is stuck. */
+function describe(result: unknown): Response {
+  if (result === "SUCCESS") return succeed("Transaction successful", [{ receipt: "SANDBOX" }]);
+  if (result === "FAIL") return fail("010", "Invalid mobile number or operator not supported");
+  return reply("999", "AMBIGUOUS", "No reponse from upstream system");
+}
+
+function recipient({ var: { fields } }: Context<Simulator>): string {
+  return fields.utilityref ?? fields.recipientAccount ?? fields.account;
+}
+
+function pay(product: string): Handler<Simulator> {
+  return async (c) => {
+    const { sql, fields } = c.var;
+    if (Number(fields.amount) < SMALLEST_PAYOUT) return fail("013", "Amount is below the minimum");
+    const scenario = scenarioOf(recipient(c));
+    const result = RESULTS[scenario] ?? "SUCCESS";
+    const created = await sql`
+      insert into sandbox.transfers (transid, product, destination, amount, result)
+      values (${fields.transid}, ${product}, ${recipient(c)}, ${fields.amount}, ${result})
+      on conflict do nothing`;
+    if (created.count === 0) return fail("409", "Duplicate transid");
+
+    if (scenario === "timeout") await outlastTheCaller(c);
+    return scenario.startsWith("slow-")
+      ? reply("111", "INPROGRESS", "Request in progress")
+      : describe(result);
+  };
+}
+
+function query(product: string): Handler<Simulator> {
+  return async ({ var: { sql, fields } }) => {
+    const [transfer] = await sql`
+      select result from sandbox.transfers where transid = ${fields.transid} and product = ${product}`;
+    return describe(transfer?.result);
+  };
+}
+
+function lookUpName(c: Context<Simulator>): Response {
+  if (c.var.fields.utilitycode === "VMCASHIN") {
+    return fail("012", "Name lookup is not supported for this wallet");
+  }
+  if (scenarioOf(recipient(c)) === "unknown-account") return fail("010", "Account not found");
+  return succeed("Name fetch successful", [{ name: `SANDBOX CUSTOMER ${recipient(c).slice(-3)}` }]);
+}
+
+async function floatBalance({ var: { sql } }: Context<Simulator>): Promise<Response> {
+  const rows = await sql`
+    select (${OPENING_FLOAT} - coalesce(sum(amount), 0))::text as balance from sandbox.transfers where result = 'SUCCESS'`;
+  return succeed("Balance successful", rows);
+}
+
+const PAYMENT = ["transid", "amount", "vendor", "pin"];
+const BANK_PARTIES = [
+  "recipientFiCode",
+  "recipientAccount",
+  "recipientName",
+  "senderAccount",
+  "senderName",
+  "msisdn",
+];
+
+export const payouts = new Hono<Simulator>()
+  .post("/walletcashin/process", signed(...PAYMENT, "utilitycode", "utilityref"), pay("walletcashin"))
+  .get("/walletcashin/namelookup", signed("utilitycode", "utilityref", "transid"), lookUpName)
+  .get("/walletcashin/query", signed("transid"), query("walletcashin"))
+  .post("/selcompesa/cashin", signed(...PAYMENT, "utilityref"), pay("selcompesa"))
+  .get("/selcompesa/namelookup", signed("utilityref", "transid"), lookUpName)
+  .get("/selcompesa/query", signed("transid"), query("selcompesa"))
+  .post("/qwiksend/process", signed(...PAYMENT, ...BANK_PARTIES, "purpose"), pay("qwiksend"))
+  .get("/qwiksend/lookup", signed("bank", "account", "transid"), lookUpName)
+  .get("/qwiksend/query", signed("transid"), query("qwiksend"))
+  .post("/vendor/balance", signed("vendor", "pin", "transid"), floatBalance);

@@ -1,0 +1,47 @@
+-- East Africa Time, which has no daylight saving.
+create function api.local_time(p_at timestamptz) returns timestamp
+language plpgsql immutable set search_path = '' as $$
+begin
+  return date_trunc('second', p_at at time zone interval '3 hours');
+end $$;
+
+-- The first four and last three characters, or fewer where that would hide less than four.
+create function api.mask(p_number text) returns text
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_shown integer := greatest(length(p_number) - 4, 0);
+begin
+  return left(p_number, least(greatest(v_shown - 3, 0), 4)) || '****' || right(p_number, least(v_shown, 3));
+end $$;
+
+-- An amount as an SMS writes it: 12,000 TZS.
+create function api.shillings(p_amount numeric) returns text
+language sql stable set search_path = ''
+return replace(to_char(p_amount, 'FM9,999,999,999,990.00'), '.00', '') || ' TZS';
+
+create function api.random_reference(p_prefix text, p_length integer) returns text
+language sql set search_path = ''
+return p_prefix || upper(left(md5(gen_random_uuid()::text), p_length));
+
+-- One page of a list, in the shape that every list has.
+create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}';
+  v_pages bigint := (p_total + p_size - 1) / p_size;
+begin
+  return jsonb_build_object(
+    'content', p_rows,
+    'pageable', jsonb_build_object(
+      'pageNumber', p_page, 'pageSize', p_size, 'sort', v_sort, 'offset', p_page * p_size,
+      'paged', true, 'unpaged', false),
+    'totalElements', p_total,
+    'totalPages', v_pages,
+    'last', p_page >= v_pages - 1,
+    'size', p_size,
+    'number', p_page,
+    'sort', v_sort,
+    'numberOfElements', cardinality(p_rows),
+    'first', p_page = 0,
+    'empty', cardinality(p_rows) = 0);
+end $$;

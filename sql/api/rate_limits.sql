@@ -1,0 +1,29 @@
+-- Counts one request in a window of a minute that opens with the caller's first.
+create function api.count_request(p_caller_id uuid, p_rate_group text) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_limit integer;
+  v_counter api.rate_counters;
+begin
+  select s.value into strict v_limit
+  from api.rate_groups g join settings.entries s on s.name = g.setting
+  where g.name = p_rate_group;
+
+  insert into api.rate_counters as c
+  values (p_caller_id, p_rate_group, 1, date_trunc('second', now()) + interval '1 minute')
+  on conflict (caller_id, rate_group) do update set
+    requests = case when c.resets_at > now() then c.requests + 1 else 1 end,
+    resets_at = case when c.resets_at > now() then c.resets_at else excluded.resets_at end
+  returning * into v_counter;
+
+  return jsonb_build_object(
+    'limit', v_limit,
+    'remaining', v_limit - v_counter.requests,
+    'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
+end $$;
+
+create function api.prune_rate_counters() returns void
+language sql set search_path = '' as $$
+  delete from api.rate_counters where (caller_id, rate_group) in (
+    select caller_id, rate_group from api.rate_counters where resets_at < now() for update skip locked);
+$$;

@@ -1,0 +1,21 @@
+create schema audit;
+comment on schema audit is 'Hazina: what staff changed, when and why';
+
+create table audit.log (
+  id bigint generated always as identity primary key,
+  actor_id uuid not null default identity.user_id(),
+  action text not null,
+  subject_id text,
+  details jsonb not null,
+  note text,
+  created_at timestamptz not null default now()
+);
+
+create function audit.refuse_rewrite() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  raise exception '% on %.% is not allowed: it is a permanent record', tg_op, tg_table_schema, tg_table_name;
+end $$;
+
+create trigger append_only before update or delete or truncate on audit.log
+for each statement execute function audit.refuse_rewrite();

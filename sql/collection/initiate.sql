@@ -1,0 +1,60 @@
+create function collection.require_within_limits(p_amount numeric) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_amount < settings.number('minTopUp') then
+    perform api.refuse_field('amount', format('Minimum top-up amount is %s TZS.', settings.number('minTopUp')));
+  elsif p_amount > settings.number('maxTopUp') then
+    perform api.refuse_field('amount', format('Maximum top-up amount is %s TZS.', settings.number('maxTopUp')));
+  end if;
+end $$;
+
+-- Records the intent. Only the call that made the request is given an `order` to place with Selcom.
+create function collection.initiate(
+  p_idempotency_key text,
+  p_amount ledger.amount,
+  p_channel collection.channel,
+  p_msisdn text default null,
+  p_billing_address jsonb default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_fingerprint bytea := api.fingerprint(p_amount::text, p_channel::text, p_msisdn, p_billing_address::text);
+  v_request collection.requests;
+begin
+  select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_request.fingerprint, v_fingerprint);
+    return jsonb_build_object('request', collection.to_json(v_request), 'order', null);
+  end if;
+
+  perform wallet.require_active(v_wallet);
+  perform collection.require_within_limits(p_amount);
+
+  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
+    now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
+  returning * into v_request;
+
+  return jsonb_build_object('request', collection.to_json(v_request), 'order', jsonb_build_object(
+    'orderId', v_request.order_id,
+    'amount', v_request.amount,
+    'channel', v_request.channel,
+    'msisdn', v_request.msisdn,
+    'expiryMinutes', ceil(settings.number('collectionExpirySeconds') / 60),
+    'buyer', identity.contact(v_request.user_id)));
+end $$;
+
+-- Records how placing the order went, unless a check has already moved the request on.
+create function collection.record_placement(
+  p_order_id text, p_payment_url text default null, p_failure text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  update collection.requests set
+    status = case when p_failure is null then 'AWAITING_CUSTOMER_ACTION' else 'FAILED' end::collection.status,
+    payment_url = p_payment_url,
+    failure_reason = p_failure
+  where order_id = p_order_id and status = 'PENDING';
+  return (select collection.to_json(r) from collection.requests r where order_id = p_order_id);
+end $$;

@@ -1,0 +1,70 @@
+-- The caller holds the request's lock. Nothing here looks at the request's expiry or the wallet's state:
+-- the customer's money was taken, so it is theirs.
+create function collection.credit(p_request collection.requests, p_amount numeric) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_source text := case p_request.channel
+    when 'MPESA' then 'M-Pesa' when 'AIRTEL' then 'Airtel Money' when 'TIGO' then 'Mixx by Yas'
+    when 'HALOPESA' then 'HaloPesa' when 'SELCOM_PESA' then 'Selcom Pesa' when 'CARD' then 'Card'
+  end;
+  v_receipt text;
+begin
+  v_receipt := ledger.receipt_of(ledger.post(
+    'top-up', p_request.id, v_source || ' top-up' || coalesce(' from +' || p_request.msisdn, ''), array[
+      ledger.debit(ledger.selcom_collections(), p_amount, 'WALLET_TOPUP'),
+      ledger.credit((wallet.open(p_request.user_id)).account_id, p_amount, 'WALLET_TOPUP')
+    ]));
+
+  update collection.requests set
+    status = 'COMPLETED', credited_amount = p_amount, transaction_ref = v_receipt, completed_at = now(),
+    failure_reason = null, next_check_at = null
+  where id = p_request.id;
+
+  -- The app has stopped polling by now.
+  if not collection.is_open(p_request) then
+    perform notices.enqueue(identity.verified_phone(p_request.user_id),
+      format('Your top-up of %s has arrived in your wallet. Ref %s', api.shillings(p_amount), v_receipt));
+  end if;
+end $$;
+
+-- An open request is checked at a steady pace. A closed one can still be paid, so it is checked less and
+-- less often for a week.
+create function collection.next_check(p_request collection.requests) returns timestamptz
+language sql stable set search_path = '' as $$
+  select case
+    when collection.is_open(p_request) then now() + settings.duration('collectionPollSeconds')
+    when p_request.expires_at > now() - interval '7 days' then now() + greatest(
+      settings.duration('collectionPollSeconds'),
+      least((now() - case when p_request.expires_at > now() then p_request.created_at else p_request.expires_at end) / 2,
+        interval '6 hours'))
+  end;
+$$;
+
+-- Applies what our own call to `order-status` said: PAID, NOT_PAID or UNKNOWN. Safe to repeat.
+create function collection.record_check(
+  p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
+  if v_request.status = 'COMPLETED' then
+    return collection.to_json(v_request);
+  end if;
+
+  if p_outcome = 'PAID' and p_paid_amount = v_request.amount then
+    perform collection.credit(v_request, v_request.amount);
+  else
+    if p_outcome = 'PAID' then
+      perform books.report_event('TOP_UP_AMOUNT_DIFFERS', v_request.id::text, format(
+        'Selcom shows %s as paid for a top-up of %s. Nothing was credited.',
+        coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(v_request.amount)));
+    elsif p_outcome = 'NOT_PAID' and collection.is_open(v_request) then
+      update collection.requests set status = 'FAILED', failure_reason = p_reason where id = v_request.id;
+    end if;
+    update collection.requests r set next_check_at = collection.next_check(r) where id = v_request.id;
+  end if;
+
+  return (select collection.to_json(r) from collection.requests r where id = v_request.id);
+end $$;

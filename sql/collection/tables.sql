@@ -1,0 +1,38 @@
+create schema collection;
+comment on schema collection is 'Hazina: top-ups through Selcom';
+
+create type collection.channel as enum ('MPESA', 'AIRTEL', 'TIGO', 'HALOPESA', 'SELCOM_PESA', 'CARD');
+create type collection.status as enum ('PENDING', 'AWAITING_CUSTOMER_ACTION', 'COMPLETED', 'FAILED', 'EXPIRED');
+
+create table collection.requests (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null default identity.user_id() references wallet.wallets (user_id),
+  idempotency_key text not null,
+  fingerprint bytea not null,
+  channel collection.channel not null,
+  amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
+  msisdn text,
+  -- Selcom's name for it. Ids of this length are known to be accepted.
+  order_id text not null unique default api.random_reference('HZT', 20),
+  status collection.status not null default 'PENDING',
+  payment_url text,
+  failure_reason text,
+  credited_amount ledger.amount,
+  transaction_ref text,
+  created_at timestamptz not null default now(),
+  expires_at timestamptz not null,
+  completed_at timestamptz,
+  -- When Selcom was last asked because the app polled, and because a webhook came.
+  polled_at timestamptz not null default '-infinity',
+  hinted_at timestamptz not null default '-infinity',
+  -- Null once there is nothing more to ask.
+  next_check_at timestamptz,
+  unique (user_id, idempotency_key),
+  constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
+  constraint completed_means_credited check (
+    num_nonnulls(credited_amount, transaction_ref, completed_at) = case status when 'COMPLETED' then 3 else 0 end)
+);
+
+create index requests_to_check on collection.requests (next_check_at) where next_check_at is not null;
+create index requests_to_expire on collection.requests (expires_at)
+  where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');

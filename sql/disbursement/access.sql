@@ -1,0 +1,19 @@
+alter table disbursement.payouts enable row level security;
+create policy "Users read their own payouts" on disbursement.payouts for select to hazina_user
+  using (user_id = (select identity.user_id()));
+create policy "Users start their own payouts" on disbursement.payouts for insert to hazina_user
+  with check (user_id = (select identity.user_id()));
+create policy "Users change their own payouts only before the debit" on disbursement.payouts for update to hazina_user
+  using (user_id = (select identity.user_id()) and debited_at is null);
+
+grant usage on schema disbursement to hazina_user;
+grant
+  select,
+  insert (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name),
+  update (otp_token, status, failure_reason)
+on disbursement.payouts to hazina_user;
+grant execute on function
+  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote,
+  disbursement.require_within_limits, disbursement.require_payable,
+  disbursement.initiate, disbursement.confirm, disbursement.debit
+to hazina_user;

@@ -1,0 +1,45 @@
+create function disbursement.to_json(p_payout disbursement.payouts) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'disbursementRequestId', p_payout.id,
+    'requestedAmount', p_payout.amount,
+    'platformFee', p_payout.platform_fee,
+    'selcomFee', p_payout.selcom_fee,
+    'totalDebited', p_payout.total,
+    'disbursedAmount', p_payout.amount,
+    'currency', 'TZS',
+    'destination', case
+      when p_payout.bank is null then overlay(p_payout.destination placing '****' from 7)
+      else api.mask(p_payout.destination)
+    end,
+    'accountHolderName', p_payout.holder_name,
+    'status', p_payout.status,
+    'failureReason', p_payout.failure_reason,
+    'transactionRef', p_payout.transaction_ref,
+    'supportRef', p_payout.support_ref,
+    'createdAt', api.local_time(p_payout.created_at),
+    'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
+$$;
+
+create function disbursement.get(p_id uuid) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  select * into v_payout from disbursement.payouts where id = p_id;
+  if not found then
+    perform api.refuse('DISBURSEMENT_NOT_FOUND');
+  end if;
+  return disbursement.to_json(v_payout);
+end $$;
+
+create function disbursement.list(p_page bigint, p_size integer) returns jsonb
+language sql stable set search_path = '' as $$
+  select api.page(
+    array(
+      select disbursement.to_json(page.p) from (
+        select p from disbursement.payouts p where kind = 'WITHDRAWAL'
+        order by created_at desc, id limit p_size offset p_page * p_size) page),
+    (select count(*) from disbursement.payouts where kind = 'WITHDRAWAL'),
+    p_page, p_size);
+$$;

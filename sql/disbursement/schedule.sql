@@ -1,0 +1,2 @@
+select cron.schedule('hazina-poll-payouts', '* * * * *',
+  $$select jobs.dispatch('payouts', 'select from disbursement.payouts where next_poll_at <= now()')$$);

@@ -1,0 +1,69 @@
+-- Fixes the fees and the destination, and issues the OTP. No money moves.
+create function disbursement.initiate(
+  p_idempotency_key text, p_channel_id uuid, p_amount ledger.amount, p_code jsonb
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_fingerprint bytea := api.fingerprint(p_channel_id::text, p_amount::text);
+  v_channel channels.channels;
+  v_payout disbursement.payouts;
+  v_otp jsonb;
+begin
+  perform identity.require_live_session();
+  select * into v_payout from disbursement.payouts where kind = 'WITHDRAWAL' and idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_payout.fingerprint, v_fingerprint);
+    if v_payout.status <> 'PENDING_OTP' then
+      perform api.refuse('DUPLICATE_REQUEST');
+    end if;
+    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', otp.repeat(v_payout.otp_token, p_code));
+  end if;
+
+  perform wallet.require_trusted_phone(v_wallet);
+  perform disbursement.require_within_limits(p_amount);
+  v_channel := channels.find(p_channel_id);
+  if v_channel.status = 'DELETED' then
+    perform api.refuse('CHANNEL_NOT_FOUND');
+  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
+    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
+  end if;
+
+  insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
+  values ('WITHDRAWAL', p_idempotency_key, v_fingerprint, p_amount,
+    v_channel.type, v_channel.destination, v_channel.bank, v_channel.holder_name)
+  returning * into v_payout;
+  perform disbursement.require_payable(v_wallet, v_payout);
+
+  v_otp := otp.issue('WITHDRAW', v_payout.id, p_code);
+  update disbursement.payouts set otp_token = (v_otp ->> 'token')::uuid where id = v_payout.id;
+  return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', v_otp);
+end $$;
+
+-- Checks the OTP and debits the wallet. Only one call ever gets as far as being given the transfer to send.
+create function disbursement.confirm(p_token uuid, p_code_hash text, p_timeout_ms integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_payout disbursement.payouts;
+  v_refusal jsonb;
+begin
+  perform identity.require_live_session();
+  select * into strict v_payout from disbursement.payouts where id = otp.subject_of(p_token, 'WITHDRAW');
+  if v_payout.debited_at is not null then
+    perform api.refuse('ALREADY_PROCESSING');
+  end if;
+
+  v_refusal := otp.verify(p_token, p_code_hash);
+  if v_refusal ->> 'refusal' = 'OTP_LOCKED' then
+    update disbursement.payouts set status = 'FAILED', failure_reason = 'Too many wrong OTP codes were entered.'
+    where id = v_payout.id;
+  end if;
+  if v_refusal is not null then
+    return v_refusal;
+  end if;
+
+  perform wallet.require_trusted_phone(v_wallet);
+  perform disbursement.require_payable(v_wallet, v_payout);
+  return disbursement.debit(v_payout.id, p_timeout_ms);
+end $$;

@@ -1,0 +1,64 @@
+create function identity.claims() returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claims', true), '')::jsonb;
+end $$;
+
+-- Null without claims, and null equals no row's owner.
+create function identity.user_id() returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claim.sub', true), '')::uuid;
+end $$;
+
+-- A signature cannot show that its sign-in was revoked, or its user banned, after the token was issued.
+create function identity.require_live_session() returns void
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform from auth.sessions s join auth.users u on u.id = s.user_id
+  where s.id = (identity.claims() ->> 'session_id')::uuid
+    and u.id = identity.user_id()
+    and u.deleted_at is null
+    and coalesce(u.banned_until, '-infinity') <= now()
+    and coalesce(s.not_after, 'infinity') > now();
+  if not found then
+    perform api.refuse('TOKEN_INVALID');
+  end if;
+end $$;
+
+-- A role counts only if the token names it and the user still holds it.
+create function identity.has_role(p_role text) returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return coalesce(identity.claims() #> '{app_metadata,roles}' ? p_role, false) and exists (
+    select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
+end $$;
+
+create function identity.is_staff() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return identity.has_role('SUPER_ADMIN') or identity.has_role('STAFF_ADMIN');
+end $$;
+
+create function identity.require_super_admin() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if not identity.has_role('SUPER_ADMIN') then
+    perform api.refuse('FORBIDDEN');
+  end if;
+end $$;
+
+-- The role that a request runs as, given who its route is for.
+create function identity.database_role(p_access text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_access = 'user' then
+    return 'hazina_user';
+  elsif identity.is_staff() then
+    perform identity.require_live_session();
+    return 'hazina_staff';
+  elsif p_access <> 'user-or-staff' then
+    perform api.refuse('FORBIDDEN');
+  end if;
+  return 'hazina_user';
+end $$;

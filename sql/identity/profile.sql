@@ -1,0 +1,40 @@
+create function identity.verified_phone(p_user_id uuid) returns text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null);
+end $$;
+
+create function identity.require_verified_phone() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_phone text := identity.verified_phone(identity.user_id());
+begin
+  if v_phone is null then
+    perform api.refuse('PHONE_NOT_VERIFIED');
+  end if;
+  return v_phone;
+end $$;
+
+-- For display only: users edit their own metadata.
+create function identity.user_name(p_user_id uuid) returns text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select left(coalesce(
+      nullif(btrim(raw_user_meta_data ->> 'username'), ''),
+      nullif(btrim(raw_user_meta_data ->> 'name'), ''),
+      api.mask(nullif(phone, '')),
+      nullif(split_part(email, '@', 1), ''),
+      'Customer'), 200)
+    from auth.users where id = p_user_id);
+end $$;
+
+-- What Selcom asks to know about a buyer or a sender.
+create function identity.contact(p_user_id uuid) returns jsonb
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select jsonb_build_object(
+      'id', id, 'name', identity.user_name(id), 'email', nullif(email, ''), 'phone', nullif(phone, ''))
+    from auth.users where id = p_user_id);
+end $$;

@@ -1,0 +1,2 @@
+create schema jobs;
+comment on schema jobs is 'Hazina: how the schedule reaches the network';

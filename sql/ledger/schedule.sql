@@ -1,0 +1,1 @@
+select cron.schedule('hazina-checkpoint-ledger', '* * * * *', 'select ledger.advance_checkpoint()');

@@ -1,0 +1,69 @@
+create schema ledger;
+comment on schema ledger is 'Hazina: the double-entry ledger';
+
+-- NaN sorts above every number, so the upper bound keeps it out.
+create domain ledger.amount as numeric(15, 2) check (value >= 0 and value < 1e13);
+
+create type ledger.entry_type as enum (
+  'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
+  'PURCHASE', 'PURCHASE_REFUND', 'SALE', 'SALE_REFUND', 'GROUP_PURCHASE', 'GROUP_REFUND',
+  'INSTALLMENT_PAYMENT', 'INSTALLMENT_REFUND',
+  'ESCROW_HOLD', 'ESCROW_RELEASE', 'ESCROW_REFUND', 'PLATFORM_FEE_COLLECTED'
+);
+
+-- One side of a posting, before it is posted. A credit is positive and a debit negative.
+create type ledger.leg as (account_id bigint, amount numeric, type ledger.entry_type);
+
+-- A wallet's account. Its id is positive.
+create table ledger.accounts (
+  id bigint generated always as identity primary key,
+  owner_id uuid not null unique,
+  balance numeric(15, 2) not null default 0
+    constraint balance_is_never_negative check (balance >= 0 and balance < 1e13),
+  entry_count integer not null default 0,
+  last_entry_at timestamptz not null default '-infinity'
+) with (fillfactor = 70);
+
+-- The platform's own accounts. Their ids are negative. Nearly every posting touches one, so posting
+-- never reads, locks or updates these rows: see system_accounts.sql.
+create table ledger.system_accounts (
+  id bigint primary key check (id < 0),
+  name text not null unique,
+  checkpoint_balance numeric not null default 0
+);
+
+-- The posting up to which `checkpoint_balance` has been summed.
+create table ledger.checkpoint (
+  is_the_one boolean primary key default true check (is_the_one),
+  posting_id bigint not null
+);
+
+insert into ledger.checkpoint (posting_id) values (0);
+
+create table ledger.postings (
+  id bigint generated always as identity primary key,
+  subject_id uuid not null,
+  cause text not null,
+  description text not null,
+  constraint a_cause_posts_once unique (subject_id, cause)
+);
+
+-- There is no foreign key to the account, because checking one would lock a system account's row. A range
+-- covers the system accounts instead, and posting fails unless it finds the wallet to update.
+create table ledger.entries (
+  id bigint generated always as identity primary key,
+  posting_id bigint not null references ledger.postings,
+  account_id bigint not null constraint account_exists check (account_id >= -7 and account_id <> 0),
+  created_at timestamptz not null,
+  -- Counts a wallet's entries from 1, without gaps. Within a wallet, `created_at` rises with it.
+  sequence integer,
+  type ledger.entry_type not null,
+  amount numeric(15, 2) not null check (amount <> 0 and amount < 1e13),
+  balance_after numeric(15, 2) check (balance_after >= 0),
+  constraint only_wallets_keep_a_running_balance
+    check (num_nonnulls(sequence, balance_after) = case when account_id > 0 then 2 else 0 end)
+);
+
+create index entries_by_posting on ledger.entries (posting_id);
+create unique index entries_by_sequence on ledger.entries (account_id, sequence) where sequence is not null;
+create index entries_by_time on ledger.entries (account_id, created_at) where sequence is not null;

@@ -1,0 +1,34 @@
+-- Does nothing for a user who has no phone.
+create function notices.enqueue(p_phone text, p_message text) returns void
+language sql set search_path = '' as $$
+  insert into notices.outbox (phone, message) select p_phone, p_message where p_phone is not null;
+$$;
+
+create function notices.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
+language sql set search_path = '' as $$
+  with claimed as (
+    update notices.outbox set attempts = attempts + 1, next_attempt_at = jobs.lease_end(p_timeout_ms)
+    where id = any (array(
+      select id from notices.outbox where next_attempt_at <= now()
+      order by next_attempt_at limit p_limit for update skip locked))
+    returning id, phone, message)
+  select coalesce(jsonb_agg(claimed), '[]') from claimed;
+$$;
+
+-- A failure is tried again, less and less often, for a week. Then it becomes a finding.
+create function notices.record_attempt(p_id bigint, p_failure text default null) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_notice notices.outbox;
+begin
+  delete from notices.outbox where id = p_id and (p_failure is null or created_at < now() - interval '7 days')
+  returning * into v_notice;
+
+  if not found then
+    update notices.outbox set next_attempt_at = now() + make_interval(secs => 2 ^ least(attempts, 12))
+    where id = p_id;
+  elsif p_failure is not null then
+    perform books.report_event('NOTICE_UNDELIVERED', p_id::text,
+      format('An SMS to %s could not be sent for a week (%s): %s', v_notice.phone, p_failure, v_notice.message));
+  end if;
+end $$;

@@ -1,0 +1,15 @@
+create schema notices;
+comment on schema notices is 'Hazina: text messages waiting to be sent';
+
+-- A row is written with the change that causes it, and deleted once the SMS gateway has accepted it.
+-- OTPs never come here.
+create table notices.outbox (
+  id bigint generated always as identity primary key,
+  phone text not null,
+  message text not null,
+  attempts integer not null default 0,
+  next_attempt_at timestamptz not null default now(),
+  created_at timestamptz not null default now()
+);
+
+create index outbox_due on notices.outbox (next_attempt_at);

@@ -1,0 +1,12 @@
+-- Requests run as one of these two roles. Neither can log in, bypass row-level security or be reached
+-- through the Data API. Roles belong to the cluster, so they may outlive a dropped database.
+do $$
+begin
+  if to_regrole('hazina_user') is null then
+    create role hazina_user nologin;
+  end if;
+  if to_regrole('hazina_staff') is null then
+    create role hazina_staff nologin in role hazina_user;
+  end if;
+  execute format('grant hazina_user, hazina_staff to %I', current_user);
+end $$;

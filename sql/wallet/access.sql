@@ -1,0 +1,12 @@
+alter table wallet.wallets enable row level security;
+create policy "Users hold their own wallet" on wallet.wallets to hazina_user
+  using (user_id = (select identity.user_id()));
+create policy "Staff manage every wallet" on wallet.wallets to hazina_staff
+  using ((select identity.is_staff()));
+
+grant usage on schema wallet to hazina_user;
+grant select, update (deactivated_by, deactivation_reason, updated_at) on wallet.wallets to hazina_user;
+grant execute on function
+  wallet.open, wallet.lock_mine, wallet.require_active, wallet.require_funds, wallet.require_trusted_phone,
+  wallet.to_json, wallet.mine, wallet.balance
+to hazina_user;

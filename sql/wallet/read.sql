@@ -1,0 +1,29 @@
+create function wallet.to_json(p_wallet wallet.wallets) returns jsonb
+language sql set search_path = '' as $$
+  select jsonb_build_object(
+    'walletId', p_wallet.id,
+    'accountId', p_wallet.user_id,
+    'accountUserName', identity.user_name(p_wallet.user_id),
+    'currentBalance', balance,
+    'isActive', p_wallet.deactivated_by is null,
+    'createdAt', api.local_time(p_wallet.created_at),
+    'updatedAt', api.local_time(greatest(p_wallet.updated_at, last_entry_at)))
+  from ledger.accounts where id = p_wallet.account_id;
+$$;
+
+create function wallet.mine() returns jsonb
+language sql set search_path = '' as $$
+  select wallet.to_json(wallet.open(identity.user_id()));
+$$;
+
+create function wallet.balance() returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_balance numeric;
+begin
+  select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
+  if not found then
+    v_balance := wallet.mine() -> 'currentBalance';
+  end if;
+  return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
+end $$;

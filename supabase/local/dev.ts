@@ -1,0 +1,65 @@
+/** `deno task dev` */
+import { z } from "zod";
+import { createLog } from "../../functions/_shared/log.ts";
+import { Problem } from "./problem.ts";
+import { type Stack, startStack } from "./stack.ts";
+
+const port = z.coerce.number("must be a port number").pipe(z.int("must be a port number").min(0).max(65535));
+
+const Variables = z.object({
+  PORT: port.default(54321),
+  DB_PORT: port.default(54322),
+  DATA_DIR: z.string().default(".hazina"),
+  SANDBOX: z.stringbool({ error: "must be true or false" }).default(true),
+});
+
+function welcome({ apiUrl, dataDir }: Stack, sandbox: boolean): string {
+  const heading = `
+Hazina is running ${
+    sandbox ? "as a sandbox" : "LIVE, against the gateways that you configured"
+  }. Ctrl-C stops it.
+
+  API    ${apiUrl}/api/v1
+  Keys   ${dataDir}/stack.json
+`;
+  return !sandbox ? heading : `${heading}
+Try signing in by phone, and reading your balance:
+
+  curl ${apiUrl}/auth/v1/otp -d '{"phone":"255712345678"}'
+  curl ${apiUrl}/functions/v1/sandbox/phones/255712345678
+  curl ${apiUrl}/auth/v1/verify -d '{"phone":"255712345678","type":"sms","token":"CODE"}'
+  curl ${apiUrl}/api/v1/wallet/balance -H 'Authorization: Bearer ACCESS_TOKEN'
+`;
+}
+
+async function main(): Promise<void> {
+  const stopRequested = new Promise<void>((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) Deno.addSignalListener(signal, resolve);
+  });
+
+  const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([, value]) => value));
+  const { data, error } = Variables.safeParse(env);
+  if (error) {
+    throw new Problem(error.issues.map(({ path, message }) => `${path.join()}: ${message}`).join("\n"));
+  }
+
+  const { PORT, DB_PORT, DATA_DIR, SANDBOX } = data;
+  await using stack = await startStack({
+    port: PORT,
+    dbPort: DB_PORT,
+    dataDir: DATA_DIR,
+    sandbox: SANDBOX,
+    env,
+    log: createLog(),
+  });
+  console.log(welcome(stack, SANDBOX));
+  await stopRequested;
+}
+
+try {
+  await main();
+  Deno.exit(0);
+} catch (error) {
+  console.error(error instanceof Problem ? error.message : error);
+  Deno.exit(1);
+}

@@ -1,0 +1,58 @@
+-- The part of Supabase Auth's schema that Hazina, its seed and the Auth stand-in use.
+create schema auth authorization supabase_auth_admin;
+set local role supabase_auth_admin;
+
+create table auth.users (
+  instance_id uuid,
+  id uuid primary key default gen_random_uuid(),
+  aud text default 'authenticated',
+  role text default 'authenticated',
+  email text unique,
+  phone text unique,
+  encrypted_password text,
+  email_confirmed_at timestamptz,
+  phone_confirmed_at timestamptz,
+  confirmation_token text,
+  confirmation_sent_at timestamptz,
+  recovery_token text,
+  email_change text,
+  email_change_token_new text,
+  raw_app_meta_data jsonb default '{}',
+  raw_user_meta_data jsonb default '{}',
+  is_anonymous boolean not null default false,
+  banned_until timestamptz,
+  deleted_at timestamptz,
+  created_at timestamptz default now(),
+  updated_at timestamptz default now()
+);
+
+create table auth.identities (
+  id uuid primary key default gen_random_uuid(),
+  provider_id text not null,
+  user_id uuid not null references auth.users on delete cascade,
+  identity_data jsonb not null,
+  provider text not null,
+  created_at timestamptz,
+  updated_at timestamptz
+);
+
+create table auth.sessions (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null references auth.users on delete cascade,
+  not_after timestamptz,
+  created_at timestamptz default now()
+);
+
+create index on auth.sessions (user_id);
+
+create table auth.refresh_tokens (
+  token text primary key default replace(gen_random_uuid()::text, '-', ''),
+  session_id uuid not null references auth.sessions on delete cascade,
+  revoked_at timestamptz
+);
+
+create index on auth.refresh_tokens (session_id);
+
+grant usage on schema auth to postgres, anon, authenticated, service_role;
+grant select, insert, update, delete, references, trigger on all tables in schema auth to postgres;
+reset role;

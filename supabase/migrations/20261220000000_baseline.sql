@@ -1,0 +1,2500 @@
+-- Generated from sql/ by `deno task migrations`. Do not edit.
+
+-- sql/platform/bodies.sql
+
+-- A function may call one that a later file defines. The platform checks compile every body afterwards.
+set check_function_bodies = off;
+
+-- sql/platform/extensions.sql
+
+-- Supabase provides both extensions. Elsewhere a superuser has installed them, or their stand-ins.
+do $$
+begin
+  if to_regnamespace('cron') is null then
+    create extension pg_cron with schema pg_catalog;
+  end if;
+  if to_regnamespace('net') is null then
+    create extension pg_net with schema extensions;
+  end if;
+end $$;
+
+-- sql/platform/roles.sql
+
+-- Requests run as one of these two roles. Neither can log in, bypass row-level security or be reached
+-- through the Data API. Roles belong to the cluster, so they may outlive a dropped database.
+do $$
+begin
+  if to_regrole('hazina_user') is null then
+    create role hazina_user nologin;
+  end if;
+  if to_regrole('hazina_staff') is null then
+    create role hazina_staff nologin in role hazina_user;
+  end if;
+  execute format('grant hazina_user, hazina_staff to %I', current_user);
+end $$;
+
+-- sql/identity/tables.sql
+
+create schema identity;
+comment on schema identity is 'Hazina: who is calling, according to Supabase Auth';
+
+-- People who signed themselves up with a phone and have not yet confirmed it. See passwords.sql.
+create table identity.unconfirmed_signups (
+  user_id uuid primary key references auth.users on delete cascade
+);
+
+-- sql/identity/caller.sql
+
+create function identity.claims() returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claims', true), '')::jsonb;
+end $$;
+
+-- Null without claims, and null equals no row's owner.
+create function identity.user_id() returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  return nullif(current_setting('request.jwt.claim.sub', true), '')::uuid;
+end $$;
+
+-- A signature cannot show that its sign-in was revoked, or its user banned, after the token was issued.
+create function identity.require_live_session() returns void
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform from auth.sessions s join auth.users u on u.id = s.user_id
+  where s.id = (identity.claims() ->> 'session_id')::uuid
+    and u.id = identity.user_id()
+    and u.deleted_at is null
+    and coalesce(u.banned_until, '-infinity') <= now()
+    and coalesce(s.not_after, 'infinity') > now();
+  if not found then
+    perform api.refuse('TOKEN_INVALID');
+  end if;
+end $$;
+
+-- A role counts only if the token names it and the user still holds it.
+create function identity.has_role(p_role text) returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return coalesce(identity.claims() #> '{app_metadata,roles}' ? p_role, false) and exists (
+    select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
+end $$;
+
+create function identity.is_staff() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return identity.has_role('SUPER_ADMIN') or identity.has_role('STAFF_ADMIN');
+end $$;
+
+create function identity.require_super_admin() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if not identity.has_role('SUPER_ADMIN') then
+    perform api.refuse('FORBIDDEN');
+  end if;
+end $$;
+
+-- The role that a request runs as, given who its route is for.
+create function identity.database_role(p_access text) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_access = 'user' then
+    return 'hazina_user';
+  elsif identity.is_staff() then
+    perform identity.require_live_session();
+    return 'hazina_staff';
+  elsif p_access <> 'user-or-staff' then
+    perform api.refuse('FORBIDDEN');
+  end if;
+  return 'hazina_user';
+end $$;
+
+-- sql/identity/passwords.sql
+
+-- Anyone can sign up with another person's number and choose a password. Auth keeps that password when
+-- the number's owner later signs in by SMS, which would hand the stranger the owner's wallet.
+
+-- Auth sends a sign-up its code in the transaction that creates the user, and sends none to a user whom
+-- an admin creates. So the two can be told apart when that transaction commits.
+create function identity.note_signup() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  insert into identity.unconfirmed_signups (user_id)
+  select id from auth.users
+  where id = new.id and phone <> '' and phone_confirmed_at is null and confirmation_sent_at is not null;
+  return null;
+end $$;
+
+create constraint trigger hazina_note_signup after insert on auth.users
+deferrable initially deferred
+for each row execute function identity.note_signup();
+
+create function identity.clear_unproven_password() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  delete from identity.unconfirmed_signups where user_id = new.id;
+  if found then
+    new.encrypted_password := '';
+  end if;
+  return new;
+end $$;
+
+create trigger hazina_clear_unproven_password before update on auth.users
+for each row when (old.phone_confirmed_at is null and new.phone_confirmed_at is not null)
+execute function identity.clear_unproven_password();
+
+-- sql/identity/profile.sql
+
+create function identity.verified_phone(p_user_id uuid) returns text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null);
+end $$;
+
+create function identity.require_verified_phone() returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_phone text := identity.verified_phone(identity.user_id());
+begin
+  if v_phone is null then
+    perform api.refuse('PHONE_NOT_VERIFIED');
+  end if;
+  return v_phone;
+end $$;
+
+-- For display only: users edit their own metadata.
+create function identity.user_name(p_user_id uuid) returns text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select left(coalesce(
+      nullif(btrim(raw_user_meta_data ->> 'username'), ''),
+      nullif(btrim(raw_user_meta_data ->> 'name'), ''),
+      api.mask(nullif(phone, '')),
+      nullif(split_part(email, '@', 1), ''),
+      'Customer'), 200)
+    from auth.users where id = p_user_id);
+end $$;
+
+-- What Selcom asks to know about a buyer or a sender.
+create function identity.contact(p_user_id uuid) returns jsonb
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select jsonb_build_object(
+      'id', id, 'name', identity.user_name(id), 'email', nullif(email, ''), 'phone', nullif(phone, ''))
+    from auth.users where id = p_user_id);
+end $$;
+
+-- sql/identity/access.sql
+
+alter table identity.unconfirmed_signups enable row level security;
+create policy "No request reads sign-ups" on identity.unconfirmed_signups using (false);
+
+grant usage on schema identity to hazina_user;
+grant execute on function
+  identity.user_id, identity.require_live_session, identity.has_role, identity.is_staff,
+  identity.require_super_admin, identity.verified_phone, identity.require_verified_phone,
+  identity.user_name, identity.contact
+to hazina_user;
+
+-- sql/api/tables.sql
+
+create schema api;
+comment on schema api is 'Hazina: the path that every request takes';
+
+-- Routes in one group share a counter, and the named setting is its limit.
+create table api.rate_groups (
+  name text primary key,
+  setting text not null
+);
+
+insert into api.rate_groups values
+  ('wallet', 'readsPerMinute'),
+  ('history', 'readsPerMinute'),
+  ('general', 'readsPerMinute'),
+  ('top-ups', 'movesPerMinute'),
+  ('withdrawals', 'movesPerMinute'),
+  ('lookups', 'movesPerMinute'),
+  ('admin', 'adminPerMinute'),
+  ('merchant', 'merchantPerMinute');
+
+-- Unlogged, so that a read need not wait for the disk. A crash forgets one minute of counting.
+create unlogged table api.rate_counters (
+  caller_id uuid,
+  rate_group text,
+  requests integer not null,
+  resets_at timestamptz not null,
+  primary key (caller_id, rate_group)
+) with (fillfactor = 50);
+
+-- sql/api/formats.sql
+
+-- East Africa Time, which has no daylight saving.
+create function api.local_time(p_at timestamptz) returns timestamp
+language plpgsql immutable set search_path = '' as $$
+begin
+  return date_trunc('second', p_at at time zone interval '3 hours');
+end $$;
+
+-- The first four and last three characters, or fewer where that would hide less than four.
+create function api.mask(p_number text) returns text
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_shown integer := greatest(length(p_number) - 4, 0);
+begin
+  return left(p_number, least(greatest(v_shown - 3, 0), 4)) || '****' || right(p_number, least(v_shown, 3));
+end $$;
+
+-- An amount as an SMS writes it: 12,000 TZS.
+create function api.shillings(p_amount numeric) returns text
+language sql stable set search_path = ''
+return replace(to_char(p_amount, 'FM9,999,999,999,990.00'), '.00', '') || ' TZS';
+
+create function api.random_reference(p_prefix text, p_length integer) returns text
+language sql set search_path = ''
+return p_prefix || upper(left(md5(gen_random_uuid()::text), p_length));
+
+-- One page of a list, in the shape that every list has.
+create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}';
+  v_pages bigint := (p_total + p_size - 1) / p_size;
+begin
+  return jsonb_build_object(
+    'content', p_rows,
+    'pageable', jsonb_build_object(
+      'pageNumber', p_page, 'pageSize', p_size, 'sort', v_sort, 'offset', p_page * p_size,
+      'paged', true, 'unpaged', false),
+    'totalElements', p_total,
+    'totalPages', v_pages,
+    'last', p_page >= v_pages - 1,
+    'size', p_size,
+    'number', p_page,
+    'sort', v_sort,
+    'numberOfElements', cardinality(p_rows),
+    'first', p_page = 0,
+    'empty', cardinality(p_rows) = 0);
+end $$;
+
+-- sql/api/rate_limits.sql
+
+-- Counts one request in a window of a minute that opens with the caller's first.
+create function api.count_request(p_caller_id uuid, p_rate_group text) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_limit integer;
+  v_counter api.rate_counters;
+begin
+  select s.value into strict v_limit
+  from api.rate_groups g join settings.entries s on s.name = g.setting
+  where g.name = p_rate_group;
+
+  insert into api.rate_counters as c
+  values (p_caller_id, p_rate_group, 1, date_trunc('second', now()) + interval '1 minute')
+  on conflict (caller_id, rate_group) do update set
+    requests = case when c.resets_at > now() then c.requests + 1 else 1 end,
+    resets_at = case when c.resets_at > now() then c.resets_at else excluded.resets_at end
+  returning * into v_counter;
+
+  return jsonb_build_object(
+    'limit', v_limit,
+    'remaining', v_limit - v_counter.requests,
+    'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
+end $$;
+
+create function api.prune_rate_counters() returns void
+language sql set search_path = '' as $$
+  delete from api.rate_counters where (caller_id, rate_group) in (
+    select caller_id, rate_group from api.rate_counters where resets_at < now() for update skip locked);
+$$;
+
+-- sql/api/refusals.sql
+
+-- A refusal is a code. Its status and its words are declared by the route that can give it.
+
+-- Refuses, and undoes everything that the procedure has done.
+create function api.refuse(p_code text, p_details jsonb default '{}') returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  raise exception using errcode = 'HZ001', message = p_code, detail = p_details::text;
+end $$;
+
+-- Returned in place of a result, this refuses but keeps what was written, such as a wrong OTP's count.
+create function api.refusal(p_code text, p_details jsonb default '{}') returns jsonb
+language sql stable set search_path = ''
+return jsonb_build_object('refusal', p_code, 'details', p_details);
+
+create function api.refuse_field(p_field text, p_message text) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  perform api.refuse('VALIDATION_FAILED', jsonb_build_object(p_field, p_message));
+end $$;
+
+-- What a request asked for, kept beside its idempotency key.
+create function api.fingerprint(variadic p_parts text[]) returns bytea
+language plpgsql stable set search_path = '' as $$
+begin
+  return sha256(convert_to(p_parts::text, 'utf8'));
+end $$;
+
+create function api.require_same_request(p_first bytea, p_repeat bytea) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_first <> p_repeat then
+    perform api.refuse('IDEMPOTENCY_KEY_REUSED');
+  end if;
+end $$;
+
+-- sql/api/request.sql
+
+-- Calls a procedure with named arguments. Each value is a quoted literal, so it takes its parameter's type.
+create function api.call(p_procedure regproc, p_arguments jsonb) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_arguments text;
+  v_result jsonb;
+begin
+  if p_arguments <> '{}' then
+    select string_agg(format('%I => %L', key, value), ', ') into v_arguments from jsonb_each_text(p_arguments);
+  end if;
+  execute format('select to_jsonb(%s(%s))', p_procedure, v_arguments) into v_result;
+  return v_result;
+end $$;
+
+-- The only statement that the `api` and `jobs` functions send. It sets the claims, counts the request,
+-- becomes the caller's role and runs the procedure. Refusals are caught below the count, which commits.
+--
+-- `p_access` is null for the service's own steps, which have no caller and keep the connection's role.
+-- `p_procedure` is null for a request that the edge has already refused, and that only has to be counted.
+create function api.request(
+  p_sandbox boolean, p_claims jsonb, p_access text, p_rate_group text, p_procedure text, p_arguments jsonb
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_rate jsonb;
+  v_result jsonb;
+  v_details text;
+begin
+  -- A worker picks its gateways when it starts. It must not pay out printed money if it picked before the seed.
+  if p_sandbox <> exists (select from settings.sandbox) then
+    raise exception 'The database changed between live and sandbox' using errcode = 'HZ002';
+  end if;
+
+  perform set_config('request.jwt.claims', p_claims::text, true);
+  perform set_config('request.jwt.claim.sub', p_claims ->> 'sub', true);
+
+  if p_rate_group is not null then
+    v_rate := api.count_request((p_claims ->> 'sub')::uuid, p_rate_group);
+    if (v_rate -> 'remaining')::integer < 0 then
+      return api.refusal('RATE_LIMITED') || jsonb_build_object('rate', v_rate);
+    end if;
+  end if;
+
+  begin
+    if p_access is not null then
+      perform set_config('role', identity.database_role(p_access), true);
+    end if;
+    if p_procedure is not null then
+      v_result := api.call(p_procedure::regproc, p_arguments);
+    end if;
+  exception
+    when sqlstate 'HZ001' then
+      get stacked diagnostics v_details = pg_exception_detail;
+      v_result := api.refusal(sqlerrm, v_details::jsonb);
+    when numeric_value_out_of_range then
+      v_result := api.refusal('AMOUNT_TOO_LARGE');
+  end;
+
+  if v_result -> 'refusal' is not null then
+    return v_result || jsonb_build_object('rate', v_rate);
+  end if;
+  return jsonb_build_object('result', v_result, 'rate', v_rate);
+end $$;
+
+-- sql/api/access.sql
+
+alter table api.rate_groups enable row level security;
+alter table api.rate_counters enable row level security;
+create policy "No request reads rate groups" on api.rate_groups using (false);
+create policy "No request touches its own counter" on api.rate_counters using (false);
+
+grant usage on schema api to hazina_user;
+grant execute on function
+  api.call, api.refuse, api.refusal, api.refuse_field, api.fingerprint, api.require_same_request,
+  api.local_time, api.mask, api.random_reference, api.page
+to hazina_user;
+
+-- sql/api/schedule.sql
+
+select cron.schedule('hazina-prune-rate-counters', '*/10 * * * *', 'select api.prune_rate_counters()');
+
+-- sql/audit/tables.sql
+
+create schema audit;
+comment on schema audit is 'Hazina: what staff changed, when and why';
+
+create table audit.log (
+  id bigint generated always as identity primary key,
+  actor_id uuid not null default identity.user_id(),
+  action text not null,
+  subject_id text,
+  details jsonb not null,
+  note text,
+  created_at timestamptz not null default now()
+);
+
+create function audit.refuse_rewrite() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  raise exception '% on %.% is not allowed: it is a permanent record', tg_op, tg_table_schema, tg_table_name;
+end $$;
+
+create trigger append_only before update or delete or truncate on audit.log
+for each statement execute function audit.refuse_rewrite();
+
+-- sql/audit/record.sql
+
+create function audit.record(p_action text, p_subject_id text, p_details jsonb, p_note text) returns void
+language sql set search_path = '' as $$
+  insert into audit.log (action, subject_id, details, note) values (p_action, p_subject_id, p_details, p_note);
+$$;
+
+-- sql/audit/access.sql
+
+alter table audit.log enable row level security;
+create policy "Staff read the audit log" on audit.log for select to hazina_staff
+  using ((select identity.is_staff()));
+create policy "Staff write to the audit log in their own name" on audit.log for insert to hazina_staff
+  with check (actor_id = (select identity.user_id()));
+
+grant usage on schema audit to hazina_staff;
+grant select, insert on audit.log to hazina_staff;
+grant execute on function audit.record to hazina_staff;
+
+-- sql/settings/tables.sql
+
+create schema settings;
+comment on schema settings is 'Hazina: fees, limits and timers that change without a deploy';
+
+-- A row here makes the database a sandbox. Only supabase/seed.sql writes one.
+create table settings.sandbox (
+  enabled boolean primary key default true check (enabled)
+);
+
+create trigger once_a_sandbox_always_a_sandbox before update or delete or truncate on settings.sandbox
+for each statement execute function audit.refuse_rewrite();
+
+create table settings.entries (
+  name text primary key,
+  value jsonb not null,
+  -- Both are null for a switch.
+  lowest numeric,
+  highest numeric,
+  decimals integer not null default 0,
+  may_be_off boolean not null default false,
+  constraint value_in_range check (
+    case jsonb_typeof(value)
+      when 'boolean' then lowest is null
+      when 'null' then may_be_off
+      when 'number' then
+        lowest is not null and value::numeric between lowest and highest and min_scale(value::numeric) <= decimals
+      else false
+    end)
+);
+
+insert into settings.entries (name, value, lowest, highest, decimals) values
+  ('platformFee', '500', 0, 1000000, 2),
+  ('selcomFee', '1500', 0, 1000000, 2),
+  ('escrowFeePercent', '5', 0, 100, 2),
+  ('minTopUp', '1000', 1, 1e12, 0),
+  ('maxTopUp', '5000000', 1, 1e12, 0),
+  ('minWithdrawal', '1000', 1, 1e12, 0),
+  ('maxWithdrawal', '5000000', 1, 1e12, 0),
+  ('dailyWithdrawalLimit', '10000000', 0, 1e12, 0),
+  ('dailySpendLimit', '10000000', 0, 1e12, 0),
+  ('floatWarningLevel', '1000000', 0, 1e12, 0),
+  ('payoutsPaused', 'false', null, null, 0);
+
+-- Counts and rates.
+insert into settings.entries (name, value, lowest, highest)
+select name, to_jsonb(value), 1, 1000000 from (values
+  ('otpAttempts', 3),
+  ('otpSendsPerTenMinutes', 10),
+  ('otpFailuresPerDay', 15),
+  ('maxChannels', 5),
+  ('payoutMaxPolls', 20),
+  ('readsPerMinute', 60),
+  ('movesPerMinute', 10),
+  ('adminPerMinute', 30),
+  ('merchantPerMinute', 600)
+) counts (name, value);
+
+-- Durations, of up to a year.
+insert into settings.entries (name, value, lowest, highest, may_be_off)
+select name, coalesce(to_jsonb(value), 'null'), 1, 31536000, value is null from (values
+  ('otpSeconds', 300),
+  ('lookupTokenSeconds', 600),
+  ('channelCoolingSeconds', 86400),
+  ('channelAddWindowSeconds', null),
+  ('collectionExpirySeconds', 1800),
+  ('collectionPollSeconds', 10),
+  ('payoutPollSeconds', 180),
+  ('checkoutExpirySeconds', 900),
+  ('shipDeadlineSeconds', 1209600),
+  ('autoReleaseSeconds', 1209600)
+) durations (name, value);
+
+-- sql/settings/change.sql
+
+create function settings.list() returns jsonb
+language sql stable set search_path = ''
+return (select jsonb_object_agg(name, value) from settings.entries);
+
+create function settings.describe_range(p_entry settings.entries) returns text
+language sql stable set search_path = ''
+return case
+  when p_entry.lowest is null then 'must be true or false'
+  when p_entry.decimals = 0 then format('must be a whole number from %s to %s', p_entry.lowest, p_entry.highest)
+  else format('must be from %s to %s, with at most %s decimals', p_entry.lowest, p_entry.highest, p_entry.decimals)
+end;
+
+-- Applies every change or none. Null turns off a setting that may be off, and leaves any other as it is.
+create function settings.change(p_changes jsonb, p_note text default null) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_entry settings.entries;
+  v_value jsonb;
+  v_problems jsonb := '{}'::jsonb;
+  v_changed jsonb := '{}'::jsonb;
+  v_flow text;
+begin
+  perform identity.require_super_admin();
+
+  for v_entry in select * from settings.entries order by name for update loop
+    v_value := p_changes -> v_entry.name;
+    continue when v_value is null or v_value = v_entry.value or (v_value = 'null' and not v_entry.may_be_off);
+    begin
+      update settings.entries set value = v_value where name = v_entry.name;
+      v_changed[v_entry.name] := jsonb_build_object('from', v_entry.value, 'to', v_value);
+    exception when check_violation then
+      v_problems[v_entry.name] := to_jsonb(settings.describe_range(v_entry));
+    end;
+  end loop;
+
+  foreach v_flow in array array['TopUp', 'Withdrawal'] loop
+    if settings.number('min' || v_flow) > settings.number('max' || v_flow) then
+      v_problems['min' || v_flow] := to_jsonb('must not be more than max' || v_flow);
+    end if;
+  end loop;
+
+  if v_problems <> '{}' then
+    perform api.refuse('VALIDATION_FAILED', v_problems);
+  end if;
+  if v_changed <> '{}' then
+    perform audit.record('SETTINGS_CHANGED', null, v_changed, p_note);
+  end if;
+  return settings.list();
+end $$;
+
+-- sql/settings/read.sql
+
+create function settings.is_sandbox() returns boolean
+language sql stable security definer set search_path = ''
+return exists (select from settings.sandbox);
+
+-- Strict, so that a misspelt name is an error and never a limit that silently does not apply.
+create function settings.value(p_name text) returns jsonb
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_value jsonb;
+begin
+  select nullif(value, 'null') into strict v_value from settings.entries where name = p_name;
+  return v_value;
+end $$;
+
+create function settings.number(p_name text) returns numeric
+language plpgsql stable set search_path = '' as $$
+begin
+  return settings.value(p_name)::numeric;
+end $$;
+
+create function settings.duration(p_name text) returns interval
+language plpgsql stable set search_path = '' as $$
+begin
+  return make_interval(secs => settings.value(p_name)::integer);
+end $$;
+
+-- sql/settings/access.sql
+
+alter table settings.sandbox enable row level security;
+alter table settings.entries enable row level security;
+create policy "No request touches the sandbox flag" on settings.sandbox using (false);
+create policy "Staff read the settings" on settings.entries for select to hazina_staff
+  using ((select identity.is_staff()));
+create policy "Super admins change the settings" on settings.entries for update to hazina_staff
+  using ((select identity.has_role('SUPER_ADMIN')));
+
+grant usage on schema settings to hazina_user;
+grant execute on function settings.is_sandbox, settings.value, settings.number, settings.duration to hazina_user;
+
+grant select, update (value) on settings.entries to hazina_staff;
+grant execute on function settings.list, settings.describe_range, settings.change to hazina_staff;
+
+-- sql/jobs/tables.sql
+
+create schema jobs;
+comment on schema jobs is 'Hazina: how the schedule reaches the network';
+
+-- sql/jobs/dispatch.sql
+
+-- Starts enough workers of the `jobs` function for the rows that are due, and none if there are none.
+-- `p_due` is a query for those rows. pg_net does not retry; the next minute's run does.
+create function jobs.dispatch(p_job text, p_due text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  -- What one worker can do within an edge function's two seconds of CPU.
+  v_rows_per_worker constant integer := 300;
+  v_most_workers constant integer := 8;
+  v_due integer;
+  v_url text;
+  v_secret text;
+begin
+  execute format('select count(*) from (%s limit %s) due', p_due, v_rows_per_worker * v_most_workers) into v_due;
+  if v_due = 0 then
+    return;
+  end if;
+
+  select decrypted_secret into v_url from vault.decrypted_secrets where name = 'hazina_jobs_url';
+  select decrypted_secret into v_secret from vault.decrypted_secrets where name = 'hazina_jobs_secret';
+  if v_url is null or v_secret is null then
+    raise exception 'Vault needs the secrets hazina_jobs_url and hazina_jobs_secret';
+  end if;
+
+  perform net.http_post(
+    url => rtrim(v_url, '/') || '/' || p_job,
+    body => jsonb_build_object('limit', v_rows_per_worker),
+    headers => jsonb_build_object('Content-Type', 'application/json', 'X-Jobs-Secret', v_secret),
+    timeout_milliseconds => 120000)
+  from generate_series(1, v_due, v_rows_per_worker);
+end $$;
+
+-- When a row that was just claimed for an outside call may be claimed again, should its worker die.
+create function jobs.lease_end(p_timeout_ms integer) returns timestamptz
+language sql set search_path = ''
+return clock_timestamp() + make_interval(secs => p_timeout_ms / 1000.0 + 2);
+
+-- sql/jobs/schedule.sql
+
+select cron.schedule('hazina-prune-cron-log', '7 * * * *',
+  $$delete from cron.job_run_details where start_time < now() - interval '3 days'$$);
+
+-- sql/books/tables.sql
+
+create schema books;
+comment on schema books is 'Hazina: checks on the ledger, and what they find';
+
+-- Something that a person must look at.
+create table books.findings (
+  id uuid primary key default gen_random_uuid(),
+  kind text not null,
+  subject_id text not null,
+  message text not null,
+  created_at timestamptz not null default now(),
+  closed_at timestamptz
+);
+
+create unique index findings_open_once on books.findings (kind, subject_id) where closed_at is null;
+create index findings_by_subject on books.findings (subject_id);
+
+-- sql/books/findings.sql
+
+-- Reports a condition that holds now. It is reported again if it outlasts its finding.
+create function books.report_condition(p_kind text, p_subject_id text, p_message text) returns void
+language sql set search_path = '' as $$
+  insert into books.findings (kind, subject_id, message) values (p_kind, p_subject_id, p_message)
+  on conflict (kind, subject_id) where closed_at is null do update set message = excluded.message;
+$$;
+
+-- Reports something that happened. Seeing it again, even after its finding was closed, adds nothing.
+create function books.report_event(p_kind text, p_subject_id text, p_message text) returns void
+language sql set search_path = '' as $$
+  select books.report_condition(p_kind, p_subject_id, p_message)
+  where not exists (select from books.findings where kind = p_kind and subject_id = p_subject_id);
+$$;
+
+-- sql/books/access.sql
+
+alter table books.findings enable row level security;
+create policy "Staff read findings" on books.findings for select to hazina_staff
+  using ((select identity.is_staff()));
+
+-- sql/notices/tables.sql
+
+create schema notices;
+comment on schema notices is 'Hazina: text messages waiting to be sent';
+
+-- A row is written with the change that causes it, and deleted once the SMS gateway has accepted it.
+-- OTPs never come here.
+create table notices.outbox (
+  id bigint generated always as identity primary key,
+  phone text not null,
+  message text not null,
+  attempts integer not null default 0,
+  next_attempt_at timestamptz not null default now(),
+  created_at timestamptz not null default now()
+);
+
+create index outbox_due on notices.outbox (next_attempt_at);
+
+-- sql/notices/outbox.sql
+
+-- Does nothing for a user who has no phone.
+create function notices.enqueue(p_phone text, p_message text) returns void
+language sql set search_path = '' as $$
+  insert into notices.outbox (phone, message) select p_phone, p_message where p_phone is not null;
+$$;
+
+create function notices.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
+language sql set search_path = '' as $$
+  with claimed as (
+    update notices.outbox set attempts = attempts + 1, next_attempt_at = jobs.lease_end(p_timeout_ms)
+    where id = any (array(
+      select id from notices.outbox where next_attempt_at <= now()
+      order by next_attempt_at limit p_limit for update skip locked))
+    returning id, phone, message)
+  select coalesce(jsonb_agg(claimed), '[]') from claimed;
+$$;
+
+-- A failure is tried again, less and less often, for a week. Then it becomes a finding.
+create function notices.record_attempt(p_id bigint, p_failure text default null) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_notice notices.outbox;
+begin
+  delete from notices.outbox where id = p_id and (p_failure is null or created_at < now() - interval '7 days')
+  returning * into v_notice;
+
+  if not found then
+    update notices.outbox set next_attempt_at = now() + make_interval(secs => 2 ^ least(attempts, 12))
+    where id = p_id;
+  elsif p_failure is not null then
+    perform books.report_event('NOTICE_UNDELIVERED', p_id::text,
+      format('An SMS to %s could not be sent for a week (%s): %s', v_notice.phone, p_failure, v_notice.message));
+  end if;
+end $$;
+
+-- sql/notices/access.sql
+
+alter table notices.outbox enable row level security;
+create policy "No request reads the outbox" on notices.outbox using (false);
+
+-- sql/notices/schedule.sql
+
+select cron.schedule('hazina-send-notices', '* * * * *',
+  $$select jobs.dispatch('notices', 'select from notices.outbox where next_attempt_at <= now()')$$);
+
+-- sql/ledger/tables.sql
+
+create schema ledger;
+comment on schema ledger is 'Hazina: the double-entry ledger';
+
+-- NaN sorts above every number, so the upper bound keeps it out.
+create domain ledger.amount as numeric(15, 2) check (value >= 0 and value < 1e13);
+
+create type ledger.entry_type as enum (
+  'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
+  'PURCHASE', 'PURCHASE_REFUND', 'SALE', 'SALE_REFUND', 'GROUP_PURCHASE', 'GROUP_REFUND',
+  'INSTALLMENT_PAYMENT', 'INSTALLMENT_REFUND',
+  'ESCROW_HOLD', 'ESCROW_RELEASE', 'ESCROW_REFUND', 'PLATFORM_FEE_COLLECTED'
+);
+
+-- One side of a posting, before it is posted. A credit is positive and a debit negative.
+create type ledger.leg as (account_id bigint, amount numeric, type ledger.entry_type);
+
+-- A wallet's account. Its id is positive.
+create table ledger.accounts (
+  id bigint generated always as identity primary key,
+  owner_id uuid not null unique,
+  balance numeric(15, 2) not null default 0
+    constraint balance_is_never_negative check (balance >= 0 and balance < 1e13),
+  entry_count integer not null default 0,
+  last_entry_at timestamptz not null default '-infinity'
+) with (fillfactor = 70);
+
+-- The platform's own accounts. Their ids are negative. Nearly every posting touches one, so posting
+-- never reads, locks or updates these rows: see system_accounts.sql.
+create table ledger.system_accounts (
+  id bigint primary key check (id < 0),
+  name text not null unique,
+  checkpoint_balance numeric not null default 0
+);
+
+-- The posting up to which `checkpoint_balance` has been summed.
+create table ledger.checkpoint (
+  is_the_one boolean primary key default true check (is_the_one),
+  posting_id bigint not null
+);
+
+insert into ledger.checkpoint (posting_id) values (0);
+
+create table ledger.postings (
+  id bigint generated always as identity primary key,
+  subject_id uuid not null,
+  cause text not null,
+  description text not null,
+  constraint a_cause_posts_once unique (subject_id, cause)
+);
+
+-- There is no foreign key to the account, because checking one would lock a system account's row. A range
+-- covers the system accounts instead, and posting fails unless it finds the wallet to update.
+create table ledger.entries (
+  id bigint generated always as identity primary key,
+  posting_id bigint not null references ledger.postings,
+  account_id bigint not null constraint account_exists check (account_id >= -7 and account_id <> 0),
+  created_at timestamptz not null,
+  -- Counts a wallet's entries from 1, without gaps. Within a wallet, `created_at` rises with it.
+  sequence integer,
+  type ledger.entry_type not null,
+  amount numeric(15, 2) not null check (amount <> 0 and amount < 1e13),
+  balance_after numeric(15, 2) check (balance_after >= 0),
+  constraint only_wallets_keep_a_running_balance
+    check (num_nonnulls(sequence, balance_after) = case when account_id > 0 then 2 else 0 end)
+);
+
+create index entries_by_posting on ledger.entries (posting_id);
+create unique index entries_by_sequence on ledger.entries (account_id, sequence) where sequence is not null;
+create index entries_by_time on ledger.entries (account_id, created_at) where sequence is not null;
+
+-- sql/ledger/invariants.sql
+
+-- These hold for every role, the owner included.
+
+create trigger append_only before update or delete or truncate on ledger.entries
+for each statement execute function audit.refuse_rewrite();
+
+create trigger append_only before update or delete or truncate on ledger.postings
+for each statement execute function audit.refuse_rewrite();
+
+create trigger never_removed before delete or truncate on ledger.accounts
+for each statement execute function audit.refuse_rewrite();
+
+-- A posting's legs are inserted by one statement. No leg is zero, so legs that balance are two or more.
+create function ledger.refuse_unbalanced() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  if exists (select from inserted group by posting_id having sum(amount) <> 0) then
+    raise check_violation using message = 'The legs of a posting must sum to zero';
+  end if;
+  return null;
+end $$;
+
+create trigger postings_balance after insert on ledger.entries
+referencing new table as inserted
+for each statement execute function ledger.refuse_unbalanced();
+
+-- sql/ledger/post.sql
+
+create function ledger.credit(p_account_id bigint, p_amount numeric, p_type ledger.entry_type) returns ledger.leg
+language plpgsql immutable set search_path = '' as $$
+begin
+  if (p_amount >= 0 and p_amount < 'Infinity' and p_amount = round(p_amount, 2)) is not true then
+    raise check_violation using message = format('%s is not an amount of money', p_amount);
+  end if;
+  return (p_account_id, p_amount, p_type)::ledger.leg;
+end $$;
+
+create function ledger.debit(p_account_id bigint, p_amount numeric, p_type ledger.entry_type) returns ledger.leg
+language plpgsql immutable set search_path = '' as $$
+declare
+  v_leg ledger.leg := ledger.credit(p_account_id, p_amount, p_type);
+begin
+  v_leg.amount := -v_leg.amount;
+  return v_leg;
+end $$;
+
+-- The one way to move money. A second posting with the same cause and subject is an error.
+-- A leg of zero, such as a waived fee, is left out. Wallets are locked in the order of their ids.
+create function ledger.post(p_cause text, p_subject_id uuid, p_description text, p_legs ledger.leg[])
+returns bigint
+language plpgsql set search_path = '' as $$
+declare
+  v_posting_id bigint;
+  v_entry ledger.entries;
+  v_entries ledger.entries[];
+begin
+  insert into ledger.postings (cause, subject_id, description) values (p_cause, p_subject_id, p_description)
+  returning id into v_posting_id;
+
+  for v_entry.account_id, v_entry.amount, v_entry.type, v_entry.created_at in
+    select account_id, amount, type, clock_timestamp() from unnest(p_legs) where amount <> 0 order by account_id
+  loop
+    if v_entry.account_id > 0 then
+      update ledger.accounts set
+        balance = balance + v_entry.amount,
+        entry_count = entry_count + 1,
+        last_entry_at = greatest(clock_timestamp(), last_entry_at + interval '1 microsecond')
+      where id = v_entry.account_id
+      returning entry_count, balance, last_entry_at
+      into strict v_entry.sequence, v_entry.balance_after, v_entry.created_at;
+    end if;
+    v_entries := v_entries || v_entry;
+  end loop;
+
+  insert into ledger.entries (posting_id, account_id, created_at, sequence, type, amount, balance_after)
+  select v_posting_id, account_id, created_at, sequence, type, amount, balance_after from unnest(v_entries);
+  if not found then
+    raise check_violation using message = 'A posting must move money';
+  end if;
+  return v_posting_id;
+end $$;
+
+-- sql/ledger/references.sql
+
+-- A reference spells out its entry's id, so finding the entry again needs no index of its own.
+
+-- NXT-TXN-20260306-0001E240
+create function ledger.receipt(p_entry ledger.entries) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_digits text := upper(to_hex(p_entry.id));
+begin
+  return 'NXT-TXN-' || to_char(api.local_time(p_entry.created_at), 'YYYYMMDD-')
+    || lpad(v_digits, greatest(length(v_digits), 8), '0');
+end $$;
+
+-- The receipt of the wallet's entry in a posting.
+create function ledger.receipt_of(p_posting_id bigint) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return (select ledger.receipt(e) from ledger.entries e where posting_id = p_posting_id and account_id > 0);
+end $$;
+
+-- sql/ledger/system_accounts.sql
+
+-- What Selcom has collected for us.
+create function ledger.selcom_collections() returns bigint language sql immutable set search_path = '' return -1;
+-- Taken from wallets, and neither paid nor refunded yet.
+create function ledger.payouts_in_flight() returns bigint language sql immutable set search_path = '' return -2;
+-- Paid to recipients out of our float at Selcom.
+create function ledger.selcom_float() returns bigint language sql immutable set search_path = '' return -3;
+-- Charged to users to cover Selcom's fees.
+create function ledger.selcom_fees() returns bigint language sql immutable set search_path = '' return -4;
+-- Paid by buyers, and neither released nor refunded yet.
+create function ledger.escrow() returns bigint language sql immutable set search_path = '' return -5;
+-- The platform's fees.
+create function ledger.revenue() returns bigint language sql immutable set search_path = '' return -6;
+-- Money that came or went outside Selcom.
+create function ledger.adjustments() returns bigint language sql immutable set search_path = '' return -7;
+
+insert into ledger.system_accounts (id, name) values
+  (ledger.selcom_collections(), 'SELCOM_COLLECTIONS'),
+  (ledger.payouts_in_flight(), 'PAYOUTS_IN_FLIGHT'),
+  (ledger.selcom_float(), 'SELCOM_FLOAT'),
+  (ledger.selcom_fees(), 'SELCOM_FEES'),
+  (ledger.escrow(), 'ESCROW'),
+  (ledger.revenue(), 'PLATFORM_REVENUE'),
+  (ledger.adjustments(), 'MANUAL_ADJUSTMENTS');
+
+-- A system account's balance is its checkpoint plus the entries after it.
+create function ledger.system_balances() returns table (id bigint, name text, balance numeric)
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_checkpoint bigint := (select posting_id from ledger.checkpoint);
+begin
+  return query
+  select a.id, a.name, a.checkpoint_balance + coalesce(recent.amount, 0)
+  from ledger.system_accounts a left join (
+    select account_id, sum(amount) as amount from ledger.entries where posting_id > v_checkpoint group by 1
+  ) recent on recent.account_id = a.id;
+end $$;
+
+-- The highest posting id below which nothing more can appear, or null if that cannot be told yet.
+--
+-- A low id can commit after a high one. But whoever has drawn an id holds a write lock on the table until
+-- they finish, so it is enough to outwait those who hold one now. Nobody waits for us in return.
+create function ledger.final_posting_id() returns bigint
+language plpgsql set search_path = '' as $$
+declare
+  v_last bigint := (select coalesce(max(id), 0) from ledger.postings);
+  v_writers text[] := array(
+    select virtualtransaction from pg_locks
+    where relation = 'ledger.postings'::regclass and mode = 'RowExclusiveLock' and pid <> pg_backend_pid());
+begin
+  for _ in 1..50 loop
+    if not exists (select from pg_locks where virtualtransaction = any (v_writers)) then
+      return v_last;
+    end if;
+    perform pg_sleep(0.02);
+  end loop;
+  return null;
+end $$;
+
+create function ledger.advance_checkpoint() returns void
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_from bigint;
+  v_to bigint;
+begin
+  select posting_id into v_from from ledger.checkpoint for update;
+  v_to := ledger.final_posting_id();
+  if v_to > v_from then
+    update ledger.system_accounts a set checkpoint_balance = checkpoint_balance + recent.amount
+    from (
+      select account_id, sum(amount) as amount from ledger.entries
+      where posting_id > v_from and posting_id <= v_to group by 1
+    ) recent
+    where recent.account_id = a.id;
+    update ledger.checkpoint set posting_id = v_to;
+  end if;
+end $$;
+
+-- sql/ledger/access.sql
+
+alter table ledger.accounts enable row level security;
+alter table ledger.system_accounts enable row level security;
+alter table ledger.checkpoint enable row level security;
+alter table ledger.postings enable row level security;
+alter table ledger.entries enable row level security;
+
+create policy "Users read their own account" on ledger.accounts for select to hazina_user
+  using (owner_id = (select identity.user_id()));
+create policy "Users read their own entries" on ledger.entries for select to hazina_user
+  using (account_id = (select id from ledger.accounts where owner_id = (select identity.user_id())));
+-- `offset 0` keeps this a lookup for each posting; the planner could otherwise read the whole wallet first.
+create policy "Users read the postings of entries that they can see" on ledger.postings for select to hazina_user
+  using (exists (select from ledger.entries where posting_id = postings.id offset 0));
+
+create policy "Staff read every account" on ledger.accounts for select to hazina_staff
+  using ((select identity.is_staff()));
+create policy "Staff read every entry" on ledger.entries for select to hazina_staff
+  using ((select identity.is_staff()));
+create policy "Staff read the system accounts" on ledger.system_accounts for select to hazina_staff
+  using ((select identity.is_staff()));
+create policy "Staff read the checkpoint" on ledger.checkpoint for select to hazina_staff
+  using ((select identity.is_staff()));
+
+-- No request can write here or call ledger.post. Each feature wraps its postings in a privileged step.
+grant usage on schema ledger to hazina_user;
+grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
+grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
+
+-- sql/ledger/schedule.sql
+
+select cron.schedule('hazina-checkpoint-ledger', '* * * * *', 'select ledger.advance_checkpoint()');
+
+-- sql/wallet/tables.sql
+
+create schema wallet;
+comment on schema wallet is 'Hazina: one wallet for each user';
+
+-- A user who has a wallet cannot be deleted from Auth, only banned or soft-deleted: the ledger is kept.
+create table wallet.wallets (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null unique references auth.users,
+  account_id bigint not null unique references ledger.accounts,
+  deactivated_by text check (deactivated_by in ('OWNER', 'ADMIN')),
+  deactivation_reason text,
+  -- The last verified phone, which outlives its removal from Auth. See phone_changes.sql.
+  phone text,
+  phone_changed_at timestamptz,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now()
+);
+
+create index wallets_by_phone on wallet.wallets (phone);
+
+-- sql/wallet/open.sql
+
+-- A user's wallet, made on first use. The loser of a race waits on the account's unique key.
+create function wallet.open(p_user_id uuid) returns wallet.wallets
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where user_id = p_user_id;
+  if found then
+    return v_wallet;
+  end if;
+  if not exists (select from auth.users where id = p_user_id) then
+    perform api.refuse('USER_NOT_FOUND');
+  end if;
+
+  with account as (
+    insert into ledger.accounts (owner_id) values (p_user_id) on conflict (owner_id) do nothing returning id)
+  insert into wallet.wallets (user_id, account_id, phone)
+  select p_user_id, id, identity.verified_phone(p_user_id) from account;
+
+  select * into strict v_wallet from wallet.wallets where user_id = p_user_id;
+  return v_wallet;
+end $$;
+
+-- Whatever a user starts takes this lock first, so that their requests run one after another. Every debit
+-- holds it too, so a balance that was enough under the lock is still enough when it is posted.
+create function wallet.lock_mine() returns wallet.wallets
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where user_id = identity.user_id() for no key update;
+  if not found then
+    perform wallet.open(identity.user_id());
+    select * into strict v_wallet from wallet.wallets where user_id = identity.user_id() for no key update;
+  end if;
+  return v_wallet;
+end $$;
+
+create function wallet.require_active(p_wallet wallet.wallets) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_wallet.deactivated_by is not null then
+    perform api.refuse('WALLET_INACTIVE');
+  end if;
+end $$;
+
+-- `p_details` adds to what the refusal's message can name.
+create function wallet.require_funds(p_wallet wallet.wallets, p_amount numeric, p_details jsonb default '{}')
+returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_balance numeric;
+begin
+  select balance into strict v_balance from ledger.accounts where id = p_wallet.account_id;
+  if v_balance < p_amount then
+    perform api.refuse('INSUFFICIENT_BALANCE',
+      p_details || jsonb_build_object('needed', p_amount, 'shortfall', p_amount - v_balance));
+  end if;
+end $$;
+
+-- sql/wallet/phone_changes.sql
+
+-- Whoever steals a sign-in can give it a new phone, and would then receive its OTPs. So a new phone has to
+-- cool, and the old one is told. A wallet's first phone cools only if there is already money to steal.
+create function wallet.note_phone_change() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets
+  where user_id = new.id and phone is distinct from new.phone for no key update;
+  if not found then
+    return null;
+  end if;
+
+  update wallet.wallets w set
+    phone = new.phone,
+    phone_changed_at = case when w.phone is not null or a.balance > 0 then now() end
+  from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
+
+  perform notices.enqueue(v_wallet.phone, format(
+    'The phone number of your wallet was changed to %s. If this was not you, contact support now.',
+    api.mask(new.phone)));
+  return null;
+end $$;
+
+create trigger hazina_note_phone_change after update of phone, phone_confirmed_at on auth.users
+for each row when (new.phone <> '' and new.phone_confirmed_at is not null)
+execute function wallet.note_phone_change();
+
+create function wallet.require_trusted_phone(p_wallet wallet.wallets) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_cools_until timestamptz := p_wallet.phone_changed_at + settings.duration('channelCoolingSeconds');
+begin
+  perform identity.require_verified_phone();
+  if v_cools_until > now() then
+    perform api.refuse('PHONE_RECENTLY_CHANGED', jsonb_build_object('until', api.local_time(v_cools_until)));
+  end if;
+end $$;
+
+-- sql/wallet/read.sql
+
+create function wallet.to_json(p_wallet wallet.wallets) returns jsonb
+language sql set search_path = '' as $$
+  select jsonb_build_object(
+    'walletId', p_wallet.id,
+    'accountId', p_wallet.user_id,
+    'accountUserName', identity.user_name(p_wallet.user_id),
+    'currentBalance', balance,
+    'isActive', p_wallet.deactivated_by is null,
+    'createdAt', api.local_time(p_wallet.created_at),
+    'updatedAt', api.local_time(greatest(p_wallet.updated_at, last_entry_at)))
+  from ledger.accounts where id = p_wallet.account_id;
+$$;
+
+create function wallet.mine() returns jsonb
+language sql set search_path = '' as $$
+  select wallet.to_json(wallet.open(identity.user_id()));
+$$;
+
+create function wallet.balance() returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_balance numeric;
+begin
+  select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
+  if not found then
+    v_balance := wallet.mine() -> 'currentBalance';
+  end if;
+  return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
+end $$;
+
+-- sql/wallet/access.sql
+
+alter table wallet.wallets enable row level security;
+create policy "Users hold their own wallet" on wallet.wallets to hazina_user
+  using (user_id = (select identity.user_id()));
+create policy "Staff manage every wallet" on wallet.wallets to hazina_staff
+  using ((select identity.is_staff()));
+
+grant usage on schema wallet to hazina_user;
+grant select, update (deactivated_by, deactivation_reason, updated_at) on wallet.wallets to hazina_user;
+grant execute on function
+  wallet.open, wallet.lock_mine, wallet.require_active, wallet.require_funds, wallet.require_trusted_phone,
+  wallet.to_json, wallet.mine, wallet.balance
+to hazina_user;
+
+-- sql/otp/tables.sql
+
+create schema otp;
+comment on schema otp is 'Hazina: one-time codes sent by SMS';
+
+create type otp.purpose as enum ('ADD_CHANNEL', 'DELETE_CHANNEL', 'WITHDRAW');
+
+-- The edge makes the code and hashes it with a key that the database never sees.
+create table otp.codes (
+  token uuid primary key default gen_random_uuid(),
+  user_id uuid not null references wallet.wallets (user_id),
+  purpose otp.purpose not null,
+  subject_id uuid not null,
+  code_hash text not null,
+  status text not null default 'OPEN' check (status in ('OPEN', 'USED', 'LOCKED')),
+  failures integer not null default 0,
+  sends integer not null default 1,
+  sent_at timestamptz not null default now(),
+  -- When a repeated request may send a fresh code. Null once the SMS gateway has accepted one.
+  resend_at timestamptz,
+  expires_at timestamptz not null
+);
+
+create index codes_by_user on otp.codes (user_id, sent_at);
+create index codes_by_subject on otp.codes (subject_id);
+create index codes_by_expiry on otp.codes (expires_at);
+
+-- sql/otp/issue.sql
+
+-- Callers hold their wallet's lock, which keeps these counts exact.
+
+create function otp.require_not_paused() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if settings.number('otpFailuresPerDay') <= (
+    select sum(failures) from otp.codes where user_id = identity.user_id() and sent_at > now() - interval '1 day')
+  then
+    perform api.refuse('OTP_PAUSED');
+  end if;
+end $$;
+
+create function otp.require_may_send() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  perform otp.require_not_paused();
+  if settings.number('otpSendsPerTenMinutes') <= (
+    select sum(sends) from otp.codes where user_id = identity.user_id() and sent_at > now() - interval '10 minutes')
+  then
+    perform api.refuse('OTP_SEND_LIMIT');
+  end if;
+end $$;
+
+-- `p_code` holds the code's `hash`, and the `timeoutMs` of the SMS call that is about to carry it.
+-- Gives the token and the phone to send the code to. Earlier codes for the same thing stop working.
+create function otp.issue(p_purpose otp.purpose, p_subject_id uuid, p_code jsonb) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_token uuid;
+begin
+  perform otp.require_may_send();
+  update otp.codes set expires_at = now()
+  where subject_id = p_subject_id and purpose = p_purpose and user_id = identity.user_id() and expires_at > now();
+
+  insert into otp.codes (user_id, purpose, subject_id, code_hash, resend_at, expires_at)
+  values (identity.user_id(), p_purpose, p_subject_id, p_code ->> 'hash',
+    jobs.lease_end((p_code -> 'timeoutMs')::integer), now() + settings.duration('otpSeconds'))
+  returning token into v_token;
+  return jsonb_build_object('token', v_token, 'sendTo', identity.require_verified_phone());
+end $$;
+
+-- For a repeated request: the same token, with a fresh code only if the last one never left.
+create function otp.repeat(p_token uuid, p_code jsonb) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform from otp.codes
+  where token = p_token and user_id = identity.user_id() and status = 'OPEN' and resend_at <= clock_timestamp()
+  for update;
+  if not found then
+    return jsonb_build_object('token', p_token, 'sendTo', null);
+  end if;
+
+  perform otp.require_may_send();
+  update otp.codes set
+    code_hash = p_code ->> 'hash',
+    sends = sends + 1,
+    sent_at = now(),
+    resend_at = jobs.lease_end((p_code -> 'timeoutMs')::integer),
+    expires_at = now() + settings.duration('otpSeconds')
+  where token = p_token;
+  return jsonb_build_object('token', p_token, 'sendTo', identity.require_verified_phone());
+end $$;
+
+create function otp.record_delivery(p_token uuid, p_accepted boolean) returns void
+language sql set search_path = '' as $$
+  update otp.codes set resend_at = case when not p_accepted then now() end where token = p_token;
+$$;
+
+-- sql/otp/verify.sql
+
+-- What the caller's token was issued for. Someone else's token, or one for another purpose, is a wrong code.
+create function otp.subject_of(p_token uuid, p_purpose otp.purpose) returns uuid
+language plpgsql stable security definer set search_path = '' as $$
+declare
+  v_subject_id uuid;
+begin
+  select subject_id into v_subject_id from otp.codes
+  where token = p_token and purpose = p_purpose and user_id = identity.user_id();
+  if not found then
+    perform api.refuse('OTP_INVALID');
+  end if;
+  return v_subject_id;
+end $$;
+
+-- Uses up a right code and gives null. For a wrong one it gives a refusal, which the caller must return
+-- rather than raise, so that the failure is counted.
+create function otp.verify(p_token uuid, p_code_hash text) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_code otp.codes;
+begin
+  select * into v_code from otp.codes where token = p_token and user_id = identity.user_id() for update;
+  if not found or v_code.status = 'USED' then
+    perform api.refuse('OTP_INVALID');
+  elsif v_code.status = 'LOCKED' then
+    perform api.refuse('OTP_LOCKED');
+  elsif v_code.expires_at <= clock_timestamp() then
+    perform api.refuse('OTP_EXPIRED');
+  end if;
+  perform otp.require_not_paused();
+
+  if v_code.code_hash = p_code_hash then
+    update otp.codes set status = 'USED' where token = p_token;
+    return null;
+  end if;
+
+  update otp.codes set
+    failures = failures + 1,
+    status = case when failures + 1 >= settings.number('otpAttempts') then 'LOCKED' else status end
+  where token = p_token
+  returning * into v_code;
+  return api.refusal(case v_code.status when 'LOCKED' then 'OTP_LOCKED' else 'OTP_INVALID' end);
+end $$;
+
+-- sql/otp/access.sql
+
+alter table otp.codes enable row level security;
+create policy "No request reads a code's hash" on otp.codes using (false);
+
+grant usage on schema otp to hazina_user;
+grant execute on function otp.issue, otp.repeat, otp.subject_of, otp.verify to hazina_user;
+
+-- sql/otp/schedule.sql
+
+-- A code is kept for a day past its life, because its failures count for that long.
+select cron.schedule('hazina-prune-otps', '17 * * * *',
+  $$delete from otp.codes where expires_at < now() - interval '1 day'$$);
+
+-- sql/collection/tables.sql
+
+create schema collection;
+comment on schema collection is 'Hazina: top-ups through Selcom';
+
+create type collection.channel as enum ('MPESA', 'AIRTEL', 'TIGO', 'HALOPESA', 'SELCOM_PESA', 'CARD');
+create type collection.status as enum ('PENDING', 'AWAITING_CUSTOMER_ACTION', 'COMPLETED', 'FAILED', 'EXPIRED');
+
+create table collection.requests (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null default identity.user_id() references wallet.wallets (user_id),
+  idempotency_key text not null,
+  fingerprint bytea not null,
+  channel collection.channel not null,
+  amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
+  msisdn text,
+  -- Selcom's name for it. Ids of this length are known to be accepted.
+  order_id text not null unique default api.random_reference('HZT', 20),
+  status collection.status not null default 'PENDING',
+  payment_url text,
+  failure_reason text,
+  credited_amount ledger.amount,
+  transaction_ref text,
+  created_at timestamptz not null default now(),
+  expires_at timestamptz not null,
+  completed_at timestamptz,
+  -- When Selcom was last asked because the app polled, and because a webhook came.
+  polled_at timestamptz not null default '-infinity',
+  hinted_at timestamptz not null default '-infinity',
+  -- Null once there is nothing more to ask.
+  next_check_at timestamptz,
+  unique (user_id, idempotency_key),
+  constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
+  constraint completed_means_credited check (
+    num_nonnulls(credited_amount, transaction_ref, completed_at) = case status when 'COMPLETED' then 3 else 0 end)
+);
+
+create index requests_to_check on collection.requests (next_check_at) where next_check_at is not null;
+create index requests_to_expire on collection.requests (expires_at)
+  where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
+
+-- sql/collection/checks.sql
+
+-- Whether a webhook that names this order is worth a call to Selcom: at most one a second is.
+create function collection.take_hint(p_order_id text) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  update collection.requests set hinted_at = clock_timestamp()
+  where order_id = p_order_id and status <> 'COMPLETED' and hinted_at <= clock_timestamp() - interval '1 second';
+  return found;
+end $$;
+
+create function collection.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
+language sql set search_path = '' as $$
+  with claimed as (
+    update collection.requests set next_check_at = jobs.lease_end(p_timeout_ms)
+    where id = any (array(
+      select id from collection.requests where next_check_at <= now()
+      order by next_check_at limit p_limit for no key update skip locked))
+    returning order_id)
+  select coalesce(jsonb_agg(order_id), '[]') from claimed;
+$$;
+
+create function collection.expire() returns void
+language sql set search_path = '' as $$
+  update collection.requests set status = 'EXPIRED'
+  where id = any (array(
+    select id from collection.requests
+    where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION') and expires_at <= now()
+    order by expires_at limit 10000 for no key update skip locked));
+$$;
+
+-- sql/collection/initiate.sql
+
+create function collection.require_within_limits(p_amount numeric) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_amount < settings.number('minTopUp') then
+    perform api.refuse_field('amount', format('Minimum top-up amount is %s TZS.', settings.number('minTopUp')));
+  elsif p_amount > settings.number('maxTopUp') then
+    perform api.refuse_field('amount', format('Maximum top-up amount is %s TZS.', settings.number('maxTopUp')));
+  end if;
+end $$;
+
+-- Records the intent. Only the call that made the request is given an `order` to place with Selcom.
+create function collection.initiate(
+  p_idempotency_key text,
+  p_amount ledger.amount,
+  p_channel collection.channel,
+  p_msisdn text default null,
+  p_billing_address jsonb default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_fingerprint bytea := api.fingerprint(p_amount::text, p_channel::text, p_msisdn, p_billing_address::text);
+  v_request collection.requests;
+begin
+  select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_request.fingerprint, v_fingerprint);
+    return jsonb_build_object('request', collection.to_json(v_request), 'order', null);
+  end if;
+
+  perform wallet.require_active(v_wallet);
+  perform collection.require_within_limits(p_amount);
+
+  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
+    now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
+  returning * into v_request;
+
+  return jsonb_build_object('request', collection.to_json(v_request), 'order', jsonb_build_object(
+    'orderId', v_request.order_id,
+    'amount', v_request.amount,
+    'channel', v_request.channel,
+    'msisdn', v_request.msisdn,
+    'expiryMinutes', ceil(settings.number('collectionExpirySeconds') / 60),
+    'buyer', identity.contact(v_request.user_id)));
+end $$;
+
+-- Records how placing the order went, unless a check has already moved the request on.
+create function collection.record_placement(
+  p_order_id text, p_payment_url text default null, p_failure text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  update collection.requests set
+    status = case when p_failure is null then 'AWAITING_CUSTOMER_ACTION' else 'FAILED' end::collection.status,
+    payment_url = p_payment_url,
+    failure_reason = p_failure
+  where order_id = p_order_id and status = 'PENDING';
+  return (select collection.to_json(r) from collection.requests r where order_id = p_order_id);
+end $$;
+
+-- sql/collection/settle.sql
+
+-- The caller holds the request's lock. Nothing here looks at the request's expiry or the wallet's state:
+-- the customer's money was taken, so it is theirs.
+create function collection.credit(p_request collection.requests, p_amount numeric) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_source text := case p_request.channel
+    when 'MPESA' then 'M-Pesa' when 'AIRTEL' then 'Airtel Money' when 'TIGO' then 'Mixx by Yas'
+    when 'HALOPESA' then 'HaloPesa' when 'SELCOM_PESA' then 'Selcom Pesa' when 'CARD' then 'Card'
+  end;
+  v_receipt text;
+begin
+  v_receipt := ledger.receipt_of(ledger.post(
+    'top-up', p_request.id, v_source || ' top-up' || coalesce(' from +' || p_request.msisdn, ''), array[
+      ledger.debit(ledger.selcom_collections(), p_amount, 'WALLET_TOPUP'),
+      ledger.credit((wallet.open(p_request.user_id)).account_id, p_amount, 'WALLET_TOPUP')
+    ]));
+
+  update collection.requests set
+    status = 'COMPLETED', credited_amount = p_amount, transaction_ref = v_receipt, completed_at = now(),
+    failure_reason = null, next_check_at = null
+  where id = p_request.id;
+
+  -- The app has stopped polling by now.
+  if not collection.is_open(p_request) then
+    perform notices.enqueue(identity.verified_phone(p_request.user_id),
+      format('Your top-up of %s has arrived in your wallet. Ref %s', api.shillings(p_amount), v_receipt));
+  end if;
+end $$;
+
+-- An open request is checked at a steady pace. A closed one can still be paid, so it is checked less and
+-- less often for a week.
+create function collection.next_check(p_request collection.requests) returns timestamptz
+language sql stable set search_path = '' as $$
+  select case
+    when collection.is_open(p_request) then now() + settings.duration('collectionPollSeconds')
+    when p_request.expires_at > now() - interval '7 days' then now() + greatest(
+      settings.duration('collectionPollSeconds'),
+      least((now() - case when p_request.expires_at > now() then p_request.created_at else p_request.expires_at end) / 2,
+        interval '6 hours'))
+  end;
+$$;
+
+-- Applies what our own call to `order-status` said: PAID, NOT_PAID or UNKNOWN. Safe to repeat.
+create function collection.record_check(
+  p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
+  if v_request.status = 'COMPLETED' then
+    return collection.to_json(v_request);
+  end if;
+
+  if p_outcome = 'PAID' and p_paid_amount = v_request.amount then
+    perform collection.credit(v_request, v_request.amount);
+  else
+    if p_outcome = 'PAID' then
+      perform books.report_event('TOP_UP_AMOUNT_DIFFERS', v_request.id::text, format(
+        'Selcom shows %s as paid for a top-up of %s. Nothing was credited.',
+        coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(v_request.amount)));
+    elsif p_outcome = 'NOT_PAID' and collection.is_open(v_request) then
+      update collection.requests set status = 'FAILED', failure_reason = p_reason where id = v_request.id;
+    end if;
+    update collection.requests r set next_check_at = collection.next_check(r) where id = v_request.id;
+  end if;
+
+  return (select collection.to_json(r) from collection.requests r where id = v_request.id);
+end $$;
+
+-- sql/collection/status.sql
+
+create function collection.is_open(p_request collection.requests) returns boolean
+language sql immutable set search_path = ''
+return p_request.status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
+
+-- A request shows as expired from the moment its time is up, not from the job's next run.
+create function collection.to_json(p_request collection.requests) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'collectionRequestId', p_request.id,
+    'channel', p_request.channel,
+    'amount', coalesce(p_request.credited_amount, p_request.amount),
+    'currency', 'TZS',
+    'status', case
+      when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED'
+      else p_request.status
+    end,
+    'msisdnDisplay', api.mask(p_request.msisdn),
+    'paymentUrl', p_request.payment_url,
+    'failureReason', p_request.failure_reason,
+    'transactionRef', p_request.transaction_ref,
+    'createdAt', api.local_time(p_request.created_at),
+    'completedAt', api.local_time(p_request.completed_at));
+$$;
+
+-- Gives the request, and its `orderId` too when it is time to ask Selcom about it.
+create function collection.poll(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+  v_order_id text;
+begin
+  select * into v_request from collection.requests where id = p_id;
+  if not found then
+    perform api.refuse('COLLECTION_NOT_FOUND');
+  end if;
+
+  update collection.requests set polled_at = now()
+  where id = p_id and next_check_at is not null
+    and polled_at <= now() - case
+      when hinted_at > polled_at then interval '1 second'
+      else settings.duration('collectionPollSeconds')
+    end
+  returning order_id into v_order_id;
+
+  return jsonb_build_object('request', collection.to_json(v_request), 'orderId', v_order_id);
+end $$;
+
+-- sql/collection/access.sql
+
+alter table collection.requests enable row level security;
+create policy "Users hold their own top-ups" on collection.requests to hazina_user
+  using (user_id = (select identity.user_id()));
+
+grant usage on schema collection to hazina_user;
+grant
+  select,
+  insert (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at),
+  update (polled_at)
+on collection.requests to hazina_user;
+grant execute on function
+  collection.is_open, collection.to_json, collection.require_within_limits, collection.initiate, collection.poll
+to hazina_user;
+
+-- sql/collection/schedule.sql
+
+select cron.schedule('hazina-check-top-ups', '* * * * *',
+  $$select jobs.dispatch('top-ups', 'select from collection.requests where next_check_at <= now()')$$);
+
+select cron.schedule('hazina-expire-top-ups', '* * * * *', 'select collection.expire()');
+
+-- sql/channels/tables.sql
+
+create schema channels;
+comment on schema channels is 'Hazina: the accounts that a user may withdraw to';
+
+create type channels.type as enum ('MPESA', 'AIRTEL', 'TIGOPESA', 'HALOPESA', 'SELCOM_PESA', 'BANK');
+
+create table channels.banks (
+  selcom_code text primary key,
+  code text not null unique,
+  name text not null
+);
+
+create table channels.channels (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null default identity.user_id() references wallet.wallets (user_id),
+  type channels.type not null,
+  destination text not null,
+  bank text references channels.banks,
+  holder_name text not null,
+  status text not null default 'PENDING_ACTIVATION' check (status in ('PENDING_ACTIVATION', 'ACTIVE', 'DELETED')),
+  is_primary boolean not null default false,
+  created_at timestamptz not null default now(),
+  confirmed_at timestamptz,
+  activates_at timestamptz,
+  constraint only_banks_name_a_bank check ((type = 'BANK') = (bank is not null)),
+  constraint active_means_confirmed check (status <> 'ACTIVE' or num_nulls(confirmed_at, activates_at) = 0),
+  constraint primary_means_active check (status = 'ACTIVE' or not is_primary)
+);
+
+create index channels_by_user on channels.channels (user_id);
+create index channels_to_clean_up on channels.channels (created_at) where status = 'PENDING_ACTIVATION';
+create unique index channels_one_primary on channels.channels (user_id) where is_primary;
+create unique index channels_added_once on channels.channels (user_id, type, destination, bank)
+  nulls not distinct where status <> 'DELETED';
+
+-- sql/channels/add.sql
+
+-- What must hold before Selcom is asked for a name. Gives what the edge needs to ask, and to sign the answer.
+create function channels.prepare_lookup(p_type channels.type, p_destination text, p_bank_code text default null)
+returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_bank text := channels.resolve_bank(p_type, p_bank_code);
+begin
+  perform identity.require_live_session();
+  perform wallet.require_active(v_wallet);
+  perform wallet.require_trusted_phone(v_wallet);
+  if exists (
+    select from channels.channels
+    where status = 'ACTIVE' and (type, destination, bank) is not distinct from (p_type, p_destination, v_bank))
+  then
+    perform api.refuse('CHANNEL_ALREADY_ADDED');
+  end if;
+  return jsonb_build_object(
+    'bank', v_bank, 'display', api.mask(p_destination), 'tokenSeconds', settings.number('lookupTokenSeconds'));
+end $$;
+
+-- Checked before the second name lookup, after it, and once more with the OTP.
+create function channels.prepare_add(p_type channels.type, p_destination text, p_bank_code text default null)
+returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_lookup jsonb := channels.prepare_lookup(p_type, p_destination, p_bank_code);
+begin
+  if (select count(*) from channels.channels where status = 'ACTIVE') >= settings.number('maxChannels') then
+    perform api.refuse('CHANNEL_LIMIT_REACHED', jsonb_build_object('limit', settings.number('maxChannels')));
+  end if;
+  if (select min(confirmed_at) from channels.channels) + settings.duration('channelAddWindowSeconds') < now() then
+    perform api.refuse('CHANNEL_ADD_WINDOW_CLOSED');
+  end if;
+  return v_lookup;
+end $$;
+
+-- Replaces an earlier, unfinished attempt to add the same destination.
+create function channels.add(
+  p_type channels.type, p_destination text, p_holder_name text, p_code jsonb, p_bank_code text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_bank text := channels.prepare_add(p_type, p_destination, p_bank_code) ->> 'bank';
+  v_id uuid;
+begin
+  update channels.channels set status = 'DELETED'
+  where status = 'PENDING_ACTIVATION'
+    and (type, destination, bank) is not distinct from (p_type, p_destination, v_bank);
+
+  insert into channels.channels (type, destination, bank, holder_name)
+  values (p_type, p_destination, v_bank, p_holder_name)
+  returning id into v_id;
+  return otp.issue('ADD_CHANNEL', v_id, p_code);
+end $$;
+
+-- Only the first channel ever confirmed skips cooling. Deleted ones count, or a thief would delete them all.
+create function channels.confirm_add(p_token uuid, p_code_hash text) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_channel channels.channels;
+  v_refusal jsonb;
+begin
+  perform identity.require_live_session();
+  perform wallet.lock_mine();
+  select * into strict v_channel from channels.channels
+  where id = otp.subject_of(p_token, 'ADD_CHANNEL') for no key update;
+  if v_channel.status = 'DELETED' then
+    perform api.refuse('CHANNEL_NO_LONGER_VALID');
+  end if;
+
+  v_refusal := otp.verify(p_token, p_code_hash);
+  if v_refusal is not null then
+    return v_refusal;
+  end if;
+  perform channels.prepare_add(v_channel.type, v_channel.destination, v_channel.bank);
+
+  update channels.channels set
+    status = 'ACTIVE',
+    is_primary = not exists (select from channels.channels where is_primary),
+    confirmed_at = clock_timestamp(),
+    activates_at = case
+      when exists (select from channels.channels where confirmed_at is not null)
+      then now() + settings.duration('channelCoolingSeconds')
+      else now()
+    end
+  where id = v_channel.id
+  returning * into v_channel;
+  return channels.to_json(v_channel);
+end $$;
+
+-- A channel whose OTP can still be entered is left alone.
+create function channels.clean_up() returns void
+language sql set search_path = '' as $$
+  update channels.channels c set status = 'DELETED'
+  where status = 'PENDING_ACTIVATION'
+    and not exists (select from otp.codes where subject_id = c.id and status = 'OPEN' and expires_at > now());
+$$;
+
+-- sql/channels/banks.sql
+
+insert into channels.banks (selcom_code, code, name) values
+  ('ABSA', 'ABSA', 'Absa Bank'),
+  ('AKIBA', 'AKIBA', 'Akiba Commercial Bank'),
+  ('AMANABANK', 'AMANA', 'Amana Bank'),
+  ('AZANIA', 'AZANIA', 'Azania Bank'),
+  ('BANCABC', 'ACCESS', 'Access Bank Tanzania'),
+  ('BANKOFBARODA', 'BARODA', 'Bank of Baroda'),
+  ('BANKOFINDIA', 'BOI', 'Bank of India'),
+  ('BOA', 'BOA', 'Bank of Africa'),
+  ('CHINADASHENG', 'DASHENG', 'China Dasheng Bank'),
+  ('CITIBANK', 'CITI', 'Citibank Tanzania'),
+  ('CRDBBANK', 'CRDB', 'CRDB Bank'),
+  ('DCBBANK', 'DCB', 'DCB Commercial Bank'),
+  ('DTB', 'DTB', 'Diamond Trust Bank'),
+  ('ECOBANK', 'ECOBANK', 'Ecobank'),
+  ('EQUITYBANK', 'EQUITY', 'Equity Bank'),
+  ('EXIMBANK', 'EXIM', 'Exim Bank'),
+  ('FINCA', 'FINCA', 'FINCA Microfinance Bank'),
+  ('GTBANK', 'GTBANK', 'Guaranty Trust Bank'),
+  ('HABIBBANK', 'HABIB', 'Habib African Bank'),
+  ('ICB', 'ICB', 'International Commercial Bank'),
+  ('IMBANK', 'IM', 'I&M Bank'),
+  ('KCB', 'KCB', 'KCB Bank Tanzania'),
+  ('KILIMANJARO', 'COOP', 'Coop Bank Tanzania'),
+  ('LETSHEGO', 'LETSHEGO', 'Letshego Bank'),
+  ('MAENDELEO', 'MAENDELEO', 'Maendeleo Bank'),
+  ('MKOMBOZI', 'MKOMBOZI', 'Mkombozi Commercial Bank'),
+  ('MWALIMU', 'MWALIMU', 'Mwalimu Commercial Bank'),
+  ('MWANGA', 'MWANGA', 'Mwanga Hakika Bank'),
+  ('NBC', 'NBC', 'NBC Bank'),
+  ('NCBA', 'NCBA', 'NCBA Bank'),
+  ('NMB', 'NMB', 'NMB Bank'),
+  ('PBZ', 'PBZ', 'People''s Bank of Zanzibar'),
+  ('SPSCASHIN', 'SELCOM', 'Selcom Microfinance Bank'),
+  ('STANBIC', 'STANBIC', 'Stanbic Bank'),
+  ('TCB', 'TCB', 'Tanzania Commercial Bank'),
+  ('UBA', 'UBA', 'United Bank for Africa'),
+  ('UCHUMI', 'UCHUMI', 'Uchumi Commercial Bank');
+
+create function channels.list_banks() returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_agg(jsonb_build_object('bankCode', code, 'selcomCode', selcom_code, 'bankName', name) order by name)
+  from channels.banks;
+$$;
+
+-- Selcom's code for a bank, from either code. Null for a channel that is not a bank.
+create function channels.resolve_bank(p_type channels.type, p_bank_code text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_bank text := (select selcom_code from channels.banks where upper(p_bank_code) in (code, selcom_code));
+begin
+  if p_type <> 'BANK' then
+    return null;
+  elsif p_bank_code is null then
+    perform api.refuse('BANK_CODE_REQUIRED');
+  elsif v_bank is null then
+    perform api.refuse_field('bankCode', 'is not a bank that we know; see GET /disbursement/banks');
+  end if;
+  return v_bank;
+end $$;
+
+-- sql/channels/delete.sql
+
+create function channels.find_deletable(p_id uuid) returns channels.channels
+language plpgsql set search_path = '' as $$
+declare
+  v_channel channels.channels;
+begin
+  perform identity.require_live_session();
+  perform wallet.lock_mine();
+  v_channel := channels.find(p_id);
+  if v_channel.status <> 'ACTIVE' then
+    perform api.refuse('CHANNEL_NOT_ACTIVE');
+  end if;
+  return v_channel;
+end $$;
+
+create function channels.start_delete(p_id uuid, p_code jsonb) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_channel channels.channels := channels.find_deletable(p_id);
+begin
+  return jsonb_build_object('otp', otp.issue('DELETE_CHANNEL', p_id, p_code), 'channel', channels.to_json(v_channel));
+end $$;
+
+-- The channel that became usable first, or will, takes over as the primary.
+create function channels.confirm_delete(p_id uuid, p_token uuid, p_code_hash text) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_channel channels.channels := channels.find_deletable(p_id);
+  v_refusal jsonb;
+begin
+  if otp.subject_of(p_token, 'DELETE_CHANNEL') <> p_id then
+    perform api.refuse('OTP_CHANNEL_MISMATCH');
+  end if;
+  v_refusal := otp.verify(p_token, p_code_hash);
+  if v_refusal is not null then
+    return v_refusal;
+  end if;
+
+  update channels.channels set status = 'DELETED', is_primary = false where id = p_id;
+  if v_channel.is_primary then
+    update channels.channels set is_primary = true
+    where id = (select id from channels.channels where status = 'ACTIVE' order by activates_at limit 1);
+  end if;
+  return null;
+end $$;
+
+-- sql/channels/list.sql
+
+-- Row-level security narrows every query on channels.channels, here and in add.sql and delete.sql, to the
+-- caller's own.
+
+create function channels.to_json(p_channel channels.channels) returns jsonb
+language sql set search_path = '' as $$
+  select jsonb_build_object(
+    'channelId', p_channel.id,
+    'channelType', p_channel.type,
+    'destinationDisplay', api.mask(p_channel.destination),
+    'accountHolderName', p_channel.holder_name,
+    'bankName', (select name from channels.banks where selcom_code = p_channel.bank),
+    'isPrimary', p_channel.is_primary,
+    'status', p_channel.status,
+    'isUsable', p_channel.activates_at <= clock_timestamp(),
+    'activatesAt', api.local_time(p_channel.activates_at));
+$$;
+
+create function channels.list() returns jsonb
+language sql set search_path = '' as $$
+  select coalesce(jsonb_agg(channels.to_json(c) order by is_primary desc, confirmed_at), '[]')
+  from channels.channels c where status = 'ACTIVE';
+$$;
+
+create function channels.find(p_id uuid) returns channels.channels
+language plpgsql stable set search_path = '' as $$
+declare
+  v_channel channels.channels;
+begin
+  select * into v_channel from channels.channels where id = p_id;
+  if not found then
+    perform api.refuse('CHANNEL_NOT_FOUND');
+  end if;
+  return v_channel;
+end $$;
+
+-- sql/channels/access.sql
+
+alter table channels.banks enable row level security;
+alter table channels.channels enable row level security;
+create policy "Anyone signed in reads the banks" on channels.banks for select to hazina_user
+  using ((select identity.user_id()) is not null);
+create policy "Users hold their own channels" on channels.channels to hazina_user
+  using (user_id = (select identity.user_id()));
+
+grant usage on schema channels to hazina_user;
+grant select on channels.banks to hazina_user;
+grant
+  select,
+  insert (type, destination, bank, holder_name),
+  update (status, is_primary, confirmed_at, activates_at)
+on channels.channels to hazina_user;
+grant execute on function
+  channels.list_banks, channels.resolve_bank, channels.to_json, channels.list, channels.find,
+  channels.prepare_lookup, channels.prepare_add, channels.add, channels.confirm_add,
+  channels.find_deletable, channels.start_delete, channels.confirm_delete
+to hazina_user;
+
+-- sql/channels/schedule.sql
+
+-- Schedules are in GMT: this is 02:00 in Tanzania.
+select cron.schedule('hazina-clean-up-channels', '0 23 * * *', 'select channels.clean_up()');
+
+-- sql/disbursement/tables.sql
+
+create schema disbursement;
+comment on schema disbursement is 'Hazina: payouts through Selcom';
+
+create type disbursement.status as enum (
+  'PENDING_OTP', 'FAILED', 'PROCESSING', 'AWAITING_CONFIRMATION', 'MANUAL_REVIEW', 'COMPLETED', 'REFUNDED'
+);
+
+-- A user's withdrawal, or a merchant's payment to anyone. From the debit on, both take the same path.
+create table disbursement.payouts (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null default identity.user_id() references wallet.wallets (user_id),
+  kind text not null check (kind in ('WITHDRAWAL', 'MERCHANT')),
+  idempotency_key text,
+  fingerprint bytea not null,
+  otp_token uuid,
+
+  amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
+  platform_fee ledger.amount not null default settings.number('platformFee'),
+  selcom_fee ledger.amount not null default settings.number('selcomFee'),
+  total numeric(15, 2) not null generated always as (amount + platform_fee + selcom_fee) stored,
+
+  -- Copied from the channel, which may be deleted meanwhile. A null type lets Selcom find the operator.
+  channel_type channels.type,
+  destination text not null,
+  bank text,
+  holder_name text not null,
+
+  status disbursement.status not null default 'PENDING_OTP',
+  -- Our name for it at Selcom, stored before the one send.
+  transid text not null unique default api.random_reference('HZP', 20),
+  selcom_reference text,
+  last_answer text,
+  failure_reason text,
+  transaction_ref text,
+  support_ref text unique,
+  polls integer not null default 0,
+  -- Null once there is nothing more to ask.
+  next_poll_at timestamptz,
+  created_at timestamptz not null default now(),
+  debited_at timestamptz,
+  settled_at timestamptz,
+
+  unique (user_id, kind, idempotency_key),
+  constraint debited_unless_unconfirmed check ((status in ('PENDING_OTP', 'FAILED')) = (debited_at is null)),
+  constraint settled_means_paid_or_refunded check ((status in ('COMPLETED', 'REFUNDED')) = (settled_at is not null)),
+  constraint in_flight_means_polled check (debited_at is null or settled_at is not null or next_poll_at is not null)
+);
+
+create index payouts_by_user on disbursement.payouts (user_id, kind, created_at);
+create index payouts_by_debit on disbursement.payouts (user_id, debited_at);
+create index payouts_to_poll on disbursement.payouts (next_poll_at) where next_poll_at is not null;
+
+-- sql/disbursement/answers.sql
+
+create function disbursement.tell_owner(p_payout disbursement.payouts, p_news text) returns void
+language sql set search_path = '' as $$
+  select notices.enqueue(identity.verified_phone(p_payout.user_id), format('Your %s of %s to %s %s. Ref %s',
+    case p_payout.kind when 'MERCHANT' then 'payout' else 'withdrawal' end,
+    api.shillings(p_payout.amount), api.mask(p_payout.destination), p_news,
+    coalesce(p_payout.support_ref, p_payout.transaction_ref)));
+$$;
+
+-- Selcom can pay late, so a payout that was settled on less than Selcom's word of success is asked about
+-- daily for 30 days.
+create function disbursement.keep_watching(p_id uuid) returns void
+language sql set search_path = '' as $$
+  update disbursement.payouts
+  set next_poll_at = case when settled_at > now() - interval '30 days' then now() + interval '1 day' end
+  where id = p_id;
+$$;
+
+-- Settles a payout after its owner has stopped waiting for the answer.
+create function disbursement.settle_late(p_payout disbursement.payouts, p_paid boolean, p_failure_reason text)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform disbursement.settle(p_payout, p_paid, p_failure_reason);
+  perform disbursement.tell_owner(p_payout,
+    case when p_paid then 'has been paid' else 'failed, and your wallet has been refunded with the fees' end);
+end $$;
+
+-- An unknown outcome is polled, then handed to a person, and asked about hourly from then on.
+create function disbursement.keep_waiting(p_payout disbursement.payouts) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  if p_payout.status <> 'MANUAL_REVIEW' and p_payout.polls < settings.number('payoutMaxPolls') then
+    update disbursement.payouts
+    set status = 'AWAITING_CONFIRMATION', next_poll_at = now() + settings.duration('payoutPollSeconds')
+    where id = p_payout.id;
+    return;
+  end if;
+
+  update disbursement.payouts set
+    status = 'MANUAL_REVIEW',
+    support_ref = coalesce(support_ref, api.random_reference('SUP-', 12)),
+    next_poll_at = now() + interval '1 hour'
+  where id = p_payout.id
+  returning * into v_payout;
+  if p_payout.status <> 'MANUAL_REVIEW' then
+    perform disbursement.tell_owner(v_payout, 'is under review. We will tell you the outcome');
+  end if;
+end $$;
+
+create function disbursement.compare_with_settlement(p_payout disbursement.payouts, p_outcome text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if (p_payout.status, p_outcome) in (('REFUNDED', 'PAID'), ('COMPLETED', 'FAILED')) then
+    perform books.report_event('PAYOUT_CONTRADICTED', p_payout.id::text, format(
+      'This payout of %s is %s, but Selcom now says that %s %s.', api.shillings(p_payout.amount), p_payout.status,
+      p_payout.transid, case p_outcome when 'PAID' then 'was paid' else 'failed' end));
+    update disbursement.payouts set next_poll_at = null where id = p_payout.id;
+  elsif p_payout.next_poll_at is not null then
+    perform disbursement.keep_watching(p_payout.id);
+  end if;
+end $$;
+
+-- Applies Selcom's answer to the send or to a query: PAID, FAILED or UNKNOWN. Safe to repeat.
+create function disbursement.record_answer(
+  p_transid text, p_to_send boolean, p_outcome text, p_message text, p_reference text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  update disbursement.payouts set last_answer = p_message, selcom_reference = coalesce(selcom_reference, p_reference)
+  where transid = p_transid and debited_at is not null
+  returning * into strict v_payout;
+
+  if v_payout.settled_at is not null then
+    perform disbursement.compare_with_settlement(v_payout, p_outcome);
+  elsif p_outcome not in ('PAID', 'FAILED') then
+    perform disbursement.keep_waiting(v_payout);
+  elsif p_to_send then
+    perform disbursement.settle(v_payout, p_outcome = 'PAID', p_message);
+  else
+    perform disbursement.settle_late(v_payout, p_outcome = 'PAID', p_message);
+    if p_outcome = 'FAILED' then
+      perform disbursement.keep_watching(v_payout.id);
+    end if;
+  end if;
+  return disbursement.get(v_payout.id);
+end $$;
+
+-- This is also how a payout left in PROCESSING by a dead worker is recovered: by a query, never by a send.
+create function disbursement.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
+language sql set search_path = '' as $$
+  with claimed as (
+    update disbursement.payouts set polls = polls + 1, next_poll_at = jobs.lease_end(p_timeout_ms)
+    where id = any (array(
+      select id from disbursement.payouts where next_poll_at <= now()
+      order by next_poll_at limit p_limit for no key update skip locked))
+    returning transid, channel_type as "channelType")
+  select coalesce(jsonb_agg(claimed), '[]') from claimed;
+$$;
+
+-- sql/disbursement/limits.sql
+
+create function disbursement.require_within_limits(p_amount numeric) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_amount < settings.number('minWithdrawal') then
+    perform api.refuse('AMOUNT_BELOW_MINIMUM', jsonb_build_object('limit', settings.number('minWithdrawal')));
+  elsif p_amount > settings.number('maxWithdrawal') then
+    perform api.refuse('AMOUNT_ABOVE_MAXIMUM', jsonb_build_object('limit', settings.number('maxWithdrawal')));
+  end if;
+end $$;
+
+create function disbursement.quote(p_amount ledger.amount) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_platform_fee numeric := settings.number('platformFee');
+  v_selcom_fee numeric := settings.number('selcomFee');
+begin
+  perform disbursement.require_within_limits(p_amount);
+  return jsonb_build_object(
+    'requestedAmount', p_amount, 'platformFee', v_platform_fee, 'selcomFee', v_selcom_fee,
+    'totalDebited', p_amount + v_platform_fee + v_selcom_fee, 'currency', 'TZS');
+end $$;
+
+-- Whether the wallet, which the caller has locked, can make this payout now. The daily limit is on what
+-- recipients got, or may yet get, in the last 24 hours: fees and refunded payouts do not count.
+create function disbursement.require_payable(p_wallet wallet.wallets, p_payout disbursement.payouts) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_limit numeric := settings.number('dailyWithdrawalLimit');
+  v_used numeric;
+begin
+  if settings.value('payoutsPaused')::boolean then
+    perform api.refuse('PAYOUTS_PAUSED');
+  end if;
+  perform wallet.require_active(p_wallet);
+  perform wallet.require_funds(p_wallet, p_payout.total, jsonb_build_object(
+    'amount', p_payout.amount, 'platformFee', p_payout.platform_fee, 'selcomFee', p_payout.selcom_fee));
+
+  select coalesce(sum(amount), 0) into v_used from disbursement.payouts
+  where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status <> 'REFUNDED';
+  if v_used + p_payout.amount > v_limit then
+    perform api.refuse('DAILY_LIMIT_EXCEEDED',
+      jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));
+  end if;
+end $$;
+
+-- sql/disbursement/postings.sql
+
+-- Takes the money from the caller's wallet, and gives the transfer to send. The first poll comes only after
+-- the send has had all its time, so that a query cannot overtake it.
+create function disbursement.debit(p_id uuid, p_timeout_ms integer) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+  v_receipt text;
+begin
+  select * into strict v_payout from disbursement.payouts
+  where id = p_id and user_id = identity.user_id() and status = 'PENDING_OTP' for no key update;
+
+  v_receipt := ledger.receipt_of(ledger.post('payout-debited', p_id, disbursement.describe(v_payout), array[
+    ledger.debit((wallet.open(v_payout.user_id)).account_id, v_payout.total, 'WALLET_WITHDRAWAL'),
+    ledger.credit(ledger.payouts_in_flight(), v_payout.total, 'WALLET_WITHDRAWAL')
+  ]));
+
+  update disbursement.payouts set
+    status = 'PROCESSING', debited_at = now(), transaction_ref = v_receipt,
+    next_poll_at = jobs.lease_end(p_timeout_ms) + settings.duration('payoutPollSeconds')
+  where id = p_id;
+
+  return jsonb_build_object(
+    'transid', v_payout.transid,
+    'amount', v_payout.amount,
+    'channelType', v_payout.channel_type,
+    'destination', v_payout.destination,
+    'bank', v_payout.bank,
+    'holderName', v_payout.holder_name,
+    'sender', identity.contact(v_payout.user_id));
+end $$;
+
+create function disbursement.describe(p_payout disbursement.payouts) returns text
+language sql stable set search_path = ''
+return format('%s to %s (%s)',
+  case p_payout.kind when 'MERCHANT' then 'Payout' else 'Withdrawal' end,
+  p_payout.holder_name, api.mask(p_payout.destination));
+
+-- Ends a payout whose lock the caller holds. Both ends post under one cause, so it cannot have both.
+create function disbursement.settle(p_payout disbursement.payouts, p_paid boolean, p_failure_reason text)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  if p_paid then
+    perform ledger.post('payout-settled', p_payout.id, disbursement.describe(p_payout), array[
+      ledger.debit(ledger.payouts_in_flight(), p_payout.total, 'WALLET_WITHDRAWAL'),
+      ledger.credit(ledger.selcom_float(), p_payout.amount, 'WALLET_WITHDRAWAL'),
+      ledger.credit(ledger.selcom_fees(), p_payout.selcom_fee, 'WALLET_WITHDRAWAL'),
+      ledger.credit(ledger.revenue(), p_payout.platform_fee, 'PLATFORM_FEE_COLLECTED')
+    ]);
+  else
+    perform ledger.post('payout-settled', p_payout.id, 'Refund: ' || disbursement.describe(p_payout), array[
+      ledger.debit(ledger.payouts_in_flight(), p_payout.total, 'WITHDRAWAL_REFUND'),
+      ledger.credit((wallet.open(p_payout.user_id)).account_id, p_payout.total, 'WITHDRAWAL_REFUND')
+    ]);
+  end if;
+
+  update disbursement.payouts set
+    status = case when p_paid then 'COMPLETED' else 'REFUNDED' end::disbursement.status,
+    failure_reason = case when not p_paid then p_failure_reason end,
+    settled_at = now(),
+    next_poll_at = null
+  where id = p_payout.id;
+end $$;
+
+-- sql/disbursement/read.sql
+
+create function disbursement.to_json(p_payout disbursement.payouts) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'disbursementRequestId', p_payout.id,
+    'requestedAmount', p_payout.amount,
+    'platformFee', p_payout.platform_fee,
+    'selcomFee', p_payout.selcom_fee,
+    'totalDebited', p_payout.total,
+    'disbursedAmount', p_payout.amount,
+    'currency', 'TZS',
+    'destination', case
+      when p_payout.bank is null then overlay(p_payout.destination placing '****' from 7)
+      else api.mask(p_payout.destination)
+    end,
+    'accountHolderName', p_payout.holder_name,
+    'status', p_payout.status,
+    'failureReason', p_payout.failure_reason,
+    'transactionRef', p_payout.transaction_ref,
+    'supportRef', p_payout.support_ref,
+    'createdAt', api.local_time(p_payout.created_at),
+    'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
+$$;
+
+create function disbursement.get(p_id uuid) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  select * into v_payout from disbursement.payouts where id = p_id;
+  if not found then
+    perform api.refuse('DISBURSEMENT_NOT_FOUND');
+  end if;
+  return disbursement.to_json(v_payout);
+end $$;
+
+create function disbursement.list(p_page bigint, p_size integer) returns jsonb
+language sql stable set search_path = '' as $$
+  select api.page(
+    array(
+      select disbursement.to_json(page.p) from (
+        select p from disbursement.payouts p where kind = 'WITHDRAWAL'
+        order by created_at desc, id limit p_size offset p_page * p_size) page),
+    (select count(*) from disbursement.payouts where kind = 'WITHDRAWAL'),
+    p_page, p_size);
+$$;
+
+-- sql/disbursement/withdraw.sql
+
+-- Fixes the fees and the destination, and issues the OTP. No money moves.
+create function disbursement.initiate(
+  p_idempotency_key text, p_channel_id uuid, p_amount ledger.amount, p_code jsonb
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_fingerprint bytea := api.fingerprint(p_channel_id::text, p_amount::text);
+  v_channel channels.channels;
+  v_payout disbursement.payouts;
+  v_otp jsonb;
+begin
+  perform identity.require_live_session();
+  select * into v_payout from disbursement.payouts where kind = 'WITHDRAWAL' and idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_payout.fingerprint, v_fingerprint);
+    if v_payout.status <> 'PENDING_OTP' then
+      perform api.refuse('DUPLICATE_REQUEST');
+    end if;
+    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', otp.repeat(v_payout.otp_token, p_code));
+  end if;
+
+  perform wallet.require_trusted_phone(v_wallet);
+  perform disbursement.require_within_limits(p_amount);
+  v_channel := channels.find(p_channel_id);
+  if v_channel.status = 'DELETED' then
+    perform api.refuse('CHANNEL_NOT_FOUND');
+  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
+    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
+  end if;
+
+  insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
+  values ('WITHDRAWAL', p_idempotency_key, v_fingerprint, p_amount,
+    v_channel.type, v_channel.destination, v_channel.bank, v_channel.holder_name)
+  returning * into v_payout;
+  perform disbursement.require_payable(v_wallet, v_payout);
+
+  v_otp := otp.issue('WITHDRAW', v_payout.id, p_code);
+  update disbursement.payouts set otp_token = (v_otp ->> 'token')::uuid where id = v_payout.id;
+  return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', v_otp);
+end $$;
+
+-- Checks the OTP and debits the wallet. Only one call ever gets as far as being given the transfer to send.
+create function disbursement.confirm(p_token uuid, p_code_hash text, p_timeout_ms integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_payout disbursement.payouts;
+  v_refusal jsonb;
+begin
+  perform identity.require_live_session();
+  select * into strict v_payout from disbursement.payouts where id = otp.subject_of(p_token, 'WITHDRAW');
+  if v_payout.debited_at is not null then
+    perform api.refuse('ALREADY_PROCESSING');
+  end if;
+
+  v_refusal := otp.verify(p_token, p_code_hash);
+  if v_refusal ->> 'refusal' = 'OTP_LOCKED' then
+    update disbursement.payouts set status = 'FAILED', failure_reason = 'Too many wrong OTP codes were entered.'
+    where id = v_payout.id;
+  end if;
+  if v_refusal is not null then
+    return v_refusal;
+  end if;
+
+  perform wallet.require_trusted_phone(v_wallet);
+  perform disbursement.require_payable(v_wallet, v_payout);
+  return disbursement.debit(v_payout.id, p_timeout_ms);
+end $$;
+
+-- sql/disbursement/access.sql
+
+alter table disbursement.payouts enable row level security;
+create policy "Users read their own payouts" on disbursement.payouts for select to hazina_user
+  using (user_id = (select identity.user_id()));
+create policy "Users start their own payouts" on disbursement.payouts for insert to hazina_user
+  with check (user_id = (select identity.user_id()));
+create policy "Users change their own payouts only before the debit" on disbursement.payouts for update to hazina_user
+  using (user_id = (select identity.user_id()) and debited_at is null);
+
+grant usage on schema disbursement to hazina_user;
+grant
+  select,
+  insert (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name),
+  update (otp_token, status, failure_reason)
+on disbursement.payouts to hazina_user;
+grant execute on function
+  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote,
+  disbursement.require_within_limits, disbursement.require_payable,
+  disbursement.initiate, disbursement.confirm, disbursement.debit
+to hazina_user;
+
+-- sql/disbursement/schedule.sql
+
+select cron.schedule('hazina-poll-payouts', '* * * * *',
+  $$select jobs.dispatch('payouts', 'select from disbursement.payouts where next_poll_at <= now()')$$);
+
+-- sql/sandbox/tables.sql
+
+create schema sandbox;
+comment on schema sandbox is 'Hazina: what the simulated Selcom and SMS gateways remember; empty when live';
+
+create table sandbox.orders (
+  order_id text primary key,
+  amount bigint not null,
+  buyer_phone text not null,
+  takes_cards boolean not null,
+  webhook text,
+  -- The phone that was sent a PIN prompt.
+  prompted_phone text,
+  payment_status text not null default 'PENDING',
+  -- What an order that is INPROGRESS becomes once it has been asked about.
+  next_status text,
+  created_at timestamptz not null default now()
+);
+
+create index orders_by_prompted_phone on sandbox.orders (prompted_phone);
+
+create table sandbox.transfers (
+  transid text primary key,
+  product text not null,
+  destination text not null,
+  amount bigint not null,
+  -- What a query is told.
+  result text not null check (result in ('SUCCESS', 'FAIL', 'AMBIGUOUS')),
+  created_at timestamptz not null default now()
+);
+
+create table sandbox.messages (
+  id bigint generated always as identity primary key,
+  phone text not null,
+  text text not null,
+  created_at timestamptz not null default now()
+);
+
+create index messages_by_phone on sandbox.messages (phone, id);
+
+-- sql/sandbox/access.sql
+
+alter table sandbox.orders enable row level security;
+alter table sandbox.transfers enable row level security;
+alter table sandbox.messages enable row level security;
+create policy "Only the simulator reads its orders" on sandbox.orders using (false);
+create policy "Only the simulator reads its transfers" on sandbox.transfers using (false);
+create policy "Only the simulator reads its messages" on sandbox.messages using (false);
+
+-- sql/sandbox/schedule.sql
+
+select cron.schedule('hazina-prune-sandbox-messages', '27 0 * * *',
+  $$delete from sandbox.messages where created_at < now() - interval '7 days'$$);
+
+-- sql/lockdown/revoke.sql
+
+-- Postgres lets everyone execute a new function, and Supabase may grant more by default. Whatever was
+-- not granted by name in an access.sql is taken away here, in every schema that is marked as ours.
+do $$
+declare
+  v_schema name;
+  v_kind text;
+begin
+  for v_schema in
+    select nspname from pg_namespace where obj_description(oid, 'pg_namespace') like 'Hazina:%'
+  loop
+    execute format('revoke all on schema %I from public, anon, authenticated, service_role', v_schema);
+    foreach v_kind in array array['tables', 'sequences', 'routines'] loop
+      execute format(
+        'revoke all on all %s in schema %I from public, anon, authenticated, service_role', v_kind, v_schema);
+    end loop;
+  end loop;
+end $$;
+
+reset check_function_bodies;

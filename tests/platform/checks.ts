@@ -1,0 +1,132 @@
+/**
+ * `deno task platform`: what the stand-ins cannot show. It runs on Debian's Postgres 15 with the real pg_cron,
+ * the Supabase CLI and the edge runtime's version of Deno. `.ci/run` lists the packages that it needs.
+ */
+import { buildSchema } from "../../scripts/migrations.ts";
+import { tour } from "../../scripts/tour.ts";
+import { SUPERUSER } from "../../supabase/local/postgres.ts";
+import { installStandIns, withSql } from "../../supabase/local/schema.ts";
+import { App } from "../support/app.ts";
+import { assert, eventually, ok } from "../support/assert.ts";
+import { FunctionProcess, run } from "../support/process.ts";
+
+const BIN_DIR = "/usr/lib/postgresql/15/bin";
+const EDGE_DENO = ["npx", "-y", "deno@2.1.4"];
+
+async function succeed(command, options) {
+  const { code, output } = await run(command, options);
+  assert.equal(code, 0, output);
+  return output;
+}
+
+function supabase(...args) {
+  const env = { SUPABASE_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1", PGSSLMODE: "disable" };
+  return succeed(["npx", "-y", "supabase@3.5.0", ...args], { env });
+}
+
+const remote = (url) => `--remote=${url}?sslmode=disable`;
+
+function startOnDebian(applySchema) {
+  return new App().start({
+    postgres: {
+      binDir: BIN_DIR,
+      settings: {
+        shared_preload_libraries: "pg_cron",
+        "cron.use_background_workers": "on",
+        max_worker_processes: "32",
+      },
+    },
+    async install(cluster) {
+      await installStandIns(cluster, ["roles", "auth", "vault", "net"]);
+      await withSql(cluster.url(SUPERUSER), (sql) =>
+        sql.unsafe(`
+          create extension pg_cron;
+          create extension plpgsql_check with schema extensions;
+          grant usage on schema cron to postgres`));
+      await applySchema(cluster.url());
+    },
+  });
+}
+
+let app;
+Deno.test.beforeAll(async () =>
+  app = await startOnDebian((url) => supabase("db", "push", remote(url), "--yes", "--include-seed"))
+);
+Deno.test.afterAll(() => app?.[Symbol.asyncDispose]());
+
+Deno.test("the CLI accepts the config", () => supabase("config", "validate"));
+
+Deno.test("the CLI pushed the migrations as a role that is not a superuser", async () => {
+  const [owner] = await app
+    .sql`select rolname, rolsuper from pg_namespace n join pg_roles r on r.oid = nspowner where nspname = 'ledger'`;
+  assert.deepEqual(owner, { rolname: "postgres", rolsuper: false });
+});
+
+Deno.test("db lint finds nothing, and every SQL function compiles", async () => {
+  await supabase("db", "lint", remote(app.stack.dbUrl), "--fail-on", "warning");
+  const compiled = await app.sql`
+    select fmgr_sql_validator(p.oid) from pg_proc p join pg_language l on l.oid = prolang
+    where lanname = 'sql' and obj_description(pronamespace, 'pg_namespace') like 'Hazina:%'`;
+  assert(compiled.length > 0);
+});
+
+Deno.test("the security advisor finds nothing", () =>
+  supabase("issues", "--type", "security", remote(app.stack.dbUrl), "--fail-on", "info"));
+
+Deno.test("the migrations and sql/ build the same database", async () => {
+  const source = await buildSchema();
+  await using fromSource = await startOnDebian((url) => withSql(url, (sql) => sql.unsafe(source)));
+  const describe = async ({ stack, sql, defaults }) => ({
+    schema: (await succeed([
+      `${BIN_DIR}/pg_dump`,
+      "--schema-only",
+      "-N",
+      "supabase_migrations",
+      stack.cluster.url(SUPERUSER),
+    ]))
+      .replace(/^\\(un)?restrict .*$/gm, ""),
+    rows: await Promise.all(
+      ["channels.banks", "api.rate_groups", "settings.entries"].map(async (
+        table,
+      ) => [...await sql.unsafe(`select t::text from ${table} t order by 1`)]),
+    ),
+    schedule: [...await sql`select jobname, schedule, command from cron.job order by 1`],
+    defaults,
+  });
+  assert.deepEqual(await describe(app), await describe(fromSource));
+});
+
+Deno.test("the main flow passes with the functions on the edge runtime's Deno", async () => {
+  const binary = (await succeed([...EDGE_DENO, "eval", "--no-lock", "console.log(Deno.execPath())"])).match(
+    /^\/.*deno$/m,
+  )[0];
+  assert.match(await succeed([binary, "--version"]), /^deno 2\.1\.4 /);
+  await using workers = new AsyncDisposableStack();
+  const inProcess = { ...app.stack.routes };
+  workers.defer(() => void Object.assign(app.stack.routes, inProcess));
+  for (const name of ["api", "jobs", "sandbox"]) {
+    const worker = workers.use(
+      new FunctionProcess(name, app.stack.env, { deno: [binary, "run", "--quiet", "--no-lock"] }),
+    );
+    app.stack.routes[name] = (await worker.start()).handler;
+  }
+  await tour(app.stack, () => {});
+
+  const user = await app.funded(50_000, { destination: "255754999003" });
+  const payout = await user.withdraw();
+  await app.pollPayout(payout);
+  await eventually(async () => (await user.withdrawalStatus(payout)).status === "COMPLETED");
+});
+
+Deno.test("a real pg_cron run expires a top-up, and no job fails", async () => {
+  await app.settings({ collectionExpirySeconds: 1 });
+  const { collectionRequestId: id } = ok(await (await app.user()).startTopUp());
+  await eventually(
+    async () =>
+      (await app.sql`select from collection.requests where id = ${id} and status = 'EXPIRED'`).length,
+    150_000,
+  );
+  assert.deepEqual([
+    ...await app.sql`select command, return_message from cron.job_run_details where status = 'failed'`,
+  ], []);
+});

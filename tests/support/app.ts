@@ -1,0 +1,224 @@
+import { createClient } from "@supabase/supabase-js";
+import { SignJWT } from "jose";
+import { createLog } from "../../functions/_shared/log.ts";
+import { SUPERUSER } from "../../supabase/local/postgres.ts";
+import { withSql } from "../../supabase/local/schema.ts";
+import { startStack } from "../../supabase/local/stack.ts";
+import { assert, ok } from "./assert.ts";
+import { newPhone, User } from "./user.ts";
+import { Wiretap } from "./wiretap.ts";
+
+export const PASSWORD = "a-long-password";
+
+/** High enough that only the tests about limits meet one. */
+export const NO_RATE_LIMITS = {
+  readsPerMinute: 1e6,
+  movesPerMinute: 1e6,
+  adminPerMinute: 1e6,
+  merchantPerMinute: 1e6,
+  otpSendsPerTenMinutes: 1e6,
+};
+
+/** Enough for a live service to start. Nothing listens at these addresses. */
+export const LIVE_ENV = {
+  SELCOM_BASE_URL: "http://127.0.0.1:9",
+  SELCOM_API_KEY: "key",
+  SELCOM_API_SECRET: "secret",
+  SELCOM_VENDOR: "TILL0001",
+  SELCOM_PIN: "0123",
+  SMS_PROVIDER: "beem",
+  SMS_BASE_URL: "http://127.0.0.1:9",
+  SMS_API_KEY: "key",
+  SMS_API_SECRET: "secret",
+  SMS_SENDER: "HAZINA",
+};
+
+/** A whole stack, with the levers that a test needs. Nothing runs on a schedule until the test says so. */
+export class App {
+  logs = [];
+  anyone = new User(this);
+
+  async start(options = {}) {
+    const log = createLog((line) => this.logs.push(line));
+    this.stack = await startStack({ schedule: false, log, ...options });
+    Object.assign(this, { apiUrl: this.stack.apiUrl, sql: this.stack.sql });
+    this.gateway = new Wiretap(this.stack);
+    this.defaults = Object.fromEntries(await this.sql`select name, value from settings.entries`.values());
+    await this.settings(NO_RATE_LIMITS);
+    return this;
+  }
+
+  [Symbol.asyncDispose]() {
+    return this.stack?.[Symbol.asyncDispose]();
+  }
+
+  supabase(key = this.stack.secrets.publishableKey) {
+    return createClient(this.apiUrl, key, { auth: { persistSession: false, autoRefreshToken: false } });
+  }
+
+  /** A signed-in user with a verified phone, unless `attributes` say otherwise. */
+  async user(attributes = {}) {
+    const { email, phone } = {
+      email: `${crypto.randomUUID()}@hazina.test`,
+      phone: newPhone(),
+      ...attributes,
+    };
+    const created = await this.supabase(this.stack.secrets.secretKey).auth.admin
+      .createUser({
+        email,
+        phone,
+        password: PASSWORD,
+        email_confirm: true,
+        phone_confirm: !!phone,
+        ...attributes,
+      });
+    assert.ifError(created.error);
+    const { data } = await this.supabase().auth.signInWithPassword({ email, password: PASSWORD });
+    return new User(this, { id: data.user.id, phone, email, token: data.session.access_token });
+  }
+
+  admin(role = "SUPER_ADMIN") {
+    return this.user({ app_metadata: { roles: [role] } });
+  }
+
+  /** A user with money and, if `channel` is given, somewhere to withdraw it to. */
+  async funded(amount = 50_000, channel) {
+    const user = await this.user();
+    await user.fund(amount);
+    if (channel) await user.addChannel(channel);
+    return user;
+  }
+
+  /** `user`'s token with some claims changed, signed with the stack's own key unless another is given. */
+  async forge(user, claims, { key = this.stack.secrets.signingKey, alg = "ES256" } = {}) {
+    const original = JSON.parse(
+      new TextDecoder().decode(Uint8Array.fromBase64(user.token.split(".")[1], { alphabet: "base64url" })),
+    );
+    const header = { alg, kid: this.stack.secrets.signingKey.kid };
+    return new User(this, {
+      ...user,
+      token: await new SignJWT({ ...original, ...claims }).setProtectedHeader(header).sign(key),
+    });
+  }
+
+  async settings(values) {
+    await this.sql`
+      update settings.entries e set value = given.value
+      from jsonb_each(${this.sql.json(values)}) given where e.name = given.key and e.value <> given.value`;
+  }
+
+  async simulator(method, path) {
+    const response = await fetch(`${this.apiUrl}/functions/v1/sandbox${path}`, { method });
+    assert.equal(response.status, 200);
+    return await response.json();
+  }
+
+  handset(phone) {
+    return this.simulator("GET", `/phones/${phone}`);
+  }
+
+  /** Runs one job from the schedule, and waits for any network work that it starts. */
+  async runJob(name) {
+    const [{ command }] = await this.sql`select command from cron.job where jobname = ${`hazina-${name}`}`;
+    await this.sql.unsafe(command);
+    await this.stack.net.settle();
+  }
+
+  /** Makes one payout, and no other, due, and runs the poller. Gives the payout's row. */
+  async pollPayout({ disbursementRequestId: id }) {
+    await this.sql`
+      update disbursement.payouts set next_poll_at = case when id = ${id} then now() else now() + interval '1 day' end
+      where next_poll_at is not null`;
+    await this.runJob("poll-payouts");
+    return (await this
+      .sql`select *, extract(epoch from next_poll_at - now())::int as wait from disbursement.payouts where id = ${id}`)[
+        0
+      ];
+  }
+
+  /** The same, for a top-up. */
+  async checkTopUp({ collectionRequestId: id }) {
+    await this.sql`
+      update collection.requests set next_check_at = case when id = ${id} then now() else now() + interval '1 day' end
+      where next_check_at is not null`;
+    await this.runJob("check-top-ups");
+    return (await this
+      .sql`select *, extract(epoch from next_check_at - now())::int as wait from collection.requests where id = ${id}`)[
+        0
+      ];
+  }
+
+  async orderId({ collectionRequestId }) {
+    return (await this.sql`select order_id from collection.requests where id = ${collectionRequestId}`)[0]
+      .order_id;
+  }
+
+  async findings(subjectId) {
+    return (await this.sql`select kind from books.findings where subject_id = ${subjectId} order by kind`)
+      .map(({ kind }) => kind);
+  }
+
+  async systemBalances() {
+    return Object.fromEntries(
+      await this.sql`select name, balance::float8 from ledger.system_balances()`.values(),
+    );
+  }
+
+  /** Runs SQL with the triggers off, as only a superuser can. */
+  tamper(work) {
+    return withSql(this.stack.cluster.url(SUPERUSER), async (sql) => {
+      await sql`set session_replication_role = replica`;
+      return await work(sql);
+    });
+  }
+
+  /** Every row of every table, as text, by table. */
+  async dump() {
+    const tables = await this.sql`
+      select format('%I.%I', schemaname, tablename) as name from pg_tables
+      where schemaname not in ('pg_catalog', 'information_schema', 'supabase_migrations')`;
+    const rows = tables.map(async ({ name }) => {
+      const [{ text }] = await this.sql.unsafe(
+        `select coalesce(string_agg(t::text, e'\\n' order by t::text), '') as text from ${name} t`,
+      );
+      return [name, text];
+    });
+    return Object.fromEntries(await Promise.all(rows));
+  }
+
+  /** What must hold after every test, whatever the test was about. */
+  async assertSound() {
+    assert.deepEqual(
+      this.logs.filter((line) => line.includes("INTERNAL_ERROR")),
+      [],
+      this.logs.filter((line) => line.includes('"error"')).join("\n"),
+    );
+    const [books] = await this.sql`
+      select
+        (select coalesce(sum(balance), 0) from ledger.accounts) + (select sum(balance) from ledger.system_balances()) = 0 as balanced,
+        not exists (
+          select from ledger.accounts a
+          where balance <> (select coalesce(sum(amount), 0) from ledger.entries where account_id = a.id)) as "walletsEqualEntries",
+        (select balance from ledger.system_balances() where name = 'PAYOUTS_IN_FLIGHT') =
+          (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts"`;
+    for (const [check, holds] of Object.entries(books)) assert(holds, check);
+  }
+}
+
+/** One stack for a test file. Each test starts with the default settings and a well-behaved gateway. */
+export function useApp(options) {
+  const app = new App();
+  Deno.test.beforeAll(() => app.start(options));
+  Deno.test.afterAll(() => app[Symbol.asyncDispose]());
+  Deno.test.beforeEach(async () => {
+    app.gateway.reset();
+    app.logs.length = 0;
+    await app.settings({ ...app.defaults, ...NO_RATE_LIMITS });
+  });
+  Deno.test.afterEach(() => app.assertSound());
+  return app;
+}
+
+export async function walletOf(user) {
+  return ok(await user.get("/wallet/my-wallet"));
+}
