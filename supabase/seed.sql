@@ -12,8 +12,11 @@ begin
   insert into settings.sandbox default values;
 
   -- Where the database finds the `jobs` function under `supabase start`.
-  perform vault.create_secret('http://api.supabase.internal:8000/functions/v1/jobs', 'hazina_jobs_url');
-  perform vault.create_secret('sandbox-jobs-secret-that-is-not-a-secret', 'hazina_jobs_secret');
+  perform vault.create_secret(secret, name) from (values
+    ('hazina_jobs_url', 'http://api.supabase.internal:8000/functions/v1/jobs'),
+    ('hazina_jobs_secret', 'sandbox-jobs-secret-that-is-not-a-secret')
+  ) defaults (name, secret)
+  where not exists (select from vault.decrypted_secrets stored where stored.name = defaults.name);
 
   -- Auth cannot read a user whose token columns are null.
   with admin as (

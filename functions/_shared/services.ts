@@ -11,6 +11,7 @@ import {
   type Statement,
 } from "./database.ts";
 import { createLog, type Log } from "./log.ts";
+import { createCaller } from "./outbound.ts";
 import { Refusal } from "./refusal.ts";
 import { createSelcom, type Selcom } from "./selcom/client.ts";
 import { createSms, type Sms } from "./sms.ts";
@@ -30,37 +31,43 @@ export interface Services {
 /** One instance of an edge function. It holds connections and caches, and nothing that matters. */
 export class Worker {
   readonly sql: Sql;
-  #services?: Promise<Services>;
+  #servicesFor?: Promise<(log: Log) => Services>;
 
   constructor(private readonly env: Env, readonly log: Log = createLog()) {
     this.sql = connect(env);
   }
 
   /** Built on first use, since only the database can say whether this is a sandbox. */
-  services(): Promise<Services> {
-    return this.#services ??= this.#build().catch((error) => {
-      this.#services = undefined;
+  async services(log = this.log): Promise<Services> {
+    this.#servicesFor ??= this.#build().catch((error) => {
+      this.#servicesFor = undefined;
       throw error instanceof ConfigError ? new Refusal("NOT_CONFIGURED", {}, { cause: error }) : error;
     });
+    return (await this.#servicesFor)(log);
   }
 
-  async #build(): Promise<Services> {
+  async #build(): Promise<(log: Log) => Services> {
     const config = loadConfig(this.env, await isSandbox(this.sql));
     const sendStatement = (statement: Statement) =>
       send(this.sql, config.sandbox, statement).catch((error) => {
         if (error.cause instanceof PostgresError && error.cause.code === MODE_CHANGED) {
-          this.#services = undefined;
+          this.#servicesFor = undefined;
         }
         throw error;
       });
-    return {
+    const run: Services["run"] = async (procedure, args) =>
+      resultOf(await sendStatement({ procedure, args }));
+    const callSelcom = createCaller(config.SELCOM_PROXY_URL);
+    const sms = createSms(config);
+    const verifyToken = createTokenVerifier(config);
+    return (log) => ({
       config,
-      log: this.log,
-      selcom: createSelcom(config, this.log),
-      sms: createSms(config),
-      verifyToken: createTokenVerifier(config),
+      log,
+      selcom: createSelcom(config, log, callSelcom),
+      sms,
+      verifyToken,
       send: sendStatement,
-      run: async (procedure, args) => resultOf(await sendStatement({ procedure, args })),
-    };
+      run,
+    });
   }
 }

@@ -53,7 +53,7 @@ export function createJobs(worker: Worker): Hono {
     app.post(`/${job}`, async (c) => {
       const log = withFields(worker.log, { requestId: crypto.randomUUID(), job });
       const { limit } = Order.parse(await c.req.json().catch(() => null));
-      const tally = await work({ ...await worker.services(), log }, limit);
+      const tally = await work(await worker.services(log), limit);
       log("info", "job.finished", { ...tally });
       return c.json(tally);
     });

@@ -27,7 +27,7 @@ return p_prefix || upper(left(md5(gen_random_uuid()::text), p_length));
 create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}';
+  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}'::jsonb;
   v_pages bigint := (p_total + p_size - 1) / p_size;
 begin
   return jsonb_build_object(

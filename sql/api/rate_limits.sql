@@ -5,7 +5,7 @@ declare
   v_limit integer;
   v_counter api.rate_counters;
 begin
-  select s.value into strict v_limit
+  select s.value::integer into strict v_limit
   from api.rate_groups g join settings.entries s on s.name = g.setting
   where g.name = p_rate_group;
 

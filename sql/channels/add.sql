@@ -58,13 +58,13 @@ end $$;
 create function channels.confirm_add(p_token uuid, p_code_hash text) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  v_id uuid := otp.subject_of(p_token, 'ADD_CHANNEL');
   v_channel channels.channels;
   v_refusal jsonb;
 begin
   perform identity.require_live_session();
   perform wallet.lock_mine();
-  select * into strict v_channel from channels.channels
-  where id = otp.subject_of(p_token, 'ADD_CHANNEL') for no key update;
+  select * into strict v_channel from channels.channels where id = v_id for no key update;
   if v_channel.status = 'DELETED' then
     perform api.refuse('CHANNEL_NO_LONGER_VALID');
   end if;

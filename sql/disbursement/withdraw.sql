@@ -45,11 +45,12 @@ create function disbursement.confirm(p_token uuid, p_code_hash text, p_timeout_m
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
+  v_id uuid := otp.subject_of(p_token, 'WITHDRAW');
   v_payout disbursement.payouts;
   v_refusal jsonb;
 begin
   perform identity.require_live_session();
-  select * into strict v_payout from disbursement.payouts where id = otp.subject_of(p_token, 'WITHDRAW');
+  select * into strict v_payout from disbursement.payouts where id = v_id;
   if v_payout.debited_at is not null then
     perform api.refuse('ALREADY_PROCESSING');
   end if;

@@ -23,7 +23,7 @@ declare
 begin
   select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
   if not found then
-    v_balance := wallet.mine() -> 'currentBalance';
+    v_balance := (wallet.mine() -> 'currentBalance')::numeric;
   end if;
   return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
 end $$;

@@ -35,7 +35,7 @@ export async function startNet(sql: Sql, log: Log, stopped: AbortSignal): Promis
   return {
     async settle() {
       sendQueued();
-      await Promise.all(inFlight);
+      while (inFlight.size > 0) await Promise.all(inFlight);
     },
   };
 }

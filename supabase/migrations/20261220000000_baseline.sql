@@ -260,7 +260,7 @@ return p_prefix || upper(left(md5(gen_random_uuid()::text), p_length));
 create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}';
+  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}'::jsonb;
   v_pages bigint := (p_total + p_size - 1) / p_size;
 begin
   return jsonb_build_object(
@@ -288,7 +288,7 @@ declare
   v_limit integer;
   v_counter api.rate_counters;
 begin
-  select s.value into strict v_limit
+  select s.value::integer into strict v_limit
   from api.rate_groups g join settings.entries s on s.name = g.setting
   where g.name = p_rate_group;
 
@@ -1236,7 +1236,7 @@ declare
 begin
   select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
   if not found then
-    v_balance := wallet.mine() -> 'currentBalance';
+    v_balance := (wallet.mine() -> 'currentBalance')::numeric;
   end if;
   return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
 end $$;
@@ -1791,13 +1791,13 @@ end $$;
 create function channels.confirm_add(p_token uuid, p_code_hash text) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  v_id uuid := otp.subject_of(p_token, 'ADD_CHANNEL');
   v_channel channels.channels;
   v_refusal jsonb;
 begin
   perform identity.require_live_session();
   perform wallet.lock_mine();
-  select * into strict v_channel from channels.channels
-  where id = otp.subject_of(p_token, 'ADD_CHANNEL') for no key update;
+  select * into strict v_channel from channels.channels where id = v_id for no key update;
   if v_channel.status = 'DELETED' then
     perform api.refuse('CHANNEL_NO_LONGER_VALID');
   end if;
@@ -2373,11 +2373,12 @@ create function disbursement.confirm(p_token uuid, p_code_hash text, p_timeout_m
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
+  v_id uuid := otp.subject_of(p_token, 'WITHDRAW');
   v_payout disbursement.payouts;
   v_refusal jsonb;
 begin
   perform identity.require_live_session();
-  select * into strict v_payout from disbursement.payouts where id = otp.subject_of(p_token, 'WITHDRAW');
+  select * into strict v_payout from disbursement.payouts where id = v_id;
   if v_payout.debited_at is not null then
     perform api.refuse('ALREADY_PROCESSING');
   end if;

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { useApp } from "../support/app.ts";
 import { assert, atOnce } from "../support/assert.ts";
 

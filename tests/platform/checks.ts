@@ -26,8 +26,13 @@ function supabase(...args) {
 
 const remote = (url) => `--remote=${url}?sslmode=disable`;
 
+const scratch = await Deno.makeTempDir();
+// Unlike 17, Postgres 15 must be able to reach its data by path.
+await Deno.chmod(scratch, 0o711);
+
 function startOnDebian(applySchema) {
   return new App().start({
+    dataDir: `${scratch}/${crypto.randomUUID()}`,
     postgres: {
       binDir: BIN_DIR,
       settings: {
@@ -40,7 +45,7 @@ function startOnDebian(applySchema) {
       await installStandIns(cluster, ["roles", "auth", "vault", "net"]);
       await withSql(cluster.url(SUPERUSER), (sql) =>
         sql.unsafe(`
-          create extension pg_cron;
+          create extension pg_cron with schema pg_catalog;
           create extension plpgsql_check with schema extensions;
           grant usage on schema cron to postgres`));
       await applySchema(cluster.url());
@@ -52,7 +57,10 @@ let app;
 Deno.test.beforeAll(async () =>
   app = await startOnDebian((url) => supabase("db", "push", remote(url), "--yes", "--include-seed"))
 );
-Deno.test.afterAll(() => app?.[Symbol.asyncDispose]());
+Deno.test.afterAll(async () => {
+  await app?.[Symbol.asyncDispose]();
+  await Deno.remove(scratch, { recursive: true });
+});
 
 Deno.test("the CLI accepts the config", () => supabase("config", "validate"));
 

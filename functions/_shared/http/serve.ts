@@ -57,7 +57,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
   let body: BodyInit;
 
   try {
-    const services = { ...await worker.services(), log };
+    const services = await worker.services(log);
     if (endpoint.access !== "public") {
       const claims = await services.verifyToken(bearerToken(request.raw.headers));
       caller = new Caller(services, claims, endpoint.access, endpoint.rateGroup);

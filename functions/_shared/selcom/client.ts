@@ -12,9 +12,8 @@ export interface Selcom {
   post(path: string, fields: Fields): Promise<Answer>;
 }
 
-export function createSelcom(config: Config, log: Log): Selcom {
+export function createSelcom(config: Config, log: Log, call = createCaller(config.SELCOM_PROXY_URL)): Selcom {
   const credentials = { apiKey: config.SELCOM_API_KEY, apiSecret: config.SELCOM_API_SECRET };
-  const call = createCaller(config.SELCOM_PROXY_URL);
 
   async function ask(
     method: "GET" | "POST",

@@ -11,3 +11,4 @@ alter database postgres owner to postgres;
 create schema extensions authorization postgres;
 create extension pgcrypto with schema extensions;
 grant usage on schema extensions to public;
+alter role postgres set search_path = "$user", public, extensions;
