@@ -1,6 +1,10 @@
+export function groupThousands(amount: string): string {
+  return amount.replace(/\B(?=(\d{3})+\b)/g, ",");
+}
+
 /** 12,000 TZS */
 export function formatShillings(amount: number): string {
-  return `${String(amount).replace(/\B(?=(\d{3})+\b)/g, ",")} TZS`;
+  return `${groupThousands(String(amount))} TZS`;
 }
 
 /**

@@ -6,6 +6,7 @@ import { auth } from "./auth/routes.ts";
 import { channels } from "./channels/routes.ts";
 import { collection } from "./collection/routes.ts";
 import { disbursement } from "./disbursement/routes.ts";
+import { history } from "./history/routes.ts";
 import { settings } from "./settings/routes.ts";
 import { wallet } from "./wallet/routes.ts";
 
@@ -15,6 +16,7 @@ export const features: Record<string, Endpoint[]> = {
   collection,
   channels,
   disbursement,
+  history,
   settings,
   auth,
 };

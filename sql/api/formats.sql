@@ -45,3 +45,10 @@ begin
     'first', p_page = 0,
     'empty', cardinality(p_rows) = 0);
 end $$;
+
+-- Whether `p_text` contains `p_part`, in any letter case of any script. Nothing in `p_part` is a wildcard.
+create function api.contains(p_text text, p_part text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
+end $$;

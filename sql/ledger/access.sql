@@ -25,3 +25,4 @@ create policy "Staff read the checkpoint" on ledger.checkpoint for select to haz
 grant usage on schema ledger to hazina_user;
 grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
 grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
+grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, ledger.find_entry to hazina_user;

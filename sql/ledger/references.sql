@@ -16,3 +16,32 @@ language plpgsql set search_path = '' as $$
 begin
   return (select ledger.receipt(e) from ledger.entries e where posting_id = p_posting_id and account_id > 0);
 end $$;
+
+-- #2026T123456
+create function ledger.reference(p_entry ledger.entries) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return to_char(api.local_time(p_entry.created_at), '#YYYY"T"')
+    || lpad(p_entry.id::text, greatest(length(p_entry.id::text), 6), '0');
+end $$;
+
+-- A version 8 UUID, which ends in the id.
+create function ledger.entry_uuid(p_entry ledger.entries) returns uuid
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12) || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
+end $$;
+
+-- The entry that a reference, a receipt or an entry's UUID names, if the caller can see it.
+create function ledger.find_entry(p_name text) returns ledger.entries
+language plpgsql stable set search_path = '' as $$
+declare
+  v_name text := upper(ltrim(btrim(p_name), '#'));
+  v_hex text := substring(v_name from '-([0-9A-F]{8,12})$');
+  v_id bigint := coalesce(
+    substring(v_name from '^[0-9]{4}T([0-9]{6,15})$')::bigint, ('x' || lpad(v_hex, 16, '0'))::bit(64)::bigint);
+begin
+  return (
+    select e from ledger.entries e
+    where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
+end $$;

@@ -36,6 +36,19 @@ begin
   return v_wallet;
 end $$;
 
+-- The same lock, on a wallet that the caller owns or, as staff, can see.
+create function wallet.lock(p_id uuid) returns wallet.wallets
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where id = p_id for no key update;
+  if not found then
+    perform api.refuse('WALLET_NOT_FOUND');
+  end if;
+  return v_wallet;
+end $$;
+
 create function wallet.require_active(p_wallet wallet.wallets) returns void
 language plpgsql stable set search_path = '' as $$
 begin

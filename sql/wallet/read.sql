@@ -27,3 +27,16 @@ begin
   end if;
   return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
 end $$;
+
+-- A wallet that does not exist is refused just as someone else's is.
+create function wallet.get(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where id = p_id;
+  if not found then
+    perform api.refuse('WALLET_NOT_FOUND');
+  end if;
+  return wallet.to_json(v_wallet);
+end $$;

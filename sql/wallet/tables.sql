@@ -16,3 +16,17 @@ create table wallet.wallets (
 );
 
 create index wallets_by_phone on wallet.wallets (phone);
+
+-- Money that came or went outside Selcom: an off-platform settlement, or a sandbox's printed money.
+create table wallet.adjustments (
+  id uuid primary key default gen_random_uuid(),
+  actor_id uuid not null default identity.user_id(),
+  direction text not null check (direction in ('CREDIT', 'DEBIT')),
+  idempotency_key text,
+  fingerprint bytea not null,
+  wallet_id uuid not null references wallet.wallets,
+  amount ledger.amount not null check (amount > 0),
+  description text not null,
+  created_at timestamptz not null default now(),
+  unique (actor_id, direction, idempotency_key)
+);

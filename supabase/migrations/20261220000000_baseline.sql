@@ -279,6 +279,13 @@ begin
     'empty', cardinality(p_rows) = 0);
 end $$;
 
+-- Whether `p_text` contains `p_part`, in any letter case of any script. Nothing in `p_part` is a wildcard.
+create function api.contains(p_text text, p_part text) returns boolean
+language plpgsql immutable set search_path = '' as $$
+begin
+  return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
+end $$;
+
 -- sql/api/rate_limits.sql
 
 -- Counts one request in a window of a minute that opens with the caller's first.
@@ -424,7 +431,7 @@ create policy "No request touches its own counter" on api.rate_counters using (f
 grant usage on schema api to hazina_user;
 grant execute on function
   api.call, api.refuse, api.refusal, api.refuse_field, api.fingerprint, api.require_same_request,
-  api.local_time, api.mask, api.random_reference, api.page
+  api.local_time, api.mask, api.random_reference, api.page, api.contains
 to hazina_user;
 
 -- sql/api/schedule.sql
@@ -972,6 +979,35 @@ begin
   return (select ledger.receipt(e) from ledger.entries e where posting_id = p_posting_id and account_id > 0);
 end $$;
 
+-- #2026T123456
+create function ledger.reference(p_entry ledger.entries) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return to_char(api.local_time(p_entry.created_at), '#YYYY"T"')
+    || lpad(p_entry.id::text, greatest(length(p_entry.id::text), 6), '0');
+end $$;
+
+-- A version 8 UUID, which ends in the id.
+create function ledger.entry_uuid(p_entry ledger.entries) returns uuid
+language plpgsql immutable set search_path = '' as $$
+begin
+  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12) || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
+end $$;
+
+-- The entry that a reference, a receipt or an entry's UUID names, if the caller can see it.
+create function ledger.find_entry(p_name text) returns ledger.entries
+language plpgsql stable set search_path = '' as $$
+declare
+  v_name text := upper(ltrim(btrim(p_name), '#'));
+  v_hex text := substring(v_name from '-([0-9A-F]{8,12})$');
+  v_id bigint := coalesce(
+    substring(v_name from '^[0-9]{4}T([0-9]{6,15})$')::bigint, ('x' || lpad(v_hex, 16, '0'))::bit(64)::bigint);
+begin
+  return (
+    select e from ledger.entries e
+    where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
+end $$;
+
 -- sql/ledger/system_accounts.sql
 
 -- What Selcom has collected for us.
@@ -1080,6 +1116,7 @@ create policy "Staff read the checkpoint" on ledger.checkpoint for select to haz
 grant usage on schema ledger to hazina_user;
 grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
 grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
+grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, ledger.find_entry to hazina_user;
 
 -- sql/ledger/schedule.sql
 
@@ -1105,6 +1142,122 @@ create table wallet.wallets (
 );
 
 create index wallets_by_phone on wallet.wallets (phone);
+
+-- Money that came or went outside Selcom: an off-platform settlement, or a sandbox's printed money.
+create table wallet.adjustments (
+  id uuid primary key default gen_random_uuid(),
+  actor_id uuid not null default identity.user_id(),
+  direction text not null check (direction in ('CREDIT', 'DEBIT')),
+  idempotency_key text,
+  fingerprint bytea not null,
+  wallet_id uuid not null references wallet.wallets,
+  amount ledger.amount not null check (amount > 0),
+  description text not null,
+  created_at timestamptz not null default now(),
+  unique (actor_id, direction, idempotency_key)
+);
+
+-- sql/wallet/adjustments.sql
+
+-- This makes money from nothing, so it checks for itself who may. Its caller has only chosen the words.
+create function wallet.post_adjustment(p_adjustment wallet.adjustments) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_account bigint := (select account_id from wallet.wallets where id = p_adjustment.wallet_id);
+  v_is_credit boolean := p_adjustment.direction = 'CREDIT';
+  v_type ledger.entry_type := case when v_is_credit then 'WALLET_TOPUP' else 'WALLET_WITHDRAWAL' end::ledger.entry_type;
+begin
+  if not settings.is_sandbox() then
+    perform identity.require_super_admin();
+  end if;
+  perform ledger.post('adjustment', p_adjustment.id, p_adjustment.description, array[
+    ledger.debit(case when v_is_credit then ledger.adjustments() else v_account end, p_adjustment.amount, v_type),
+    ledger.credit(case when v_is_credit then v_account else ledger.adjustments() end, p_adjustment.amount, v_type)
+  ]);
+end $$;
+
+-- In a sandbox, anyone may adjust their own wallet. Anything else is an off-platform settlement, which a
+-- super admin records, with a key and in the audit log, whether or not the wallet is active.
+create function wallet.adjust(
+  p_direction text,
+  p_amount ledger.amount,
+  p_description text default null,
+  p_wallet_id uuid default null,
+  p_idempotency_key text default null,
+  p_note text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_is_settlement boolean := p_wallet_id is not null or not settings.is_sandbox();
+  v_fingerprint bytea := api.fingerprint(p_wallet_id::text, p_amount::text, p_description);
+  v_wallet wallet.wallets;
+  v_adjustment wallet.adjustments;
+begin
+  perform identity.require_live_session();
+  if v_is_settlement then
+    perform identity.require_super_admin();
+    if p_wallet_id is null or p_idempotency_key is null then
+      perform api.refuse_field(case when p_wallet_id is null then 'walletId' else 'idempotencyKey' end, 'is required');
+    end if;
+  end if;
+  v_wallet := wallet.lock(coalesce(p_wallet_id, (wallet.open(identity.user_id())).id));
+
+  insert into wallet.adjustments (direction, idempotency_key, fingerprint, wallet_id, amount, description)
+  values (p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,
+    coalesce(nullif(p_description, ''), case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
+  on conflict do nothing
+  returning * into v_adjustment;
+  if not found then
+    perform api.require_same_request(fingerprint, v_fingerprint) from wallet.adjustments
+    where direction = p_direction and idempotency_key = p_idempotency_key;
+    return wallet.to_json(v_wallet);
+  end if;
+
+  if v_is_settlement then
+    perform audit.record(case p_direction when 'CREDIT' then 'WALLET_CREDITED' else 'WALLET_DEBITED' end,
+      v_wallet.id::text, jsonb_build_object('amount', p_amount), coalesce(p_note, p_description));
+  else
+    perform wallet.require_active(v_wallet);
+  end if;
+  if p_direction = 'DEBIT' then
+    perform wallet.require_funds(v_wallet, p_amount);
+  end if;
+  perform wallet.post_adjustment(v_adjustment);
+  return wallet.to_json(v_wallet);
+end $$;
+
+-- sql/wallet/deactivation.sql
+
+-- An admin's deactivation replaces the owner's own, and never the other way round.
+create function wallet.deactivate(p_id uuid, p_reason text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock(p_id);
+  v_by text := case when v_wallet.user_id = identity.user_id() then 'OWNER' else 'ADMIN' end;
+begin
+  perform identity.require_live_session();
+  update wallet.wallets set deactivated_by = v_by, deactivation_reason = p_reason, updated_at = now()
+  where id = p_id and (v_by = 'ADMIN' or deactivated_by is distinct from 'ADMIN');
+  if v_by = 'ADMIN' then
+    perform audit.record('WALLET_DEACTIVATED', p_id::text, '{}', p_reason);
+  end if;
+end $$;
+
+create function wallet.activate(p_id uuid, p_reason text default null) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock(p_id);
+begin
+  perform identity.require_live_session();
+  if v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
+    if not identity.has_role('SUPER_ADMIN') then
+      perform api.refuse('WALLET_NOT_FOUND');
+    end if;
+    perform audit.record('WALLET_ACTIVATED', p_id::text, '{}', p_reason);
+  end if;
+  update wallet.wallets set deactivated_by = null, deactivation_reason = null, updated_at = now()
+  where id = p_id and deactivated_by is not null;
+end $$;
 
 -- sql/wallet/open.sql
 
@@ -1142,6 +1295,19 @@ begin
   if not found then
     perform wallet.open(identity.user_id());
     select * into strict v_wallet from wallet.wallets where user_id = identity.user_id() for no key update;
+  end if;
+  return v_wallet;
+end $$;
+
+-- The same lock, on a wallet that the caller owns or, as staff, can see.
+create function wallet.lock(p_id uuid) returns wallet.wallets
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where id = p_id for no key update;
+  if not found then
+    perform api.refuse('WALLET_NOT_FOUND');
   end if;
   return v_wallet;
 end $$;
@@ -1241,6 +1407,19 @@ begin
   return jsonb_build_object('balance', v_balance, 'currency', 'TZS');
 end $$;
 
+-- A wallet that does not exist is refused just as someone else's is.
+create function wallet.get(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets;
+begin
+  select * into v_wallet from wallet.wallets where id = p_id;
+  if not found then
+    perform api.refuse('WALLET_NOT_FOUND');
+  end if;
+  return wallet.to_json(v_wallet);
+end $$;
+
 -- sql/wallet/access.sql
 
 alter table wallet.wallets enable row level security;
@@ -1249,11 +1428,17 @@ create policy "Users hold their own wallet" on wallet.wallets to hazina_user
 create policy "Staff manage every wallet" on wallet.wallets to hazina_staff
   using ((select identity.is_staff()));
 
+alter table wallet.adjustments enable row level security;
+create policy "Adjustments belong to whoever made them" on wallet.adjustments to hazina_user
+  using (actor_id = (select identity.user_id()));
+
 grant usage on schema wallet to hazina_user;
 grant select, update (deactivated_by, deactivation_reason, updated_at) on wallet.wallets to hazina_user;
+grant select, insert on wallet.adjustments to hazina_user;
 grant execute on function
   wallet.open, wallet.lock_mine, wallet.require_active, wallet.require_funds, wallet.require_trusted_phone,
-  wallet.to_json, wallet.mine, wallet.balance
+  wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
+  wallet.adjust, wallet.post_adjustment
 to hazina_user;
 
 -- sql/otp/tables.sql
@@ -2423,6 +2608,204 @@ to hazina_user;
 
 select cron.schedule('hazina-poll-payouts', '* * * * *',
   $$select jobs.dispatch('payouts', 'select from disbursement.payouts where next_poll_at <= now()')$$);
+
+-- sql/history/tables.sql
+
+-- There are no tables. History is the wallet's own ledger entries, so it cannot disagree with the balance.
+create schema history;
+comment on schema history is 'Hazina: a wallet''s entries, as its owner reads them';
+
+-- The sequence numbers of a wallet's first and last entries in a period. If it has none, `last` is `first` - 1.
+create type history.span as (account_id bigint, first integer, last integer);
+
+-- sql/history/rows.sql
+
+create function history.title(p_type ledger.entry_type) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  return case p_type when 'PURCHASE' then 'Purchase Payment' else initcap(replace(p_type::text, '_', ' ')) end;
+end $$;
+
+-- An entry never changes. Only a payout's status does, and it is read from the payout.
+create function history.status(p_posting ledger.postings) returns text
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_posting.cause <> 'payout-debited' then
+    return 'COMPLETED';
+  end if;
+  return (
+    select case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end
+    from disbursement.payouts where id = p_posting.subject_id);
+end $$;
+
+create function history.to_json(p_entry ledger.entries) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_posting ledger.postings;
+  v_reference_type text;
+  v_reference_id uuid;
+begin
+  select * into strict v_posting from ledger.postings where id = p_entry.posting_id;
+  v_reference_id := v_posting.subject_id;
+  if v_posting.cause like 'payout-%' then
+    v_reference_type := 'DISBURSEMENT';
+  elsif v_posting.cause like 'escrow-%' then
+    v_reference_type := 'ESCROW';
+  else
+    v_reference_type := 'WALLET';
+    select w.id into v_reference_id from ledger.entries e join wallet.wallets w using (account_id)
+    where e.posting_id = v_posting.id;
+  end if;
+
+  return jsonb_build_object(
+    'id', ledger.entry_uuid(p_entry),
+    'transactionRef', ledger.reference(p_entry),
+    'type', p_entry.type,
+    'direction', case when p_entry.amount > 0 then 'CREDIT' else 'DEBIT' end,
+    'amount', abs(p_entry.amount),
+    'displayAmount', p_entry.amount,
+    'balanceAfter', p_entry.balance_after,
+    'currency', 'TZS',
+    'title', history.title(p_entry.type),
+    'description', v_posting.description,
+    'status', history.status(v_posting),
+    'createdAt', api.local_time(p_entry.created_at),
+    'referenceType', v_reference_type,
+    'referenceId', v_reference_id);
+end $$;
+
+create function history.find(p_name text) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_entry ledger.entries := ledger.find_entry(p_name);
+begin
+  if v_entry.id is null then
+    perform api.refuse('TRANSACTION_NOT_FOUND', jsonb_build_object('name', p_name));
+  end if;
+  return history.to_json(v_entry);
+end $$;
+
+create function history.count() returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((select entry_count from ledger.accounts where owner_id = identity.user_id()), 0);
+end $$;
+
+-- sql/history/search.sql
+
+-- How many of an account's entries came before a moment, given in seconds since 1970.
+create function history.entries_before(p_account_id bigint, p_moment double precision) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((
+    select sequence from ledger.entries
+    where account_id = p_account_id and sequence is not null and created_at < to_timestamp(p_moment)
+    order by created_at desc limit 1), 0);
+end $$;
+
+-- The caller's entries from `p_from` up to, and not including, `p_until`. Null leaves that end open.
+create function history.span_of(p_from double precision, p_until double precision) returns history.span
+language plpgsql stable set search_path = '' as $$
+declare
+  v_span history.span;
+begin
+  select id, 1, entry_count into v_span from ledger.accounts where owner_id = identity.user_id();
+  if not found then
+    return (null::bigint, 1, 0)::history.span;
+  end if;
+  if p_from is not null then
+    v_span.first := history.entries_before(v_span.account_id, p_from) + 1;
+  end if;
+  if p_until is not null then
+    v_span.last := history.entries_before(v_span.account_id, p_until);
+  end if;
+  return v_span;
+end $$;
+
+create function history.mentions(p_entry ledger.entries, p_q text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return api.contains((select description from ledger.postings where id = p_entry.posting_id), p_q)
+    or api.contains(ledger.reference(p_entry), p_q)
+    or api.contains('#' || ledger.receipt(p_entry), p_q);
+end $$;
+
+-- Newest first. With no filter but dates, the count and any page follow from sequence numbers, without a scan.
+create function history.search(
+  p_page bigint,
+  p_size integer,
+  p_from double precision default null,
+  p_until double precision default null,
+  p_type ledger.entry_type default null,
+  p_direction text default null,
+  p_q text default null
+) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_span history.span := history.span_of(p_from, p_until);
+  v_skipped bigint := p_page * p_size;
+  v_total bigint;
+  v_sequences integer[];
+begin
+  if num_nonnulls(p_type, p_direction, p_q) = 0 then
+    v_total := v_span.last - v_span.first + 1;
+    v_sequences := array(
+      select n::integer
+      from generate_series(greatest(v_span.last - v_skipped - p_size + 1, v_span.first), v_span.last - v_skipped) n);
+  else
+    with matches as (
+      select sequence from ledger.entries e
+      where account_id = v_span.account_id and sequence between v_span.first and v_span.last
+        and (p_type is null or type = p_type)
+        and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
+        and (p_q is null or history.mentions(e, p_q)))
+    select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
+    into v_total, v_sequences from matches;
+  end if;
+
+  return api.page(
+    array(
+      select history.to_json(e) from ledger.entries e
+      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc),
+    v_total, p_page, p_size);
+end $$;
+
+-- sql/history/statement.sql
+
+-- Stable, so that the balances, the totals and the rows all come from one snapshot.
+create function history.statement(p_from double precision, p_until double precision, p_most_rows integer)
+returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_span history.span := history.span_of(p_from, p_until);
+  v_opening numeric := coalesce(
+    (select balance_after from ledger.entries where account_id = v_span.account_id and sequence = v_span.first - 1), 0);
+begin
+  if v_span.last - v_span.first + 1 > p_most_rows then
+    perform api.refuse('STATEMENT_TOO_LONG',
+      jsonb_build_object('rows', v_span.last - v_span.first + 1, 'limit', p_most_rows));
+  end if;
+
+  return (
+    select jsonb_build_object(
+      'holder', identity.user_name(identity.user_id()),
+      'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
+      'opening', v_opening,
+      'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),
+      'moneyOut', coalesce(-sum(e.amount) filter (where e.amount < 0), 0),
+      'closing', v_opening + coalesce(sum(e.amount), 0),
+      'rows', coalesce(jsonb_agg(history.to_json(e) order by e.sequence), '[]'))
+    from ledger.entries e
+    where account_id = v_span.account_id and sequence between v_span.first and v_span.last);
+end $$;
+
+-- sql/history/access.sql
+
+grant usage on schema history to hazina_user;
+grant execute on function
+  history.title, history.status, history.to_json, history.find, history.count,
+  history.entries_before, history.span_of, history.mentions, history.search, history.statement
+to hazina_user;
 
 -- sql/sandbox/tables.sql
 

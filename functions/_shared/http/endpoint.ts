@@ -46,6 +46,8 @@ export interface Endpoint<
   message?: string;
   /** What `handle` gives must match this, and only these fields are sent. Without it, `data` is null. */
   data?: z.ZodType;
+  /** In place of `data`: `handle` gives a File of one of these types, which is sent bare. */
+  fileTypes?: string[];
   /** Every refusal that is particular to this route. */
   refusals?: Refusals;
   handle(context: Context<z.output<Params>, z.output<Query>, z.output<Body>>): Promise<unknown>;

@@ -63,8 +63,13 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
       caller = new Caller(services, claims, endpoint.access, endpoint.rateGroup);
     }
     const result = await handle(endpoint, request, services, caller).finally(() => caller?.ensureCounted());
-    const data = endpoint.data ? endpoint.data.parse(result) : null;
-    body = JSON.stringify(formatOf(path).success(endpoint.message, data));
+    if (endpoint.fileTypes && result instanceof File) {
+      headers["Content-Type"] = result.type;
+      headers["Content-Disposition"] = `attachment; filename="${result.name}"`;
+      body = result;
+    } else {
+      body = JSON.stringify(formatOf(path).success(endpoint.message, endpoint.data?.parse(result) ?? null));
+    }
   } catch (error) {
     const { retryAfterSeconds, ...explained } = explain(error, endpoint.refusals, log);
     if (retryAfterSeconds) headers["Retry-After"] = String(retryAfterSeconds);

@@ -1,5 +1,7 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Balance, Wallet } from "./schemas.ts";
+import { keyReused, type Refusals, walletInactive } from "../../_shared/http/refusals.ts";
+import { invalidField } from "../../_shared/refusal.ts";
+import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
 
 const myWallet = endpoint({
   method: "GET",
@@ -23,4 +25,93 @@ const balance = endpoint({
   handle: ({ call }) => call("wallet.balance"),
 });
 
-export const wallet = [myWallet, balance];
+function noPermissionTo(verb: string): Refusals {
+  return { WALLET_NOT_FOUND: [404, `You do not have permission to ${verb} this wallet`] };
+}
+
+const byId = endpoint({
+  method: "GET",
+  path: "/wallet/{walletId}",
+  summary: "Get a wallet, as its owner or as staff",
+  access: "user-or-staff",
+  rateGroup: "admin",
+  params: WalletId,
+  message: "Wallet retrieved successfully",
+  data: Wallet,
+  refusals: noPermissionTo("access"),
+  handle: ({ call, params }) => call("wallet.get", { id: params.walletId }),
+});
+
+const activate = endpoint({
+  method: "PUT",
+  path: "/wallet/{walletId}/activate",
+  summary: "Lift a deactivation: your own, or any as a super admin",
+  access: "user-or-staff",
+  rateGroup: "admin",
+  params: WalletId,
+  query: Reason,
+  body: Reason,
+  message: "Wallet activated successfully",
+  refusals: noPermissionTo("activate"),
+  handle: ({ call, params, query, body }) =>
+    call("wallet.activate", { id: params.walletId, reason: query.reason ?? body.reason }),
+});
+
+const deactivate = endpoint({
+  method: "PUT",
+  path: "/wallet/{walletId}/deactivate",
+  summary: "Deactivate a wallet, as its owner or as staff, giving a reason",
+  access: "user-or-staff",
+  rateGroup: "admin",
+  params: WalletId,
+  query: Reason,
+  body: Reason,
+  message: "Wallet deactivated successfully",
+  refusals: noPermissionTo("deactivate"),
+  async handle({ call, params, query, body }) {
+    const reason = query.reason ?? body.reason;
+    if (!reason) throw invalidField("reason", "is required");
+    await call("wallet.deactivate", { id: params.walletId, reason });
+  },
+});
+
+const adjustmentRefusals: Refusals = {
+  ...walletInactive,
+  ...keyReused,
+  WALLET_NOT_FOUND: [404, "Wallet not found"],
+};
+
+const topUp = endpoint({
+  method: "POST",
+  path: "/wallet/topup",
+  summary: "Record money that came in outside Selcom or, in a sandbox, print some",
+  access: "user-or-staff",
+  rateGroup: "top-ups",
+  body: Adjustment,
+  message: "Wallet topped up successfully",
+  data: Wallet,
+  refusals: {
+    ...adjustmentRefusals,
+    FORBIDDEN: [403, "Only an administrator can do this. To top up, use POST /collection/initiate."],
+  },
+  handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "CREDIT" }),
+});
+
+const withdraw = endpoint({
+  method: "POST",
+  path: "/wallet/withdraw",
+  summary: "Record money that went out outside Selcom or, in a sandbox, remove some",
+  access: "user-or-staff",
+  rateGroup: "withdrawals",
+  body: Adjustment,
+  message: "Withdrawal completed successfully",
+  data: Wallet,
+  refusals: {
+    ...adjustmentRefusals,
+    FORBIDDEN: [403, "Only an administrator can do this. To withdraw, use POST /disbursement/initiate."],
+    INSUFFICIENT_BALANCE: [400, "Insufficient balance. You need {shortfall} TZS more."],
+  },
+  handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "DEBIT" }),
+});
+
+export const wallet = [myWallet, balance, byId, activate, deactivate, topUp, withdraw];

@@ -1,5 +1,14 @@
 import { z } from "zod";
-import { Currency, Id, Money, Time } from "../../_shared/http/fields.ts";
+import {
+  Amount,
+  Currency,
+  Id,
+  IdempotencyKey,
+  Money,
+  optional,
+  text,
+  Time,
+} from "../../_shared/http/fields.ts";
 
 export const Wallet = z.object({
   walletId: Id,
@@ -12,3 +21,15 @@ export const Wallet = z.object({
 }).meta({ id: "Wallet" });
 
 export const Balance = z.object({ balance: Money, currency: Currency }).meta({ id: "Balance" });
+
+export const WalletId = z.object({ walletId: Id });
+
+export const Reason = z.object({ reason: optional(text(500)) });
+
+export const Adjustment = z.object({
+  amount: Amount.refine((amount) => !amount.startsWith("0"), "must be at least 1 TZS"),
+  description: optional(text(200, 0)),
+  walletId: optional(Id),
+  idempotencyKey: optional(IdempotencyKey),
+  note: optional(text(500)),
+}, "must be an object");

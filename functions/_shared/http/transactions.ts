@@ -1,0 +1,40 @@
+/** A ledger entry as the API shows it, to a wallet's owner and to staff. */
+import { z } from "zod";
+import { Currency, Id, Money, Time } from "./fields.ts";
+
+export const TRANSACTION_TYPES = [
+  "WALLET_TOPUP",
+  "WALLET_WITHDRAWAL",
+  "WITHDRAWAL_REFUND",
+  "PURCHASE",
+  "PURCHASE_REFUND",
+  "SALE",
+  "SALE_REFUND",
+  "GROUP_PURCHASE",
+  "GROUP_REFUND",
+  "INSTALLMENT_PAYMENT",
+  "INSTALLMENT_REFUND",
+  "ESCROW_HOLD",
+  "ESCROW_RELEASE",
+  "ESCROW_REFUND",
+  "PLATFORM_FEE_COLLECTED",
+] as const;
+
+export const DIRECTIONS = ["DEBIT", "CREDIT"] as const;
+
+export const Transaction = z.object({
+  id: Id,
+  transactionRef: z.string().meta({ example: "#2026T000123" }),
+  type: z.enum(TRANSACTION_TYPES),
+  direction: z.enum(DIRECTIONS).meta({ example: "CREDIT" }),
+  amount: Money,
+  displayAmount: Money,
+  balanceAfter: Money,
+  currency: Currency,
+  title: z.string().meta({ example: "Wallet Topup" }),
+  description: z.string().meta({ example: "M-Pesa top-up from +255712345678" }),
+  status: z.enum(["COMPLETED", "PENDING", "FAILED"]),
+  createdAt: Time,
+  referenceType: z.enum(["WALLET", "DISBURSEMENT", "ESCROW"]),
+  referenceId: Id,
+}).meta({ id: "Transaction" });

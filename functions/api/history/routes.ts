@@ -1,0 +1,154 @@
+import { z } from "zod";
+import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
+import { choice, filter, Id, text } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import type { Refusals } from "../../_shared/http/refusals.ts";
+import { DIRECTIONS, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+import { Refusal } from "../../_shared/refusal.ts";
+import { localTime } from "../../_shared/time.ts";
+import { readPeriod } from "./period.ts";
+import { FORMATS, StatementData } from "./statement.ts";
+
+/** These are checked by the handlers, because a wrong one has a message of its own rather than a 422. */
+const FILTERS = {
+  type: z.string().meta({ enum: [...TRANSACTION_TYPES] }),
+  direction: z.string().meta({ enum: [...DIRECTIONS] }),
+  startDate: z.string().meta({
+    description: "A date, or a date and time. East African without a zone.",
+    example: "2026-03-01",
+  }),
+  endDate: z.string().meta({
+    description: "Covers its whole day, or its whole second.",
+    example: "2026-03-31",
+  }),
+};
+
+const AnyFilters = PageQuery.extend({
+  type: filter(FILTERS.type),
+  direction: filter(FILTERS.direction),
+  startDate: filter(FILTERS.startDate),
+  endDate: filter(FILTERS.endDate),
+  q: filter(text(200, 0)).meta({ description: "Part of a reference or a description" }),
+});
+
+const dateInvalid: Refusals = { DATE_INVALID: [400, "Invalid date format. Use ISO 8601 format"] };
+
+function oneOf(values: readonly string[], refusal: string): (typed?: string) => string | undefined {
+  const schema = choice(values).optional();
+  return (typed) => {
+    const parsed = schema.safeParse(typed);
+    if (!parsed.success) throw new Refusal(refusal);
+    return parsed.data;
+  };
+}
+
+const readType = oneOf(TRANSACTION_TYPES, "TYPE_INVALID");
+const readDirection = oneOf(DIRECTIONS, "DIRECTION_INVALID");
+
+/** The four lists differ only in the filters that they insist on. */
+function list(path: string, summary: string, required: Partial<typeof FILTERS>): Endpoint {
+  return endpoint({
+    method: "GET",
+    path: `/transaction-history${path}`,
+    summary,
+    access: "user",
+    rateGroup: "history",
+    query: z.object({ ...AnyFilters.shape, ...required }),
+    message: "Transactions retrieved successfully",
+    data: pageOf(Transaction),
+    refusals: {
+      ...dateInvalid,
+      TYPE_INVALID: [400, "Invalid transaction type"],
+      DIRECTION_INVALID: [400, "Invalid transaction direction"],
+    },
+    handle: ({ call, query }) =>
+      call("history.search", {
+        page: query.page,
+        size: query.size,
+        type: readType(query.type),
+        direction: readDirection(query.direction),
+        q: query.q || undefined,
+        ...readPeriod(query),
+      }),
+  });
+}
+
+const count = endpoint({
+  method: "GET",
+  path: "/transaction-history/count",
+  summary: "Count my transactions",
+  access: "user",
+  rateGroup: "history",
+  message: "Transaction count retrieved successfully",
+  data: z.number(),
+  handle: ({ call }) => call("history.count"),
+});
+
+const statement = endpoint({
+  method: "GET",
+  path: "/transaction-history/statement",
+  summary: "Get a statement as a CSV or PDF file",
+  access: "user",
+  rateGroup: "history",
+  query: z.object({
+    startDate: FILTERS.startDate,
+    endDate: FILTERS.endDate,
+    format: filter(choice(["CSV", "PDF"])),
+  }),
+  fileTypes: Object.values(FORMATS).map(({ type }) => type),
+  refusals: {
+    ...dateInvalid,
+    STATEMENT_TOO_LONG: [
+      400,
+      "That range has {rows} transactions, and a statement in this format holds {limit}. Please choose a shorter range.",
+    ],
+  },
+  async handle({ call, query: { format = "CSV", ...dates } }) {
+    const { type, mostRows, load } = FORMATS[format];
+    const { from = 0, until = 0 } = readPeriod(dates);
+    const data = StatementData.parse(await call("history.statement", { from, until, mostRows }));
+    const [first, last] = [from, until - 1].map((seconds) => localTime(new Date(seconds * 1000)));
+    const name = `statement-${first.slice(0, 10)}-to-${last.slice(0, 10)}.${format.toLowerCase()}`;
+    return new File([await (await load()).render({ ...data, first, last })], name, { type });
+  },
+});
+
+const byReference = endpoint({
+  method: "GET",
+  path: "/transaction-history/ref/{transactionRef}",
+  summary: "Get a transaction by either of its references",
+  access: "user",
+  rateGroup: "history",
+  params: z.object({ transactionRef: text(100).meta({ example: "2026T000123" }) }),
+  message: "Transaction retrieved successfully",
+  data: Transaction,
+  refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found: {name}"] },
+  handle: ({ call, params }) => call("history.find", { name: params.transactionRef }),
+});
+
+const byId = endpoint({
+  method: "GET",
+  path: "/transaction-history/{id}",
+  summary: "Get a transaction by its id",
+  access: "user",
+  rateGroup: "history",
+  params: z.object({ id: Id }),
+  message: "Transaction retrieved successfully",
+  data: Transaction,
+  refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found"] },
+  handle: ({ call, params }) => call("history.find", { name: params.id }),
+});
+
+export const history = [
+  list("", "List my transactions, newest first, with any filters", {}),
+  list("/filter/type", "List my transactions of one type", { type: FILTERS.type }),
+  list("/filter/direction", "List my debits or my credits", { direction: FILTERS.direction }),
+  list("/filter/date-range", "List my transactions in a period", {
+    startDate: FILTERS.startDate,
+    endDate: FILTERS.endDate,
+  }),
+  count,
+  statement,
+  byReference,
+  byId,
+];

@@ -1,0 +1,76 @@
+-- How many of an account's entries came before a moment, given in seconds since 1970.
+create function history.entries_before(p_account_id bigint, p_moment double precision) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((
+    select sequence from ledger.entries
+    where account_id = p_account_id and sequence is not null and created_at < to_timestamp(p_moment)
+    order by created_at desc limit 1), 0);
+end $$;
+
+-- The caller's entries from `p_from` up to, and not including, `p_until`. Null leaves that end open.
+create function history.span_of(p_from double precision, p_until double precision) returns history.span
+language plpgsql stable set search_path = '' as $$
+declare
+  v_span history.span;
+begin
+  select id, 1, entry_count into v_span from ledger.accounts where owner_id = identity.user_id();
+  if not found then
+    return (null::bigint, 1, 0)::history.span;
+  end if;
+  if p_from is not null then
+    v_span.first := history.entries_before(v_span.account_id, p_from) + 1;
+  end if;
+  if p_until is not null then
+    v_span.last := history.entries_before(v_span.account_id, p_until);
+  end if;
+  return v_span;
+end $$;
+
+create function history.mentions(p_entry ledger.entries, p_q text) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return api.contains((select description from ledger.postings where id = p_entry.posting_id), p_q)
+    or api.contains(ledger.reference(p_entry), p_q)
+    or api.contains('#' || ledger.receipt(p_entry), p_q);
+end $$;
+
+-- Newest first. With no filter but dates, the count and any page follow from sequence numbers, without a scan.
+create function history.search(
+  p_page bigint,
+  p_size integer,
+  p_from double precision default null,
+  p_until double precision default null,
+  p_type ledger.entry_type default null,
+  p_direction text default null,
+  p_q text default null
+) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_span history.span := history.span_of(p_from, p_until);
+  v_skipped bigint := p_page * p_size;
+  v_total bigint;
+  v_sequences integer[];
+begin
+  if num_nonnulls(p_type, p_direction, p_q) = 0 then
+    v_total := v_span.last - v_span.first + 1;
+    v_sequences := array(
+      select n::integer
+      from generate_series(greatest(v_span.last - v_skipped - p_size + 1, v_span.first), v_span.last - v_skipped) n);
+  else
+    with matches as (
+      select sequence from ledger.entries e
+      where account_id = v_span.account_id and sequence between v_span.first and v_span.last
+        and (p_type is null or type = p_type)
+        and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
+        and (p_q is null or history.mentions(e, p_q)))
+    select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
+    into v_total, v_sequences from matches;
+  end if;
+
+  return api.page(
+    array(
+      select history.to_json(e) from ledger.entries e
+      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc),
+    v_total, p_page, p_size);
+end $$;

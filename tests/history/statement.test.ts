@@ -1,0 +1,111 @@
+import { parse } from "csv-parse/sync";
+import { extractText } from "unpdf";
+import { useApp } from "../support/app.ts";
+import { assert, invalid, ok, refused } from "../support/assert.ts";
+import { seedHistory } from "./seed.ts";
+
+const app = useApp();
+
+const statement = (user, format, range = "startDate=2026-03-01&endDate=2026-03-31") =>
+  user.get(`/transaction-history/statement?${range}&format=${format}`);
+
+async function withHistory(moves, attributes) {
+  const user = await app.user(attributes);
+  await seedHistory(
+    app,
+    user,
+    moves.map((move) => ({ cents: 100, at: "2026-03-10T12:00:00+03:00", ...move })),
+  );
+  return user;
+}
+
+const MARCH = [
+  { cents: 100_000_00, at: "2026-02-28T23:59:59+03:00" },
+  { cents: 2_500_50, description: 'Chai, "mandazi"\nna maziwa' },
+  { cents: -12_000_00, description: "Kodi ya nyumba 房租" },
+  { cents: 5_00, at: "2026-04-01T00:00:00+03:00" },
+];
+
+Deno.test("a CSV has the opening balance, the rows, the totals and the closing balance", async () => {
+  const reply = await statement(await withHistory(MARCH), "csv");
+  assert.match(reply.headers.get("Content-Type"), /^text\/csv/);
+  assert.equal(
+    reply.headers.get("Content-Disposition"),
+    'attachment; filename="statement-2026-03-01-to-2026-03-31.csv"',
+  );
+  assert.deepEqual([...reply.bytes.slice(0, 3)], [0xef, 0xbb, 0xbf]);
+  assert(reply.text.endsWith("\r\n"));
+  assert.deepEqual(
+    parse(reply.text).map(([date, , , description, , ...amounts]) => [date, description, ...amounts]),
+    [
+      ["Date", "Description", "Money out", "Money in", "Balance"],
+      ["2026-03-01 00:00:00", "Opening balance", "", "", "100000.00"],
+      ["2026-03-10 12:00:00", 'Chai, "mandazi"\nna maziwa', "", "2500.50", "102500.50"],
+      ["2026-03-10 12:00:00", "Kodi ya nyumba 房租", "12000.00", "", "90500.50"],
+      ["", "Totals", "12000.00", "2500.50", ""],
+      ["2026-03-31 23:59:59", "Closing balance", "", "", "90500.50"],
+    ],
+  );
+});
+
+Deno.test("what a user wrote stays text in a spreadsheet", async () => {
+  const written = ["=1+1", "+SUM(A1)", "-2+3", "@cmd", "\t=1", "＝1", "007", "1/2", "1E5"];
+  const reply = await statement(await withHistory(written.map((description) => ({ description }))), "csv");
+  assert.deepEqual(parse(reply.text).slice(2, -2).map((row) => row[3]), written.map((text) => `'${text}`));
+});
+
+Deno.test("a period with no rows carries its balance through", async () => {
+  const reply = await statement(await withHistory(MARCH), "CSV", "startDate=2026-03-20&endDate=2026-03-21");
+  assert.deepEqual(parse(reply.text).slice(1).map((row) => row.at(-1)), ["90500.50", "", "90500.50"]);
+  assert.equal((await statement(await app.user(), "pdf")).status, 200);
+});
+
+Deno.test("a PDF gives the same figures, and copes with a name in any script", async () => {
+  const reply = await statement(
+    await withHistory(MARCH, { user_metadata: { name: "Zoë Иван 李明 محمد 🙂" } }),
+    "pdf",
+  );
+  assert.equal(reply.headers.get("Content-Type"), "application/pdf");
+  const { text: [page], totalPages } = await extractText(reply.bytes);
+  assert.equal(totalPages, 1);
+  for (
+    const part of [
+      "Zoë Ivan LiMing mhmd",
+      "Opening balance 100,000.00",
+      "Totals 12,000.00 2,500.50",
+      "Closing balance 90,500.50",
+    ]
+  ) {
+    assert(page.includes(part), `${part} in ${page}`);
+  }
+});
+
+Deno.test("a long PDF shows each row once, and carries the balance from page to page", async () => {
+  const user = await withHistory(
+    Array.from({ length: 90 }, (_, row) => ({ description: `Row ${row}; ${"word ".repeat(row % 30)}` })),
+  );
+  const { text: pages } = await extractText((await statement(user, "pdf")).bytes);
+  assert(pages.length > 3);
+  assert.deepEqual([...pages.join().matchAll(/Row (\d+);/g)].map(([, row]) => Number(row)), [
+    ...Array(90).keys(),
+  ]);
+  pages.forEach((page, index) => {
+    assert(page.includes("Money out") && page.includes(`Page ${index + 1} of ${pages.length}`));
+    if (index > 0) {
+      assert.equal(/Brought forward (\S+)/.exec(page)[1], /Carried forward (\S+)/.exec(pages[index - 1])[1]);
+    }
+  });
+});
+
+Deno.test("past its row limit a statement asks for a shorter range", async () => {
+  const user = await withHistory([...Array(1000).fill({}), { at: "2026-03-31T12:00:00+03:00" }]);
+  refused(
+    await statement(user, "pdf"),
+    400,
+    /1001 transactions.* holds 1000\. Please choose a shorter range\./,
+  );
+  assert.equal((await statement(user, "pdf", "startDate=2026-03-01&endDate=2026-03-30")).status, 200);
+  assert.equal(parse((await statement(user, "csv")).text).length, 1005);
+  invalid(await statement(user, "xlsx"), "format");
+  ok(await user.get("/transaction-history/count"));
+});
