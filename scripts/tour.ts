@@ -105,6 +105,17 @@ async function withdraw(customer: Customer, channelId: unknown, amount: number):
   );
 }
 
+async function sell(seller: Customer, buyer: Customer, unitPrice: number): Promise<void> {
+  const checkout = {
+    items: [{ name: "Kanga", quantity: 1, unitPrice }],
+    idempotencyKey: crypto.randomUUID(),
+  };
+  const { checkoutId } = await seller.call("POST", "/checkouts", checkout);
+  const { orderId } = await buyer.call("POST", `/checkouts/${checkoutId}/pay`, { paymentMethod: "WALLET" });
+  await seller.call("POST", `/orders/${orderId}/ship`);
+  await buyer.call("POST", `/orders/${orderId}/confirm-delivery`);
+}
+
 async function printPostings({ sql }: Stack, print: Print): Promise<void> {
   const postings = await sql`
     select p.cause, p.description, array_agg(format('%-24s%12s',
@@ -134,9 +145,21 @@ export async function tour(stack: Stack, print: Print): Promise<void> {
   print("\nWithdraw 10,000 TZS, with 2,000 TZS in fees");
   await withdraw(customer, channelId, 10_000);
 
+  print("\nA second customer tops up 20,000 TZS, and spends it at a shop through escrow");
+  const [buyer, shop] = [
+    new Customer(stack, "255754111222", print),
+    new Customer(stack, "255784333444", print),
+  ];
+  for (const newcomer of [buyer, shop]) await newcomer.signIn();
+  await topUp(buyer, 20_000);
+  await sell(shop, buyer, 20_000);
+
+  print("\nThe shop is paid 95%");
+  await shop.expectBalance(19_000);
+
   print("\nThe ledger (+ credit, - debit)");
   await printPostings(stack, print);
 
-  print("\nWhat is left");
+  print("\nWhat the first customer has left");
   await customer.expectBalance(38_000);
 }

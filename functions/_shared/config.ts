@@ -5,6 +5,7 @@ export type Env = Record<string, string | undefined>;
 /** What a sandbox uses in place of secrets. They are public, so a live service refuses each of them. */
 export const SANDBOX_SECRETS = {
   APP_SECRET: "sandbox-app-secret-that-is-not-a-secret",
+  STORAGE_SECRET: "sandbox-storage-secret-that-is-not-a-secret",
   JOBS_SECRET: "sandbox-jobs-secret-that-is-not-a-secret",
   SEND_SMS_HOOK_SECRET: "v1,whsec_c2FuZGJveC1ob29rLXNlY3JldC10aGF0LWlzLW5vdC1hLXNlY3JldA==",
   SELCOM_API_KEY: "sandbox-selcom-key",
@@ -12,8 +13,6 @@ export const SANDBOX_SECRETS = {
   SMS_API_KEY: "sandbox-sms-key",
   SMS_API_SECRET: "sandbox-sms-secret",
 } as const;
-
-export const SANDBOX_VENDOR = { SELCOM_VENDOR: "SANDBOX", SELCOM_PIN: "0000" } as const;
 
 const text = z.string("is not set");
 const secret = text.min(32, "must have at least 32 characters");
@@ -26,10 +25,13 @@ const milliseconds = z.coerce.number().pipe(z.int().min(1).max(60_000));
 const Variables = z.object({
   SUPABASE_URL: url,
   SUPABASE_JWKS: text.optional(),
+  SUPABASE_SECRET_KEYS: text.optional(),
+  SUPABASE_SERVICE_ROLE_KEY: text.optional(),
   AUTH_ISSUER: url.optional(),
   JWT_SECRET: secret.optional(),
   PUBLIC_URL: url.optional(),
   APP_SECRET: secret,
+  STORAGE_SECRET: secret,
   JOBS_SECRET: secret,
   SEND_SMS_HOOK_SECRET: text.regex(/^v1,whsec_[A-Za-z0-9+/=]{32,88}$/, "must be v1,whsec_ and then base64"),
   SELCOM_BASE_URL: url.refine((value) => !value.endsWith("/v1"), "must not end in /v1"),
@@ -85,16 +87,17 @@ function simulatorUrls(env: Env): Env {
   };
 }
 
+/** A sandbox keeps its own secrets if it has any, but never shows the simulator a real gateway's. */
 function sandboxVariables(env: Env): Env {
-  const { APP_SECRET, JOBS_SECRET, SEND_SMS_HOOK_SECRET, ...gatewayKeys } = SANDBOX_SECRETS;
-  const defaults = {
-    APP_SECRET,
-    JOBS_SECRET,
-    SEND_SMS_HOOK_SECRET,
-    SMS_PROVIDER: "beem",
-    SMS_SENDER: "HAZINA",
+  const own = Object.entries(env).filter(([name]) => !/^(SELCOM|SMS)_API_/.test(name));
+  const defaults = { ...SANDBOX_SECRETS, SMS_PROVIDER: "beem", SMS_SENDER: "HAZINA" };
+  return {
+    ...defaults,
+    ...Object.fromEntries(own),
+    SELCOM_VENDOR: "SANDBOX",
+    SELCOM_PIN: "0000",
+    ...simulatorUrls(env),
   };
-  return { ...defaults, ...env, ...gatewayKeys, ...SANDBOX_VENDOR, ...simulatorUrls(env) };
 }
 
 /** A sandbox can print money, so it must never reach a gateway that pays real money out. */

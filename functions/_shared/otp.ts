@@ -8,12 +8,16 @@ import { Refusal } from "./refusal.ts";
 
 const SMS_LENGTH = 160;
 
-const paused: Refusals = { OTP_PAUSED: [429, "Too many wrong OTP codes. Please try again tomorrow.", 3600] };
+const paused: Refusals = {
+  OTP_PAUSED: [429, "Too many wrong OTP codes. Please try again tomorrow.", { retryAfterSeconds: 3600 }],
+};
 
 export const sendingRefusals: Refusals = {
   ...paused,
-  OTP_SEND_LIMIT: [429, "Too many OTP codes requested. Please try again in 10 minutes.", 600],
-  SMS_UNAVAILABLE: [503, "The OTP could not be sent. Please try again.", 5],
+  OTP_SEND_LIMIT: [429, "Too many OTP codes requested. Please try again in 10 minutes.", {
+    retryAfterSeconds: 600,
+  }],
+  SMS_UNAVAILABLE: [503, "The OTP could not be sent. Please try again.", { retryAfterSeconds: 5 }],
 };
 
 export const verifyingRefusals: Refusals = {

@@ -7,6 +7,9 @@ import { channels } from "./channels/routes.ts";
 import { collection } from "./collection/routes.ts";
 import { disbursement } from "./disbursement/routes.ts";
 import { history } from "./history/routes.ts";
+import { merchants } from "./merchants/routes.ts";
+import { orders } from "./orders/routes.ts";
+import { paymentMethods } from "./payment-methods/routes.ts";
 import { settings } from "./settings/routes.ts";
 import { wallet } from "./wallet/routes.ts";
 
@@ -17,6 +20,9 @@ export const features: Record<string, Endpoint[]> = {
   channels,
   disbursement,
   history,
+  orders,
+  "payment-methods": paymentMethods,
+  merchants,
   settings,
   auth,
 };

@@ -52,3 +52,14 @@ language plpgsql immutable set search_path = '' as $$
 begin
   return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
 end $$;
+
+-- The wallet that a mobile number was first issued for. Numbers are portable, so this is only a hint.
+create function api.usual_wallet(p_phone text) returns text
+language sql immutable set search_path = ''
+return case
+  when p_phone ~ '^255(72|74|75|76|79)' then 'MPESA'
+  when p_phone ~ '^255(66|68|69|78)' then 'AIRTEL'
+  when p_phone ~ '^255(65|67|70|71|77)' then 'TIGO'
+  when p_phone ~ '^255(61|62|63)' then 'HALOPESA'
+  when p_phone ~ '^25573' then 'TTCL'
+end;

@@ -22,6 +22,11 @@ begin
     'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
 end $$;
 
+-- Limits a route that nobody is signed in to, by something like an email or a network address.
+create function api.count_stranger(p_name text, p_rate_group text) returns boolean
+language sql set search_path = ''
+return (api.count_request(md5(p_name)::uuid, p_rate_group) -> 'remaining')::integer >= 0;
+
 create function api.prune_rate_counters() returns void
 language sql set search_path = '' as $$
   delete from api.rate_counters where (caller_id, rate_group) in (

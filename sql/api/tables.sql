@@ -15,7 +15,10 @@ insert into api.rate_groups values
   ('withdrawals', 'movesPerMinute'),
   ('lookups', 'movesPerMinute'),
   ('admin', 'adminPerMinute'),
-  ('merchant', 'merchantPerMinute');
+  ('merchant', 'merchantPerMinute'),
+  ('sign-ups', 'movesPerMinute'),
+  ('sign-ins-by-email', 'movesPerMinute'),
+  ('sign-ins-by-source', 'readsPerMinute');
 
 -- Unlogged, so that a read need not wait for the disk. A crash forgets one minute of counting.
 create unlogged table api.rate_counters (

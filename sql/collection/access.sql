@@ -5,7 +5,7 @@ create policy "Users hold their own top-ups" on collection.requests to hazina_us
 grant usage on schema collection to hazina_user;
 grant
   select,
-  insert (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at),
+  insert (idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at),
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function

@@ -12,14 +12,16 @@ end $$;
 create function collection.initiate(
   p_idempotency_key text,
   p_amount ledger.amount,
-  p_channel collection.channel,
+  p_channel collection.channel default null,
   p_msisdn text default null,
+  p_payment_method_id uuid default null,
   p_billing_address jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
-  v_fingerprint bytea := api.fingerprint(p_amount::text, p_channel::text, p_msisdn, p_billing_address::text);
+  v_fingerprint bytea := api.fingerprint(
+    p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text);
   v_request collection.requests;
 begin
   select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
@@ -30,9 +32,13 @@ begin
 
   perform wallet.require_active(v_wallet);
   perform collection.require_within_limits(p_amount);
+  if p_payment_method_id is not null then
+    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
+  end if;
 
-  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
+  insert into collection.requests (
+    idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_payment_method_id,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 

@@ -51,3 +51,9 @@ begin
   end if;
   return v_posting_id;
 end $$;
+
+-- For a transaction that will make several postings, and so would otherwise lock wallets out of order.
+create function ledger.lock_accounts(p_ids bigint[]) returns void
+language sql set search_path = '' as $$
+  select count(*) from (select from ledger.accounts where id = any (p_ids) order by id for no key update) locked;
+$$;

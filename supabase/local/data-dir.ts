@@ -11,6 +11,7 @@ const Secrets = z.object({
   publishableKey: z.string(),
   secretKey: z.string(),
   appSecret: z.string(),
+  storageSecret: z.string(),
   jobsSecret: z.string(),
   hookSecret: z.string(),
   signingKey: z.object({
@@ -52,6 +53,7 @@ async function makeSecrets(): Promise<unknown> {
     publishableKey: `sb_publishable_${random()}`,
     secretKey: `sb_secret_${random()}`,
     appSecret: random(),
+    storageSecret: random(),
     jobsSecret: random(),
     hookSecret: `v1,whsec_${randomBytes(33).toString("base64")}`,
     signingKey: { ...await exportJWK(privateKey), kid: crypto.randomUUID() },

@@ -124,6 +124,7 @@ async function installSchema(cluster: Cluster): Promise<void> {
 function functionEnv(apiUrl: string, secrets: Secrets, given: Env = {}): Env {
   return {
     APP_SECRET: secrets.appSecret,
+    STORAGE_SECRET: secrets.storageSecret,
     JOBS_SECRET: secrets.jobsSecret,
     SEND_SMS_HOOK_SECRET: secrets.hookSecret,
     DATABASE_POOL_SIZE: "16",

@@ -218,7 +218,10 @@ insert into api.rate_groups values
   ('withdrawals', 'movesPerMinute'),
   ('lookups', 'movesPerMinute'),
   ('admin', 'adminPerMinute'),
-  ('merchant', 'merchantPerMinute');
+  ('merchant', 'merchantPerMinute'),
+  ('sign-ups', 'movesPerMinute'),
+  ('sign-ins-by-email', 'movesPerMinute'),
+  ('sign-ins-by-source', 'readsPerMinute');
 
 -- Unlogged, so that a read need not wait for the disk. A crash forgets one minute of counting.
 create unlogged table api.rate_counters (
@@ -286,6 +289,17 @@ begin
   return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
 end $$;
 
+-- The wallet that a mobile number was first issued for. Numbers are portable, so this is only a hint.
+create function api.usual_wallet(p_phone text) returns text
+language sql immutable set search_path = ''
+return case
+  when p_phone ~ '^255(72|74|75|76|79)' then 'MPESA'
+  when p_phone ~ '^255(66|68|69|78)' then 'AIRTEL'
+  when p_phone ~ '^255(65|67|70|71|77)' then 'TIGO'
+  when p_phone ~ '^255(61|62|63)' then 'HALOPESA'
+  when p_phone ~ '^25573' then 'TTCL'
+end;
+
 -- sql/api/rate_limits.sql
 
 -- Counts one request in a window of a minute that opens with the caller's first.
@@ -311,6 +325,11 @@ begin
     'remaining', v_limit - v_counter.requests,
     'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
 end $$;
+
+-- Limits a route that nobody is signed in to, by something like an email or a network address.
+create function api.count_stranger(p_name text, p_rate_group text) returns boolean
+language sql set search_path = ''
+return (api.count_request(md5(p_name)::uuid, p_rate_group) -> 'remaining')::integer >= 0;
 
 create function api.prune_rate_counters() returns void
 language sql set search_path = '' as $$
@@ -431,7 +450,7 @@ create policy "No request touches its own counter" on api.rate_counters using (f
 grant usage on schema api to hazina_user;
 grant execute on function
   api.call, api.refuse, api.refusal, api.refuse_field, api.fingerprint, api.require_same_request,
-  api.local_time, api.mask, api.random_reference, api.page, api.contains
+  api.local_time, api.mask, api.random_reference, api.page, api.contains, api.usual_wallet
 to hazina_user;
 
 -- sql/api/schedule.sql
@@ -957,6 +976,12 @@ begin
   end if;
   return v_posting_id;
 end $$;
+
+-- For a transaction that will make several postings, and so would otherwise lock wallets out of order.
+create function ledger.lock_accounts(p_ids bigint[]) returns void
+language sql set search_path = '' as $$
+  select count(*) from (select from ledger.accounts where id = any (p_ids) order by id for no key update) locked;
+$$;
 
 -- sql/ledger/references.sql
 
@@ -1614,6 +1639,7 @@ create table collection.requests (
   channel collection.channel not null,
   amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
   msisdn text,
+  payment_method_id uuid,
   -- Selcom's name for it. Ids of this length are known to be accepted.
   order_id text not null unique default api.random_reference('HZT', 20),
   status collection.status not null default 'PENDING',
@@ -1686,14 +1712,16 @@ end $$;
 create function collection.initiate(
   p_idempotency_key text,
   p_amount ledger.amount,
-  p_channel collection.channel,
+  p_channel collection.channel default null,
   p_msisdn text default null,
+  p_payment_method_id uuid default null,
   p_billing_address jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
-  v_fingerprint bytea := api.fingerprint(p_amount::text, p_channel::text, p_msisdn, p_billing_address::text);
+  v_fingerprint bytea := api.fingerprint(
+    p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text);
   v_request collection.requests;
 begin
   select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
@@ -1704,9 +1732,13 @@ begin
 
   perform wallet.require_active(v_wallet);
   perform collection.require_within_limits(p_amount);
+  if p_payment_method_id is not null then
+    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
+  end if;
 
-  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
+  insert into collection.requests (
+    idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_payment_method_id,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 
@@ -1864,7 +1896,7 @@ create policy "Users hold their own top-ups" on collection.requests to hazina_us
 grant usage on schema collection to hazina_user;
 grant
   select,
-  insert (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at),
+  insert (idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at),
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function
@@ -2806,6 +2838,1181 @@ grant execute on function
   history.title, history.status, history.to_json, history.find, history.count,
   history.entries_before, history.span_of, history.mentions, history.search, history.statement
 to hazina_user;
+
+-- sql/orders/tables.sql
+
+create schema orders;
+comment on schema orders is 'Hazina: checkouts, orders and escrow';
+
+-- Locks are always taken in this order: the caller's wallet, a checkout, its orders, then ledger accounts.
+
+create type orders.status as enum (
+  'AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED', 'COMPLETED', 'CANCELLED', 'REFUNDED'
+);
+create type orders.payment_method as enum ('WALLET', 'CASH_ON_DELIVERY');
+
+-- A seller's offer. The catalogue lives elsewhere, so the price is whatever the seller states.
+create table orders.checkouts (
+  id uuid primary key default gen_random_uuid(),
+  seller_id uuid not null references wallet.wallets (user_id),
+  -- Null lets anyone who has the id pay it.
+  buyer_id uuid check (buyer_id <> seller_id),
+  created_by uuid not null default identity.user_id(),
+  idempotency_key text not null,
+  fingerprint bytea not null,
+  items jsonb not null,
+  amount ledger.amount not null check (amount > 0),
+  -- Null unless it is a group purchase.
+  seats integer check (seats > 0),
+  seats_taken integer not null default 0 check (seats_taken between 0 and coalesce(seats, 1)),
+  status text not null default 'OPEN' check (status in ('OPEN', 'PAID', 'CANCELLED', 'EXPIRED')),
+  created_at timestamptz not null default now(),
+  expires_at timestamptz not null,
+  unique (created_by, idempotency_key)
+);
+
+create index checkouts_to_expire on orders.checkouts (expires_at) where status = 'OPEN';
+
+create table orders.orders (
+  id uuid primary key default gen_random_uuid(),
+  checkout_id uuid not null references orders.checkouts,
+  buyer_id uuid not null default identity.user_id(),
+  seller_id uuid not null check (seller_id <> buyer_id),
+  payment_method orders.payment_method not null,
+  is_group boolean not null,
+  amount ledger.amount not null,
+  status orders.status not null,
+  dispute_reason text,
+  -- When a timer refunds an unshipped order, or releases a shipped one.
+  due_at timestamptz,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (checkout_id, buyer_id),
+  constraint only_placed_and_shipped_orders_have_a_timer check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
+);
+
+create index orders_by_buyer on orders.orders (buyer_id, created_at);
+create index orders_by_seller on orders.orders (seller_id, created_at);
+create index orders_due on orders.orders (due_at) where due_at is not null;
+create index orders_disputed on orders.orders (created_at) where status = 'DISPUTED';
+
+-- The money of an order that was paid from a wallet. It shares the order's id, and is guarded by its lock.
+create table orders.escrows (
+  id uuid primary key references orders.orders,
+  number text not null,
+  buyer_account bigint not null,
+  seller_account bigint not null,
+  amount ledger.amount not null,
+  -- Fixed when the buyer pays.
+  fee ledger.amount not null check (fee <= amount),
+  -- RETURNED is released, and then refunded by the seller.
+  status text not null default 'HELD' check (status in ('HELD', 'RELEASED', 'REFUNDED', 'RETURNED'))
+);
+
+create index escrows_held on orders.escrows (id) include (amount) where status = 'HELD';
+
+create sequence orders.escrow_numbers;
+
+-- sql/orders/checkouts.sql
+
+-- A checkout is expired from the moment its time is up, not from the job's next run.
+create function orders.checkout_status(p_checkout orders.checkouts) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return case
+    when p_checkout.status = 'OPEN' and p_checkout.expires_at <= clock_timestamp() then 'EXPIRED'
+    else p_checkout.status
+  end;
+end $$;
+
+create function orders.checkout_json(p_checkout orders.checkouts) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'checkoutId', p_checkout.id,
+    'sellerId', p_checkout.seller_id,
+    'sellerName', identity.user_name(p_checkout.seller_id),
+    'buyerId', p_checkout.buyer_id,
+    'items', p_checkout.items,
+    'amount', p_checkout.amount,
+    'currency', 'TZS',
+    'status', orders.checkout_status(p_checkout),
+    'group', case when p_checkout.seats is not null then
+      jsonb_build_object('seats', p_checkout.seats, 'seatsTaken', p_checkout.seats_taken)
+    end,
+    'createdAt', api.local_time(p_checkout.created_at),
+    'expiresAt', api.local_time(p_checkout.expires_at));
+end $$;
+
+create function orders.create_checkout(
+  p_idempotency_key text,
+  p_items jsonb,
+  p_seller_id uuid default null,
+  p_buyer_id uuid default null,
+  p_seats integer default null,
+  p_expires_in_seconds integer default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_seller_id uuid := coalesce(p_seller_id, identity.user_id());
+  v_items jsonb;
+  v_amount numeric;
+  v_fingerprint bytea;
+  v_checkout orders.checkouts;
+begin
+  perform identity.require_live_session();
+  perform wallet.lock_mine();
+  select
+    jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),
+    sum(quantity * "unitPrice")
+  into v_items, v_amount
+  from jsonb_to_recordset(p_items) as item (name text, quantity integer, "unitPrice" ledger.amount);
+  v_fingerprint := api.fingerprint(
+    v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text);
+
+  select * into v_checkout from orders.checkouts
+  where created_by = identity.user_id() and idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_checkout.fingerprint, v_fingerprint);
+    return orders.checkout_json(v_checkout);
+  end if;
+
+  if v_seller_id <> identity.user_id() then
+    perform identity.require_super_admin();
+  end if;
+  perform wallet.require_active(wallet.open(v_seller_id));
+  if p_buyer_id = v_seller_id or (p_buyer_id is not null and identity.user_name(p_buyer_id) is null) then
+    perform api.refuse_field('buyerId', 'must be a user other than the seller');
+  elsif p_buyer_id is not null and p_seats > 1 then
+    perform api.refuse_field('buyerId', 'cannot be given for a group, which one buyer could never fill');
+  end if;
+
+  insert into orders.checkouts (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at)
+  values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats,
+    now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
+  returning * into v_checkout;
+  if v_seller_id <> identity.user_id() then
+    perform audit.record('CHECKOUT_CREATED', v_checkout.id::text, jsonb_build_object('sellerId', v_seller_id), null);
+  end if;
+  return orders.checkout_json(v_checkout);
+end $$;
+
+create function orders.get_checkout(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts;
+begin
+  select * into v_checkout from orders.checkouts where id = p_id;
+  if not found then
+    perform api.refuse('CHECKOUT_NOT_FOUND');
+  end if;
+  return orders.checkout_json(v_checkout);
+end $$;
+
+create function orders.lock_checkout(p_id uuid) returns orders.checkouts
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts;
+begin
+  select * into v_checkout from orders.checkouts where id = p_id for no key update;
+  if not found then
+    perform api.refuse('CHECKOUT_NOT_FOUND');
+  end if;
+  return v_checkout;
+end $$;
+
+create function orders.require_open(p_checkout orders.checkouts) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if orders.checkout_status(p_checkout) <> 'OPEN' then
+    perform api.refuse('CHECKOUT_NOT_OPEN', jsonb_build_object('status', lower(orders.checkout_status(p_checkout))));
+  end if;
+end $$;
+
+-- Closes checkouts that the caller has locked, and refunds whoever was waiting for their groups to fill.
+create function orders.close_checkouts(p_ids uuid[], p_status text) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  update orders.checkouts set status = p_status where id = any (p_ids);
+  perform orders.end_all(array(
+    select o from orders.orders o where checkout_id = any (p_ids) and status = 'AWAITING_GROUP' for no key update));
+end $$;
+
+create function orders.cancel_checkout(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts := orders.lock_checkout(p_id);
+begin
+  perform identity.require_live_session();
+  if v_checkout.seller_id <> identity.user_id() then
+    perform api.refuse('WRONG_PARTY', '{"party": "seller"}');
+  end if;
+  perform orders.require_open(v_checkout);
+  perform orders.close_checkouts(array[p_id], 'CANCELLED');
+  return orders.get_checkout(p_id);
+end $$;
+
+-- sql/orders/escrow.sql
+
+-- The four postings that an order can cause. Release and refund share one cause, so it cannot have both.
+-- For cash on delivery there is no escrow, and these do nothing.
+
+-- The buyer has locked their wallet and checked their funds.
+create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_serial text := nextval('orders.escrow_numbers')::text;
+  v_number text := to_char(api.local_time(now()), '"ESC-"YYYY-') || lpad(v_serial, greatest(length(v_serial), 6), '0');
+begin
+  insert into orders.escrows (id, number, buyer_account, seller_account, amount, fee)
+  select p_order.id, v_number, p_buyer_account, account_id, p_order.amount,
+    round(p_order.amount * settings.number('escrowFeePercent') / 100, 2)
+  from wallet.wallets where user_id = p_order.seller_id;
+
+  perform ledger.post('escrow-held', p_order.id, 'Payment for order (Escrow: ' || v_number || ')', array[
+    ledger.debit(p_buyer_account, p_order.amount,
+      case when p_order.is_group then 'GROUP_PURCHASE' else 'PURCHASE' end::ledger.entry_type),
+    ledger.credit(ledger.escrow(), p_order.amount, 'ESCROW_HOLD')
+  ]);
+end $$;
+
+-- Gives the escrow in its new status, or null if the order has none.
+create function orders.move_escrow(p_id uuid, p_from text, p_to text) returns orders.escrows
+language plpgsql set search_path = '' as $$
+declare
+  v_escrow orders.escrows;
+begin
+  update orders.escrows set status = p_to where id = p_id and status = p_from returning * into v_escrow;
+  if not found and exists (select from orders.escrows where id = p_id) then
+    raise exception 'The escrow of order % is not %', p_id, p_from;
+  end if;
+  return v_escrow;
+end $$;
+
+-- An admin's freeze on either party may be about this very sale, so the money stays where it is.
+create function orders.is_release_paused(p_order orders.orders) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_order.payment_method = 'WALLET' and exists (
+    select from wallet.wallets where user_id in (p_order.buyer_id, p_order.seller_id) and deactivated_by = 'ADMIN');
+end $$;
+
+create function orders.release(p_order orders.orders) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'RELEASED');
+begin
+  if orders.is_release_paused(p_order) then
+    perform api.refuse('RELEASE_PAUSED');
+  end if;
+  if v_escrow.id is not null then
+    perform ledger.post('escrow-settled', v_escrow.id, 'Sale (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_RELEASE'),
+      ledger.credit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE'),
+      ledger.credit(ledger.revenue(), v_escrow.fee, 'PLATFORM_FEE_COLLECTED')
+    ]);
+  end if;
+end $$;
+
+-- `p_order` is the order as it stood before it ended.
+create function orders.refund_escrow(p_order orders.orders) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'REFUNDED');
+  v_type ledger.entry_type := case
+    when p_order.status = 'DISPUTED' then 'ESCROW_REFUND'
+    when p_order.is_group then 'GROUP_REFUND'
+    else 'PURCHASE_REFUND'
+  end::ledger.entry_type;
+begin
+  if v_escrow.id is not null then
+    perform ledger.post('escrow-settled', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_REFUND'),
+      ledger.credit(v_escrow.buyer_account, v_escrow.amount, v_type)
+    ]);
+  end if;
+end $$;
+
+-- After a release: the seller, who has locked their wallet, gives back their share and the platform its fee.
+create function orders.return_sale(p_order orders.orders, p_seller wallet.wallets) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'RELEASED', 'RETURNED');
+begin
+  if v_escrow.id is not null then
+    perform wallet.require_funds(p_seller, v_escrow.amount - v_escrow.fee);
+    perform ledger.post('escrow-returned', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE_REFUND'),
+      ledger.debit(ledger.revenue(), v_escrow.fee, 'SALE_REFUND'),
+      ledger.credit(v_escrow.buyer_account, v_escrow.amount, 'PURCHASE_REFUND')
+    ]);
+  end if;
+end $$;
+
+-- sql/orders/pay.sql
+
+-- A purchase needs no OTP, so this limit is what bounds the harm of a stolen sign-in.
+create function orders.require_may_spend(p_wallet wallet.wallets, p_amount numeric) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_limit numeric := settings.number('dailySpendLimit');
+  v_used numeric;
+begin
+  perform wallet.require_funds(p_wallet, p_amount);
+  select coalesce(sum(amount), 0) into v_used from orders.orders
+  where buyer_id = p_wallet.user_id and created_at > now() - interval '1 day'
+    and payment_method = 'WALLET' and status not in ('CANCELLED', 'REFUNDED');
+  if v_used + p_amount > v_limit then
+    perform api.refuse('DAILY_LIMIT_EXCEEDED',
+      jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));
+  end if;
+end $$;
+
+-- Takes a seat on a checkout that the caller has locked, and gives the status of the caller's order.
+-- The last seat closes the checkout, and places the orders of everyone who was waiting.
+create function orders.take_seat(p_checkout orders.checkouts) returns orders.status
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_is_last boolean := p_checkout.seats_taken + 1 = coalesce(p_checkout.seats, 1);
+begin
+  if exists (select from wallet.wallets where user_id = p_checkout.seller_id and deactivated_by is not null) then
+    perform api.refuse('SELLER_UNAVAILABLE');
+  end if;
+  update orders.checkouts set seats_taken = seats_taken + 1, status = case when v_is_last then 'PAID' else status end
+  where id = p_checkout.id;
+  if not v_is_last then
+    return 'AWAITING_GROUP'::orders.status;
+  end if;
+
+  if p_checkout.seats > 1 then
+    update orders.orders set status = 'PLACED', due_at = orders.deadline('PLACED'), updated_at = now()
+    where checkout_id = p_checkout.id and status = 'AWAITING_GROUP';
+  end if;
+  return 'PLACED'::orders.status;
+end $$;
+
+-- The same buyer paying again is given the same order.
+create function orders.pay(p_checkout_id uuid, p_payment_method orders.payment_method) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_checkout orders.checkouts := orders.lock_checkout(p_checkout_id);
+  v_order orders.orders;
+begin
+  perform identity.require_live_session();
+  select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
+  if found then
+    return orders.to_json(v_order);
+  end if;
+
+  if v_checkout.seller_id = v_wallet.user_id then
+    perform api.refuse('OWN_CHECKOUT');
+  elsif v_checkout.seats is not null and p_payment_method <> 'WALLET' then
+    perform api.refuse('GROUP_NEEDS_WALLET');
+  end if;
+  perform orders.require_open(v_checkout);
+  perform wallet.require_active(v_wallet);
+  if p_payment_method = 'WALLET' then
+    perform orders.require_may_spend(v_wallet, v_checkout.amount);
+  end if;
+
+  v_order.status := orders.take_seat(v_checkout);
+  insert into orders.orders (checkout_id, seller_id, payment_method, is_group, amount, status, due_at)
+  values (p_checkout_id, v_checkout.seller_id, p_payment_method, v_checkout.seats is not null, v_checkout.amount,
+    v_order.status, orders.deadline(v_order.status))
+  returning * into v_order;
+
+  if p_payment_method = 'WALLET' then
+    perform orders.hold(v_order, v_wallet.account_id);
+  end if;
+  return orders.to_json(v_order);
+end $$;
+
+-- sql/orders/read.sql
+
+create function orders.to_json(p_order orders.orders) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  return (
+    select jsonb_build_object(
+      'orderId', p_order.id,
+      'checkoutId', p_order.checkout_id,
+      'buyerId', p_order.buyer_id,
+      'sellerId', p_order.seller_id,
+      'items', c.items,
+      'amount', p_order.amount,
+      'currency', 'TZS',
+      'paymentMethod', p_order.payment_method,
+      'status', p_order.status,
+      'escrowNumber', e.number,
+      'platformFee', e.fee,
+      'sellerAmount', e.amount - e.fee,
+      'disputeReason', p_order.dispute_reason,
+      'dueAt', api.local_time(p_order.due_at),
+      'createdAt', api.local_time(p_order.created_at),
+      'updatedAt', api.local_time(p_order.updated_at))
+    from orders.checkouts c left join orders.escrows e on e.id = p_order.id
+    where c.id = p_order.checkout_id);
+end $$;
+
+create function orders.get(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  select * into v_order from orders.orders where id = p_id;
+  if not found then
+    perform api.refuse('ORDER_NOT_FOUND');
+  end if;
+  return orders.to_json(v_order);
+end $$;
+
+-- Whatever orders the caller can see: a user's own, or all of them for staff.
+create function orders.list(p_page bigint, p_size integer, p_role text default null, p_status orders.status default null)
+returns jsonb
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_me uuid := identity.user_id();
+begin
+  return (
+    with matches as not materialized (
+      select o, created_at, id from orders.orders o
+      where (p_status is null or status = p_status)
+        and (p_role is null or (p_role = 'BUYER' and buyer_id = v_me) or (p_role = 'SELLER' and seller_id = v_me)))
+    select api.page(
+      array(
+        select orders.to_json(o)
+        from (select o from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;
+
+-- sql/orders/timers.sql
+
+-- Ends locked orders whose time is up: a shipped one is released, and any other is cancelled and refunded.
+-- One that fails becomes a finding, and does not hold up the rest.
+create function orders.end_all(p_orders orders.orders[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  perform ledger.lock_accounts(array(
+    select case o.status when 'SHIPPED' then seller_account else buyer_account end
+    from unnest(p_orders) o join orders.escrows using (id)));
+
+  foreach v_order in array p_orders loop
+    begin
+      if v_order.status = 'SHIPPED' then
+        perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
+        perform orders.release(v_order);
+      else
+        perform orders.move(v_order, '{AWAITING_GROUP, PLACED}', 'CANCELLED');
+        perform orders.refund_escrow(v_order);
+      end if;
+    exception when others then
+      perform books.report_condition('ORDER_STUCK', v_order.id::text, 'This order could not be ended: ' || sqlerrm);
+      update orders.orders set due_at = now() + interval '1 hour' where id = v_order.id and due_at is not null;
+    end;
+  end loop;
+end $$;
+
+-- A batch holds its wallets' locks until it commits, so it is kept short.
+create function orders.end_overdue() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.end_all(array(
+    select o from orders.orders o
+    where due_at <= now() and not (status = 'SHIPPED' and orders.is_release_paused(o))
+    order by due_at limit 1000 for no key update skip locked));
+end $$;
+
+create function orders.expire_checkouts() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.close_checkouts(array(
+    select id from (
+      select id, sum(seats_taken) over (order by expires_at, id) - seats_taken as refunds_before
+      from (
+        select id, expires_at, seats_taken from orders.checkouts where status = 'OPEN' and expires_at <= now()
+        order by expires_at limit 5000 for no key update skip locked) due
+    ) counted where refunds_before < 1000), 'EXPIRED');
+end $$;
+
+-- sql/orders/transitions.sql
+
+create function orders.deadline(p_status orders.status) returns timestamptz
+language plpgsql stable set search_path = '' as $$
+begin
+  return case p_status
+    when 'PLACED' then now() + settings.duration('shipDeadlineSeconds')
+    when 'SHIPPED' then now() + settings.duration('autoReleaseSeconds')
+  end;
+end $$;
+
+-- Locks an order for one of its parties: 'buyer', 'seller', or null for whoever can see it.
+create function orders.lock(p_id uuid, p_party text) returns orders.orders
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  perform identity.require_live_session();
+  select * into v_order from orders.orders where id = p_id for no key update;
+  if not found then
+    perform api.refuse('ORDER_NOT_FOUND');
+  elsif identity.user_id() <> (case p_party when 'buyer' then v_order.buyer_id when 'seller' then v_order.seller_id end) then
+    perform api.refuse('WRONG_PARTY', jsonb_build_object('party', p_party));
+  end if;
+  return v_order;
+end $$;
+
+-- Every change of a locked order's status comes through here, so whoever loses a race is refused.
+create function orders.move(p_order orders.orders, p_from orders.status[], p_to orders.status) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if p_order.status <> all (p_from) then
+    perform api.refuse('ORDER_STATUS_CONFLICT', jsonb_build_object('status', p_order.status));
+  end if;
+  update orders.orders set status = p_to, due_at = orders.deadline(p_to), updated_at = now() where id = p_order.id;
+end $$;
+
+create function orders.ship(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.move(orders.lock(p_id, 'seller'), '{PLACED}', 'SHIPPED');
+  return orders.get(p_id);
+end $$;
+
+create function orders.confirm_delivery(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders := orders.lock(p_id, 'buyer');
+begin
+  perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
+  perform orders.release(v_order);
+  return orders.get(p_id);
+end $$;
+
+-- The buyer may cancel until the order ships, and the seller until it is released or disputed.
+create function orders.cancel(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  perform orders.lock_checkout(checkout_id) from orders.orders where id = p_id;
+  v_order := orders.lock(p_id, null);
+  perform orders.move(v_order,
+    case identity.user_id()
+      when v_order.seller_id then '{AWAITING_GROUP, PLACED, SHIPPED}'
+      else '{AWAITING_GROUP, PLACED}'
+    end::orders.status[],
+    'CANCELLED');
+
+  if v_order.status = 'AWAITING_GROUP' then
+    update orders.checkouts set seats_taken = seats_taken - 1 where id = v_order.checkout_id;
+  end if;
+  perform orders.refund_escrow(v_order);
+  return orders.get(p_id);
+end $$;
+
+create function orders.dispute(p_id uuid, p_reason text) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.move(orders.lock(p_id, 'buyer'), '{SHIPPED}', 'DISPUTED');
+  update orders.orders set dispute_reason = p_reason where id = p_id;
+  return orders.get(p_id);
+end $$;
+
+create function orders.refund(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_order orders.orders := orders.lock(p_id, 'seller');
+begin
+  perform orders.move(v_order, '{COMPLETED}', 'REFUNDED');
+  perform wallet.require_active(v_wallet);
+  perform orders.return_sale(v_order, v_wallet);
+  return orders.get(p_id);
+end $$;
+
+create function orders.tell_parties(p_order orders.orders, p_decision text) returns void
+language sql security definer set search_path = '' as $$
+  select notices.enqueue(identity.verified_phone(party),
+    format('The dispute over an order of %s was decided for the %s.', api.shillings(p_order.amount), p_decision))
+  from unnest(array[p_order.buyer_id, p_order.seller_id]) party;
+$$;
+
+create function orders.resolve(p_id uuid, p_outcome text, p_note text) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  perform identity.require_super_admin();
+  v_order := orders.lock(p_id, null);
+  if p_outcome = 'RELEASED' then
+    perform orders.move(v_order, '{DISPUTED}', 'COMPLETED');
+    perform orders.release(v_order);
+  else
+    perform orders.move(v_order, '{DISPUTED}', 'REFUNDED');
+    perform orders.refund_escrow(v_order);
+  end if;
+  perform orders.tell_parties(v_order, case p_outcome when 'RELEASED' then 'seller' else 'buyer' end);
+  perform audit.record('DISPUTE_RESOLVED', p_id::text, jsonb_build_object('outcome', p_outcome), p_note);
+  return orders.get(p_id);
+end $$;
+
+-- sql/orders/access.sql
+
+alter table orders.checkouts enable row level security;
+alter table orders.orders enable row level security;
+alter table orders.escrows enable row level security;
+
+create policy "A checkout is for its seller and for whoever may pay it" on orders.checkouts to hazina_user
+  using ((select identity.user_id()) in (seller_id, coalesce(buyer_id, (select identity.user_id()))));
+create policy "An order is for its two parties" on orders.orders to hazina_user
+  using (buyer_id = (select identity.user_id()) or seller_id = (select identity.user_id()));
+create policy "An escrow is seen with its order" on orders.escrows for select to hazina_user
+  using (exists (select from orders.orders o where o.id = escrows.id offset 0));
+
+create policy "Staff manage every checkout" on orders.checkouts to hazina_staff using ((select identity.is_staff()));
+create policy "Staff manage every order" on orders.orders to hazina_staff using ((select identity.is_staff()));
+
+grant usage on schema orders to hazina_user;
+grant
+  select,
+  insert (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at),
+  update (seats_taken)
+on orders.checkouts to hazina_user;
+grant
+  select,
+  insert (checkout_id, seller_id, payment_method, is_group, amount, status, due_at),
+  update (status, due_at, dispute_reason, updated_at)
+on orders.orders to hazina_user;
+grant select on orders.escrows to hazina_user;
+
+grant execute on function
+  orders.checkout_status, orders.checkout_json, orders.create_checkout, orders.get_checkout, orders.lock_checkout,
+  orders.require_open, orders.close_checkouts, orders.cancel_checkout,
+  orders.require_may_spend, orders.take_seat, orders.pay,
+  orders.to_json, orders.get, orders.list,
+  orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
+  orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
+to hazina_user;
+grant execute on function orders.resolve, orders.tell_parties to hazina_staff;
+
+-- sql/orders/schedule.sql
+
+select cron.schedule('hazina-expire-checkouts', '* * * * *', 'select orders.expire_checkouts()');
+select cron.schedule('hazina-end-overdue-orders', '* * * * *', 'select orders.end_overdue()');
+
+-- sql/payment_methods/tables.sql
+
+create schema payment_methods;
+comment on schema payment_methods is 'Hazina: the ways of paying that a user has saved';
+
+create type payment_methods.type as enum (
+  'CREDIT_CARD', 'DEBIT_CARD', 'PAYPAL', 'BANK_TRANSFER', 'CRYPTOCURRENCY', 'MOBILE_PAYMENT', 'MNO_PAYMENT',
+  'WALLET', 'GIFT_CARD', 'CASH_ON_DELIVERY'
+);
+
+-- The details that each type has.
+create table payment_methods.fields (
+  id integer generated always as identity primary key,
+  types payment_methods.type[] not null,
+  name text not null,
+  -- What a refusal calls it when it is missing. Null if it is optional.
+  required_as text,
+  -- Two methods that agree on all such fields are duplicates.
+  identifies boolean not null
+);
+
+insert into payment_methods.fields (types, name, required_as, identifies) values
+  ('{CREDIT_CARD, DEBIT_CARD}', 'cardNumber', 'Card number', true),
+  ('{CREDIT_CARD, DEBIT_CARD}', 'cardType', 'Card type', false),
+  ('{CREDIT_CARD, DEBIT_CARD}', 'expiry', 'Expiry date', false),
+  ('{CREDIT_CARD, DEBIT_CARD}', 'cardholderName', 'Cardholder name', false),
+  ('{PAYPAL}', 'email', 'Email', true),
+  ('{PAYPAL}', 'paypalId', null, false),
+  ('{BANK_TRANSFER}', 'bankName', 'Bank name', true),
+  ('{BANK_TRANSFER}', 'accountNumber', 'Account number', true),
+  ('{BANK_TRANSFER}', 'accountHolderName', 'Account holder name', false),
+  ('{BANK_TRANSFER}', 'routingNumber', null, false),
+  ('{BANK_TRANSFER}', 'accountType', null, false),
+  ('{CRYPTOCURRENCY}', 'cryptoType', 'Crypto type', true),
+  ('{CRYPTOCURRENCY}', 'walletAddress', 'Wallet address', true),
+  ('{CRYPTOCURRENCY}', 'network', null, false),
+  ('{MOBILE_PAYMENT}', 'provider', 'Provider', true),
+  ('{MOBILE_PAYMENT}', 'deviceId', null, true),
+  ('{MNO_PAYMENT}', 'phoneNumber', 'Phone number', true),
+  ('{MNO_PAYMENT}', 'mccMnc', null, false),
+  ('{WALLET}', 'walletType', null, true),
+  ('{WALLET}', 'walletId', null, true),
+  ('{GIFT_CARD}', 'pin', 'PIN', true),
+  ('{GIFT_CARD}', 'balance', 'Balance', false),
+  ('{GIFT_CARD}', 'currency', 'Currency', false),
+  ('{CASH_ON_DELIVERY}', 'instructions', null, true),
+  (enum_range(null::payment_methods.type), 'gatewayMetadata', null, false);
+
+create table payment_methods.methods (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null default identity.user_id() references wallet.wallets (user_id),
+  type payment_methods.type not null,
+  -- The edge seals a card number, an account number or a PIN into an object before it comes here.
+  details jsonb not null check (not jsonb_path_exists(
+    details, '$.keyvalue() ? (@.key like_regex "^(cardNumber|accountNumber|pin)$" && @.value.type() != "object")')),
+  identity bytea not null,
+  billing_address jsonb,
+  metadata jsonb,
+  is_default boolean not null default false,
+  is_active boolean not null default true,
+  is_verified boolean not null default false,
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default clock_timestamp(),
+  unique (user_id, identity),
+  constraint the_default_is_active check (is_active or not is_default)
+);
+
+create unique index methods_one_default on payment_methods.methods (user_id) where is_default;
+
+-- sql/payment_methods/details.sql
+
+-- Only the details that the type has. Refuses if a required one is missing.
+create function payment_methods.details_for(p_type payment_methods.type, p_details jsonb) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_missing text;
+begin
+  select required_as into v_missing from payment_methods.fields
+  where p_type = any (types) and required_as is not null and not p_details ? name order by id limit 1;
+  if found then
+    perform api.refuse('DETAIL_REQUIRED', jsonb_build_object('detail', v_missing));
+  end if;
+  return (
+    select coalesce(jsonb_object_agg(name, p_details -> name), '{}')
+    from payment_methods.fields where p_type = any (types) and p_details ? name);
+end $$;
+
+-- Letter case makes no difference, nor does CRDB_BANK against CRDB Bank, nor credit card against debit card.
+create function payment_methods.identity_of(p_type payment_methods.type, p_details jsonb) returns bytea
+language sql stable set search_path = '' as $$
+  select api.fingerprint(variadic array_agg(
+    name || '=' || coalesce(p_details -> name ->> 'fingerprint', lower(replace(p_details ->> name, '_', ' ')), '')
+    order by name))
+  from payment_methods.fields where p_type = any (types) and identifies;
+$$;
+
+create function payment_methods.require_whole_address(p_address jsonb) returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_missing jsonb := (
+    select jsonb_object_agg('billingAddress.' || part, 'is required')
+    from unnest(array['street', 'city', 'country']) part where not p_address ? part);
+begin
+  if v_missing is not null then
+    perform api.refuse('VALIDATION_FAILED', v_missing);
+  end if;
+end $$;
+
+-- sql/payment_methods/read.sql
+
+create function payment_methods.to_json(p_method payment_methods.methods) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'paymentMethodId', p_method.id,
+    'ownerId', p_method.user_id,
+    'ownerUserName', identity.user_name(p_method.user_id),
+    'paymentMethodType', p_method.type,
+    'details', p_method.details,
+    'billingAddress', p_method.billing_address,
+    'metadata', p_method.metadata,
+    'isDefault', p_method.is_default,
+    'isActive', p_method.is_active,
+    'isVerified', p_method.is_verified,
+    'createdAt', api.local_time(p_method.created_at),
+    'updatedAt', api.local_time(p_method.updated_at));
+$$;
+
+create function payment_methods.find(p_id uuid) returns payment_methods.methods
+language plpgsql stable set search_path = '' as $$
+declare
+  v_method payment_methods.methods;
+begin
+  select * into v_method from payment_methods.methods where id = p_id;
+  if not found then
+    perform api.refuse('PAYMENT_METHOD_NOT_FOUND');
+  end if;
+  return v_method;
+end $$;
+
+create function payment_methods.get(p_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select payment_methods.to_json(payment_methods.find(p_id));
+$$;
+
+create function payment_methods.list() returns jsonb
+language sql stable set search_path = '' as $$
+  select coalesce(jsonb_agg(payment_methods.to_json(m) order by created_at), '[]') from payment_methods.methods m;
+$$;
+
+-- sql/payment_methods/top_ups.sql
+
+-- The phone and the channel with which a saved method starts a top-up.
+create function payment_methods.payer(p_id uuid, out channel collection.channel, out msisdn text)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_method payment_methods.methods := payment_methods.find(p_id);
+begin
+  msisdn := substring(v_method.details ->> 'phoneNumber' from '^\+(255[0-9]{9})$');
+  channel := (case replace(v_method.details ->> 'mccMnc', '-', '_')
+    when 'M_PESA' then 'MPESA'
+    when 'AIRTEL_MONEY' then 'AIRTEL'
+    when 'TIGO_PESA' then 'TIGO'
+    when 'EZY_PESA' then 'TIGO'
+    when 'HALO_PESA' then 'HALOPESA'
+    when 'AZAM_PESA' then null
+    else nullif(api.usual_wallet(msisdn), 'TTCL')
+  end)::collection.channel;
+  if not v_method.is_active or msisdn is null or channel is null then
+    perform api.refuse('PAYMENT_METHOD_UNUSABLE');
+  end if;
+end $$;
+
+-- A completed top-up proves the number, unless the method has been given another one since.
+create function payment_methods.verify() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  update payment_methods.methods set is_verified = true, updated_at = now()
+  where id = new.payment_method_id and details ->> 'phoneNumber' = '+' || new.msisdn and not is_verified;
+  return null;
+end $$;
+
+create trigger verify_payment_method after update of status on collection.requests
+for each row when (new.status = 'COMPLETED' and new.payment_method_id is not null)
+execute function payment_methods.verify();
+
+-- sql/payment_methods/write.sql
+
+-- Each of these holds the caller's wallet lock, which makes the count and the single default exact.
+
+-- The rules that a new method and a changed one share.
+create function payment_methods.save(p_method payment_methods.methods) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_details jsonb := payment_methods.details_for(p_method.type, p_method.details);
+  v_identity bytea := payment_methods.identity_of(p_method.type, v_details);
+begin
+  perform payment_methods.require_whole_address(p_method.billing_address);
+  if exists (select from payment_methods.methods where identity = v_identity and id <> p_method.id) then
+    perform api.refuse('PAYMENT_METHOD_EXISTS');
+  end if;
+  if p_method.is_default and not p_method.is_active then
+    perform api.refuse('PAYMENT_METHOD_INACTIVE');
+  elsif p_method.is_default then
+    update payment_methods.methods set is_default = false, updated_at = now() where is_default and id <> p_method.id;
+  end if;
+
+  insert into payment_methods.methods as m (id, type, details, identity, billing_address, metadata, is_default, is_active)
+  values (p_method.id, p_method.type, v_details, v_identity, p_method.billing_address, p_method.metadata,
+    p_method.is_default, p_method.is_active)
+  on conflict (id) do update set
+    (type, details, identity, billing_address, metadata, is_default, is_active, updated_at) = (
+      excluded.type, excluded.details, excluded.identity, excluded.billing_address, excluded.metadata,
+      excluded.is_default, excluded.is_active, excluded.updated_at),
+    is_verified = m.is_verified and m.identity = excluded.identity;
+  return payment_methods.get(p_method.id);
+end $$;
+
+create function payment_methods.add(
+  p_type payment_methods.type,
+  p_details jsonb,
+  p_billing_address jsonb default null,
+  p_metadata jsonb default null,
+  p_is_default boolean default false
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_limit constant integer := 20;
+  v_method payment_methods.methods;
+begin
+  perform wallet.lock_mine();
+  if (select count(*) from payment_methods.methods) >= v_limit then
+    perform api.refuse('PAYMENT_METHOD_LIMIT_REACHED', jsonb_build_object('limit', v_limit));
+  end if;
+  v_method.id := gen_random_uuid();
+  v_method.type := p_type;
+  v_method.details := p_details;
+  v_method.billing_address := p_billing_address;
+  v_method.metadata := p_metadata;
+  v_method.is_default := p_is_default;
+  v_method.is_active := true;
+  return payment_methods.save(v_method);
+end $$;
+
+-- Details and the address are merged into what is there, and metadata replaces it.
+create function payment_methods.change(
+  p_id uuid,
+  p_type payment_methods.type default null,
+  p_details jsonb default '{}',
+  p_billing_address jsonb default null,
+  p_metadata jsonb default null,
+  p_is_default boolean default null,
+  p_is_active boolean default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_method payment_methods.methods;
+begin
+  perform wallet.lock_mine();
+  v_method := payment_methods.find(p_id);
+  v_method.type := coalesce(p_type, v_method.type);
+  v_method.details := v_method.details || p_details;
+  v_method.billing_address :=
+    coalesce(v_method.billing_address || p_billing_address, v_method.billing_address, p_billing_address);
+  v_method.metadata := coalesce(p_metadata, v_method.metadata);
+  v_method.is_active := coalesce(p_is_active, v_method.is_active);
+  v_method.is_default := coalesce(p_is_default, v_method.is_default and v_method.is_active);
+  return payment_methods.save(v_method);
+end $$;
+
+create function payment_methods.remove(p_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform wallet.lock_mine();
+  perform payment_methods.find(p_id);
+  delete from payment_methods.methods where id = p_id;
+end $$;
+
+-- sql/payment_methods/access.sql
+
+alter table payment_methods.fields enable row level security;
+alter table payment_methods.methods enable row level security;
+create policy "Anyone signed in reads the fields" on payment_methods.fields for select to hazina_user
+  using ((select identity.user_id()) is not null);
+create policy "Users hold their own payment methods" on payment_methods.methods to hazina_user
+  using (user_id = (select identity.user_id()));
+
+grant usage on schema payment_methods to hazina_user;
+grant select on payment_methods.fields to hazina_user;
+grant select, insert, update, delete on payment_methods.methods to hazina_user;
+grant execute on function
+  payment_methods.details_for, payment_methods.identity_of, payment_methods.require_whole_address,
+  payment_methods.to_json, payment_methods.find, payment_methods.get, payment_methods.list,
+  payment_methods.save, payment_methods.add, payment_methods.change, payment_methods.remove, payment_methods.payer
+to hazina_user;
+
+-- sql/merchants/tables.sql
+
+create schema merchants;
+comment on schema merchants is 'Hazina: businesses that pay out through the API';
+
+-- Their accounts and passwords are Supabase Auth's.
+create table merchants.merchants (
+  user_id uuid primary key references wallet.wallets (user_id),
+  name text not null,
+  email text not null,
+  -- A contact detail. It is not verified, and it is not in Auth.
+  phone text,
+  status text not null default 'unverified' check (status in ('unverified', 'verified', 'rejected')),
+  created_at timestamptz not null default now()
+);
+
+-- sql/merchants/accounts.sql
+
+create function merchants.to_json(p_merchant merchants.merchants) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'id', p_merchant.user_id,
+    'name', p_merchant.name,
+    'email', p_merchant.email,
+    'phone', p_merchant.phone,
+    'status', p_merchant.status,
+    'createdAt', api.local_time(p_merchant.created_at),
+    'wallet', jsonb_build_object('id', w.id, 'balance', a.balance, 'currency', 'TZS'))
+  from wallet.wallets w join ledger.accounts a on a.id = w.account_id where w.user_id = p_merchant.user_id;
+$$;
+
+-- Counts an attempt to register, or to log in to `p_email`, from the network address `p_source`.
+create function merchants.throttle(p_source text, p_email text default null) returns jsonb
+language sql set search_path = '' as $$
+  select case
+    when p_email is null and api.count_stranger(p_source, 'sign-ups') then null
+    when p_email is null then api.refusal('RATE_LIMITED')
+    when not api.count_stranger(p_source, 'sign-ins-by-source') then api.refusal('RATE_LIMITED')
+    when not api.count_stranger(p_email, 'sign-ins-by-email') then api.refusal('RATE_LIMITED')
+  end;
+$$;
+
+create function merchants.start_in_sandbox(p_wallet wallet.wallets) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_gift constant numeric := 1000000;
+  v_adjustment wallet.adjustments;
+begin
+  update merchants.merchants set status = 'verified' where user_id = p_wallet.user_id;
+  insert into wallet.adjustments (actor_id, direction, fingerprint, wallet_id, amount, description)
+  values (p_wallet.user_id, 'CREDIT', '', p_wallet.id, v_gift, 'Sandbox opening balance')
+  returning * into v_adjustment;
+  perform wallet.post_adjustment(v_adjustment);
+end $$;
+
+-- The merchant who has just signed in, or null for anyone else. Registering leaves the details in Auth's
+-- `app_metadata`, and the merchant is made from them here. So a registration that was cut off after Auth's
+-- part is finished by logging in.
+create function merchants.enter(p_user_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_user record;
+  v_wallet wallet.wallets;
+begin
+  select email, raw_app_meta_data -> 'merchant' as details into v_user from auth.users where id = p_user_id;
+  if v_user.details is not null then
+    v_wallet := wallet.open(p_user_id);
+    insert into merchants.merchants (user_id, name, email, phone)
+    values (p_user_id, v_user.details ->> 'name', v_user.email, v_user.details ->> 'phone')
+    on conflict do nothing;
+    if found and v_user.details -> 'sandbox' = 'true' and settings.is_sandbox() then
+      perform merchants.start_in_sandbox(v_wallet);
+    end if;
+  end if;
+  return (select merchants.to_json(m) from merchants.merchants m where user_id = p_user_id);
+end $$;
+
+-- The caller, who must be a merchant and must not have logged out.
+create function merchants.me() returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_merchant merchants.merchants;
+begin
+  perform identity.require_live_session();
+  select * into v_merchant from merchants.merchants where user_id = identity.user_id();
+  if not found then
+    perform api.refuse('NOT_A_MERCHANT');
+  end if;
+  return merchants.to_json(v_merchant);
+end $$;
+
+-- sql/merchants/payments.sql
+
+create function merchants.payment_json(p_payout disbursement.payouts) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'id', p_payout.id,
+    'reference', p_payout.transaction_ref,
+    'msisdn', p_payout.destination,
+    'name', p_payout.holder_name,
+    'provider', api.usual_wallet(p_payout.destination),
+    'amount', p_payout.amount,
+    'charge', p_payout.platform_fee + p_payout.selcom_fee,
+    'total', p_payout.total,
+    'status', case p_payout.status when 'COMPLETED' then 'completed' when 'REFUNDED' then 'failed' else 'pending' end,
+    'failureReason', p_payout.failure_reason,
+    'supportRef', p_payout.support_ref,
+    'createdAt', api.local_time(p_payout.created_at));
+$$;
+
+-- Debits first, as a withdrawal does. Only the call that made the payout is given a `transfer` to send.
+-- It names no wallet, so that Selcom finds the operator and a ported number is still paid.
+create function merchants.pay(
+  p_msisdn text, p_amount ledger.amount, p_name text, p_timeout_ms integer, p_idempotency_key text default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_status text := merchants.me() ->> 'status';
+  v_fingerprint bytea := api.fingerprint(p_msisdn, p_amount::text, p_name);
+  v_payout disbursement.payouts;
+  v_transfer jsonb;
+begin
+  if v_status <> 'verified' then
+    perform api.refuse('MERCHANT_NOT_VERIFIED', jsonb_build_object('status', v_status));
+  end if;
+  select * into v_payout from disbursement.payouts where kind = 'MERCHANT' and idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_payout.fingerprint, v_fingerprint);
+  else
+    if api.usual_wallet(p_msisdn) is null then
+      perform api.refuse('PROVIDER_UNSUPPORTED');
+    end if;
+    perform disbursement.require_within_limits(p_amount);
+    insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, destination, holder_name)
+    values ('MERCHANT', p_idempotency_key, v_fingerprint, p_amount, p_msisdn, p_name)
+    returning * into v_payout;
+    perform disbursement.require_payable(v_wallet, v_payout);
+    v_transfer := disbursement.debit(v_payout.id, p_timeout_ms);
+  end if;
+  return jsonb_build_object('payout', disbursement.get(v_payout.id), 'transfer', v_transfer);
+end $$;
+
+create function merchants.payments(p_page bigint) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_size constant integer := 100;
+begin
+  perform merchants.me();
+  return (
+    select jsonb_build_object(
+      'payments', coalesce(jsonb_agg(merchants.payment_json(p) order by created_at desc, id), '[]'), 'page', p_page)
+    from (
+      select p, created_at, id from disbursement.payouts p where kind = 'MERCHANT'
+      order by created_at desc, id limit v_size offset p_page * v_size) page);
+end $$;
+
+-- A payout becomes COMPLETED only once, whoever settles it, so its recipient is told once.
+create function merchants.tell_recipient() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  perform notices.enqueue(new.destination, format('You have received %s from %s. Ref %s',
+    api.shillings(new.amount), left(name, 60), new.transaction_ref))
+  from merchants.merchants where user_id = new.user_id;
+  return null;
+end $$;
+
+create trigger tell_recipient after update of status on disbursement.payouts
+for each row when (new.kind = 'MERCHANT' and new.status = 'COMPLETED' and old.status <> 'COMPLETED')
+execute function merchants.tell_recipient();
+
+-- sql/merchants/staff.sql
+
+create function merchants.list(p_page bigint, p_size integer, p_status text default null) returns jsonb
+language sql stable set search_path = '' as $$
+  with matches as (select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
+  select api.page(
+    array(
+      select merchants.to_json(m)
+      from (select m from matches order by created_at desc, user_id limit p_size offset p_page * p_size) page),
+    (select count(*) from matches), p_page, p_size);
+$$;
+
+-- Takes the merchant's wallet lock, so that no payout is still being started when this returns.
+create function merchants.set_status(p_user_id uuid, p_status text, p_note text default null) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_merchant merchants.merchants;
+begin
+  perform identity.require_super_admin();
+  perform wallet.lock(id) from wallet.wallets where user_id = p_user_id;
+  update merchants.merchants set status = p_status where user_id = p_user_id returning * into v_merchant;
+  if not found then
+    perform api.refuse('MERCHANT_NOT_FOUND');
+  end if;
+  perform audit.record('MERCHANT_STATUS_SET', p_user_id::text, jsonb_build_object('status', p_status), p_note);
+  return merchants.to_json(v_merchant);
+end $$;
+
+-- sql/merchants/access.sql
+
+alter table merchants.merchants enable row level security;
+create policy "Merchants read their own account" on merchants.merchants for select to hazina_user
+  using (user_id = (select identity.user_id()));
+create policy "Staff manage every merchant" on merchants.merchants to hazina_staff
+  using ((select identity.is_staff()));
+
+grant usage on schema merchants to hazina_user;
+grant select on merchants.merchants to hazina_user;
+grant execute on function
+  merchants.to_json, merchants.me, merchants.payment_json, merchants.pay, merchants.payments
+to hazina_user;
+
+grant update (status) on merchants.merchants to hazina_staff;
+grant execute on function merchants.list, merchants.set_status to hazina_staff;
 
 -- sql/sandbox/tables.sql
 

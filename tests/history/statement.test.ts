@@ -98,14 +98,14 @@ Deno.test("a long PDF shows each row once, and carries the balance from page to 
 });
 
 Deno.test("past its row limit a statement asks for a shorter range", async () => {
-  const user = await withHistory([...Array(1000).fill({}), { at: "2026-03-31T12:00:00+03:00" }]);
+  const user = await withHistory([...Array(500).fill({}), { at: "2026-03-31T12:00:00+03:00" }]);
   refused(
     await statement(user, "pdf"),
     400,
-    /1001 transactions.* holds 1000\. Please choose a shorter range\./,
+    /501 transactions.* holds 500\. Please choose a shorter range\./,
   );
   assert.equal((await statement(user, "pdf", "startDate=2026-03-01&endDate=2026-03-30")).status, 200);
-  assert.equal(parse((await statement(user, "csv")).text).length, 1005);
+  assert.equal(parse((await statement(user, "csv")).text).length, 505);
   invalid(await statement(user, "xlsx"), "format");
   ok(await user.get("/transaction-history/count"));
 });

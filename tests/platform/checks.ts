@@ -49,6 +49,9 @@ function startOnDebian(applySchema) {
           create extension plpgsql_check with schema extensions;
           grant usage on schema cron to postgres`));
       await applySchema(cluster.url());
+      // pg_cron 1.4 can miss jobs that were scheduled while it had none, until it starts again.
+      await cluster.stop();
+      await cluster.start();
     },
   });
 }

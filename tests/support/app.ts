@@ -200,7 +200,9 @@ export class App {
           select from ledger.accounts a
           where balance <> (select coalesce(sum(amount), 0) from ledger.entries where account_id = a.id)) as "walletsEqualEntries",
         (select balance from ledger.system_balances() where name = 'PAYOUTS_IN_FLIGHT') =
-          (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts"`;
+          (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts",
+        (select balance from ledger.system_balances() where name = 'ESCROW') =
+          (select coalesce(sum(amount), 0) from orders.escrows where status = 'HELD') as "escrowEqualsHolds"`;
     for (const [check, holds] of Object.entries(books)) assert(holds, check);
   }
 }

@@ -37,11 +37,15 @@ export interface Endpoint<
   path: string;
   summary: string;
   access: Access | "public";
+  /** Such a route is unknown to a live service. */
+  sandboxOnly?: boolean;
   /** Defaults to "admin" on staff routes, and to "general" on others. */
   rateGroup?: RateGroup;
   params?: Params;
   query?: Query;
   body?: Body;
+  /** What a 422 calls a field of the body. By default that is its whole path, with dots. */
+  nameField?(path: string): string;
   /** The envelope's message on success. */
   message?: string;
   /** What `handle` gives must match this, and only these fields are sent. Without it, `data` is null. */

@@ -72,6 +72,11 @@ export function requirePhone(typed: string): string {
   return phone;
 }
 
+export const Note = text(500).meta({
+  description: "Kept in the audit log",
+  example: "Confirmed with Selcom's helpdesk",
+});
+
 export const Money = z.number().meta({ example: 50000 });
 export const Currency = z.literal("TZS");
 export const Time = z.string().meta({ description: "East Africa Time", example: "2026-03-06T10:30:45" });

@@ -46,6 +46,7 @@ export function validate<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
   name: string,
+  nameField = (path: string) => path,
 ): z.output<Schema> {
   requireStorable(input, name, 1);
   const parsed = schema.safeParse(input);
@@ -54,7 +55,9 @@ export function validate<Schema extends z.ZodType>(
   const fields: Details = {};
   for (const { path, message } of parsed.error.issues) {
     const value = path.reduce<unknown>((parent, key) => Reflect.get(Object(parent), key), input);
-    fields[path.join(".") || name] ??= value === undefined || value === null ? "is required" : message;
+    fields[nameField(path.join(".")) || name] ??= value === undefined || value === null
+      ? "is required"
+      : message;
   }
   throw new Refusal("VALIDATION_FAILED", fields);
 }

@@ -15,14 +15,25 @@ export const STATUS_NAMES = {
 export type Status = keyof typeof STATUS_NAMES;
 
 /** By code. `{name}` in a message is filled in from the refusal's details. */
-export type Refusals = Record<string, readonly [status: Status, message: string, retryAfterSeconds?: number]>;
+export type Refusals = Record<string, readonly [status: Status, message: string, extras?: Extras]>;
+
+interface Extras {
+  retryAfterSeconds?: number;
+  /** The field of the request that the refusal is about. */
+  field?: string;
+}
 
 export const anyRouteRefusals = {
+  ROUTE_NOT_FOUND: [404, "There is no such route."],
   BODY_TOO_LARGE: [413, "The request body is larger than 64 KiB."],
   VALIDATION_FAILED: [422, "Validation failed"],
   INTERNAL_ERROR: [500, "Something went wrong. Please try again later."],
-  SERVICE_UNAVAILABLE: [503, "The service is temporarily unavailable. Please try again shortly.", 2],
-  NOT_CONFIGURED: [503, "The service is not configured correctly. Its log says why.", 60],
+  SERVICE_UNAVAILABLE: [503, "The service is temporarily unavailable. Please try again shortly.", {
+    retryAfterSeconds: 2,
+  }],
+  NOT_CONFIGURED: [503, "The service is not configured correctly. Its log says why.", {
+    retryAfterSeconds: 60,
+  }],
 } satisfies Refusals;
 
 export const signedInRefusals: Refusals = {
@@ -47,6 +58,28 @@ export const phoneRecentlyChanged: Refusals = {
     400,
     "Your phone number changed recently. For your safety, please wait until {until}.",
   ],
+};
+
+export const payoutAmountRefusals: Refusals = {
+  AMOUNT_BELOW_MINIMUM: [400, "Minimum withdrawal amount is {limit} TZS."],
+  AMOUNT_ABOVE_MAXIMUM: [400, "Maximum withdrawal amount is {limit} TZS."],
+};
+
+export const payoutRefusals: Refusals = {
+  ...walletInactive,
+  PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
+  INSUFFICIENT_BALANCE: [
+    400,
+    "Insufficient balance. You need {needed} TZS ({amount} + {platformFee} platform fee + {selcomFee} transfer fee).",
+  ],
+  DAILY_LIMIT_EXCEEDED: [
+    400,
+    "Daily withdrawal limit of {limit} TZS exceeded. {remaining} TZS of it is left.",
+  ],
+};
+
+export const insufficientBalance: Refusals = {
+  INSUFFICIENT_BALANCE: [400, "Insufficient balance. You need {shortfall} TZS more."],
 };
 
 export function fillIn(message: string, details: Details): string {

@@ -28,7 +28,6 @@ const unknownRoute: Endpoint = {
   path: "/*",
   summary: "Any other route",
   access: "public",
-  refusals: { ROUTE_NOT_FOUND: [404, "There is no such route."] },
   handle: () => Promise.reject(new Refusal("ROUTE_NOT_FOUND")),
 };
 
@@ -58,6 +57,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
 
   try {
     const services = await worker.services(log);
+    if (endpoint.sandboxOnly && !services.config.sandbox) throw new Refusal("ROUTE_NOT_FOUND");
     if (endpoint.access !== "public") {
       const claims = await services.verifyToken(bearerToken(request.raw.headers));
       caller = new Caller(services, claims, endpoint.access, endpoint.rateGroup);
@@ -101,7 +101,7 @@ async function handle(
   return await endpoint.handle({
     params: endpoint.params ? validate(endpoint.params, request.param(), "path") : {},
     query: endpoint.query ? validate(endpoint.query, request.query(), "query") : {},
-    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body"),
+    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
     rawBody,
     headers: request.raw.headers,
     userId: caller?.claims.sub ?? "",
@@ -115,8 +115,9 @@ function explain(error: unknown, own: Refusals = {}, log: Log): Failure & { retr
   const { code, details } = error instanceof Refusal && error.code in known
     ? error
     : new Refusal("INTERNAL_ERROR");
-  const [status, message, retryAfterSeconds] = known[code];
+  const [status, template, { retryAfterSeconds, field } = {}] = known[code];
+  const message = fillIn(template, details);
   if (status >= 500) log("error", "request.failed", { error: describeError(error) });
-  const fields = code === "VALIDATION_FAILED" ? details : undefined;
-  return { status, code, message: fillIn(message, details), fields, retryAfterSeconds };
+  const fields = code === "VALIDATION_FAILED" ? details : field ? { [field]: message } : undefined;
+  return { status, code, message, fields, retryAfterSeconds };
 }

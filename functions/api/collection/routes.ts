@@ -2,7 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id, requirePhone } from "../../_shared/http/fields.ts";
 import { invalidPhone, keyReused, walletInactive } from "../../_shared/http/refusals.ts";
-import { Refusal } from "../../_shared/refusal.ts";
+import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
 import { checkTopUp } from "../../_shared/settlement/top-ups.ts";
 import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
@@ -27,6 +27,8 @@ const initiate = endpoint({
     ...walletInactive,
     ...keyReused,
     PHONE_REQUIRED: [400, "Phone number is required for {channel} payments."],
+    PAYMENT_METHOD_NOT_FOUND: [404, "Payment method not found"],
+    PAYMENT_METHOD_UNUSABLE: [400, "Only an active Tanzanian mobile-money method can start a top-up."],
     PAYMENT_INITIATION_FAILED: [400, "Payment initiation failed: {failure}"],
   },
   async handle({ body, call, services: { selcom, run } }) {
@@ -46,8 +48,11 @@ const initiate = endpoint({
   },
 });
 
-function payer({ channel, msisdn }: z.output<typeof NewTopUp>): string | undefined {
-  if (channel === "CARD") return undefined;
+function payer({ channel, msisdn, paymentMethodId }: z.output<typeof NewTopUp>): string | undefined {
+  if (paymentMethodId && (msisdn || channel === "CARD")) {
+    throw invalidField("paymentMethodId", "cannot be combined with a phone number or a card");
+  }
+  if (!channel || channel === "CARD" || paymentMethodId) return undefined;
   if (!msisdn) throw new Refusal("PHONE_REQUIRED", { channel });
   return requirePhone(msisdn);
 }

@@ -30,12 +30,21 @@ const BillingAddress = z.object({
 }, "must be an object");
 
 export const NewTopUp = z.object({
-  channel: choice(CHANNELS, tigoAs("TIGO")),
+  channel: optional(choice(CHANNELS, tigoAs("TIGO"))),
   amount: WholeAmount,
   msisdn: optional(Digits),
+  paymentMethodId: optional(Id).meta({
+    description: "A saved mobile-money method, in place of channel and msisdn",
+  }),
   billingAddress: optional(BillingAddress),
   idempotencyKey: IdempotencyKey,
-}, "must be an object");
+}, "must be an object").refine(({ channel, paymentMethodId }) => channel ?? paymentMethodId, {
+  path: ["channel"],
+  // Reported together with any other field that is missing.
+  when: ({ value }) => typeof value === "object" && !Array.isArray(value),
+}).meta({
+  example: { channel: "MPESA", amount: 50000, msisdn: "255712345678", idempotencyKey: "b7c1e0a4-1741234567" },
+});
 
 const TopUp = z.object({
   collectionRequestId: Id,

@@ -4,9 +4,10 @@ import { Id, WholeAmount } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import {
   keyReused,
+  payoutAmountRefusals,
+  payoutRefusals,
   phoneRecentlyChanged,
   type Refusals,
-  walletInactive,
 } from "../../_shared/http/refusals.ts";
 import { formatShillings } from "../../_shared/money.ts";
 import {
@@ -24,25 +25,11 @@ import { NewWithdrawal, Quote, StartedWithdrawal, Withdrawal } from "./schemas.t
 
 const Intent = z.object({ payout: Withdrawal, otp: IssuedOtp });
 
-const amountRefusals: Refusals = {
-  AMOUNT_BELOW_MINIMUM: [400, "Minimum withdrawal amount is {limit} TZS."],
-  AMOUNT_ABOVE_MAXIMUM: [400, "Maximum withdrawal amount is {limit} TZS."],
-};
-
 /** These are checked when a withdrawal starts, and again when it is confirmed. */
 const payableRefusals: Refusals = {
-  ...walletInactive,
   ...phoneRecentlyChanged,
   PHONE_NOT_VERIFIED: [400, "Your phone number must be verified before withdrawing."],
-  PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
-  INSUFFICIENT_BALANCE: [
-    400,
-    "Insufficient balance. You need {needed} TZS ({amount} + {platformFee} platform fee + {selcomFee} transfer fee).",
-  ],
-  DAILY_LIMIT_EXCEEDED: [
-    400,
-    "Daily withdrawal limit of {limit} TZS exceeded. {remaining} TZS of it is left.",
-  ],
+  ...payoutRefusals,
 };
 
 const initiate = endpoint({
@@ -55,7 +42,7 @@ const initiate = endpoint({
   message: OTP_SENT,
   data: StartedWithdrawal,
   refusals: {
-    ...amountRefusals,
+    ...payoutAmountRefusals,
     ...payableRefusals,
     ...sendingRefusals,
     ...keyReused,
@@ -120,7 +107,7 @@ const quote = endpoint({
   query: z.object({ amount: WholeAmount }),
   message: "Quote retrieved successfully",
   data: Quote,
-  refusals: amountRefusals,
+  refusals: payoutAmountRefusals,
   handle: ({ call, query }) => call("disbursement.quote", query),
 });
 

@@ -68,7 +68,9 @@ export class Sheet {
       size = Math.min(size, rightWithin / width);
       x -= width * size;
     }
-    this.page.drawText(text, { x, y, size, font, color });
+    // Naming a font in `drawText` would list it among the page's resources again each time.
+    if (this.page.getFont()[0] !== font) this.page.setFont(font);
+    this.page.drawText(text, { x, y, size, color });
   }
 
   box(x: number, y: number, width: number, height: number, color: Color): void {
@@ -77,7 +79,7 @@ export class Sheet {
 
   /**
    * Anyone's text as lines that fit. The built-in fonts cover Western Europe, and fonts for every script
-   * would not fit in an edge function, so other scripts are romanised, as on a passport.
+   * would not fit in an edge function, so other scripts are romanised.
    */
   wrap(text: string, width: number, size = BODY_SIZE): string[] {
     const letters = [...text.normalize("NFC").replace(/\s+/g, " ")]

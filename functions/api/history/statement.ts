@@ -26,6 +26,6 @@ interface Format {
 }
 
 export const FORMATS: Record<"CSV" | "PDF", Format> = {
-  CSV: { type: "text/csv; charset=utf-8", mostRows: 10_000, load: () => import("./csv.ts") },
-  PDF: { type: "application/pdf", mostRows: 1000, load: () => import("./pdf.ts") },
+  CSV: { type: "text/csv; charset=utf-8", mostRows: 5000, load: () => import("./csv.ts") },
+  PDF: { type: "application/pdf", mostRows: 500, load: () => import("./pdf.ts") },
 };

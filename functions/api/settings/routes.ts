@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { optional, text } from "../../_shared/http/fields.ts";
+import { Note, optional } from "../../_shared/http/fields.ts";
 import { parseAmount } from "../../_shared/money.ts";
 
 const Settings = z.record(z.string(), z.union([z.number(), z.boolean(), z.null()]))
@@ -17,7 +17,7 @@ function numberIfWrittenAsOne(value: unknown): unknown {
 }
 
 /** The database knows each setting's name and range. */
-const Changes = z.object({ note: optional(text(500)) }, "must be an object")
+const Changes = z.object({ note: optional(Note) }, "must be an object")
   .catchall(z.unknown().transform(numberIfWrittenAsOne))
   .meta({ example: { platformFee: 700, note: "New tariff" } });
 

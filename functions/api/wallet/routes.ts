@@ -1,5 +1,10 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { keyReused, type Refusals, walletInactive } from "../../_shared/http/refusals.ts";
+import {
+  insufficientBalance,
+  keyReused,
+  type Refusals,
+  walletInactive,
+} from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
 
@@ -109,7 +114,7 @@ const withdraw = endpoint({
   refusals: {
     ...adjustmentRefusals,
     FORBIDDEN: [403, "Only an administrator can do this. To withdraw, use POST /disbursement/initiate."],
-    INSUFFICIENT_BALANCE: [400, "Insufficient balance. You need {shortfall} TZS more."],
+    ...insufficientBalance,
   },
   handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "DEBIT" }),
 });

@@ -5,6 +5,7 @@ import {
   Id,
   IdempotencyKey,
   Money,
+  Note,
   optional,
   text,
   Time,
@@ -31,5 +32,5 @@ export const Adjustment = z.object({
   description: optional(text(200, 0)),
   walletId: optional(Id),
   idempotencyKey: optional(IdempotencyKey),
-  note: optional(text(500)),
+  note: optional(Note),
 }, "must be an object");

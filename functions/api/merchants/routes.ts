@@ -1,0 +1,37 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { filter, Id, Note, optional } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { lipa } from "./lipa.ts";
+import { Merchant, Status } from "./schemas.ts";
+
+const list = endpoint({
+  method: "GET",
+  path: "/admin/merchants",
+  summary: "List merchants",
+  access: "staff",
+  query: PageQuery.extend({ status: filter(Status) }),
+  message: "Merchants retrieved successfully",
+  data: pageOf(Merchant),
+  handle: ({ call, query }) => call("merchants.list", query),
+});
+
+const setStatus = endpoint({
+  method: "PUT",
+  path: "/admin/merchants/{userId}",
+  summary: "Verify or reject a merchant",
+  access: "staff",
+  params: z.object({ userId: Id }),
+  body: z.object({ status: Status, note: optional(Note) }, "must be an object"),
+  message: "Merchant updated successfully",
+  data: Merchant,
+  refusals: { MERCHANT_NOT_FOUND: [404, "Merchant not found"] },
+  handle: ({ call, params, body }) => call("merchants.set_status", { ...params, ...body }),
+});
+
+export const merchants = [
+  ...lipa("/api", { sandboxOnly: false }),
+  ...lipa("/api/sandbox/disbursement", { sandboxOnly: true }),
+  list,
+  setStatus,
+];

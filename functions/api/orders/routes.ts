@@ -1,0 +1,122 @@
+import { z } from "zod";
+import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
+import { choice, filter, Id, Note, text } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { type Refusals, walletInactive } from "../../_shared/http/refusals.ts";
+import { checkouts, wrongParty } from "./checkouts.ts";
+import { Order, ORDER_STATUSES } from "./schemas.ts";
+
+const OrderId = z.object({ orderId: Id });
+const ByStatus = PageQuery.extend({ status: filter(choice(ORDER_STATUSES)) });
+
+const notFound: Refusals = { ORDER_NOT_FOUND: [404, "Order not found"] };
+const stepRefusals: Refusals = {
+  ...notFound,
+  ORDER_STATUS_CONFLICT: [400, "That cannot be done to an order that is {status}."],
+};
+const releasePaused: Refusals = {
+  RELEASE_PAUSED: [400, "This payment cannot be released while one of its wallets is under review."],
+};
+
+const list = endpoint({
+  method: "GET",
+  path: "/orders",
+  summary: "List my orders, as buyer, as seller or as both",
+  access: "user",
+  query: ByStatus.extend({ role: filter(choice(["BUYER", "SELLER"])) }),
+  message: "Orders retrieved successfully",
+  data: pageOf(Order),
+  handle: ({ call, query }) => call("orders.list", query),
+});
+
+const read = endpoint({
+  method: "GET",
+  path: "/orders/{orderId}",
+  summary: "Get an order, as one of its parties or as staff",
+  access: "user-or-staff",
+  params: OrderId,
+  message: "Order retrieved successfully",
+  data: Order,
+  refusals: notFound,
+  handle: ({ call, params }) => call("orders.get", { id: params.orderId }),
+});
+
+/** A step that one of an order's parties takes. Its procedure has the same name. */
+function step(
+  name: string,
+  { body, refusals, ...words }: Pick<
+    Endpoint<z.ZodObject, z.ZodObject, z.ZodObject>,
+    "summary" | "message" | "body" | "refusals"
+  >,
+): Endpoint {
+  return endpoint({
+    method: "POST",
+    path: `/orders/{orderId}/${name}`,
+    ...words,
+    access: "user",
+    params: OrderId,
+    body,
+    data: Order,
+    refusals: { ...stepRefusals, ...wrongParty, ...refusals },
+    handle: ({ call, params, body }) =>
+      call(`orders.${name.replace("-", "_")}`, { id: params.orderId, ...body }),
+  });
+}
+
+const steps = [
+  step("ship", {
+    summary: "Say, as the seller, that an order is on its way",
+    message: "Order shipped successfully",
+  }),
+  step("confirm-delivery", {
+    summary: "Say, as the buyer, that an order arrived, which pays the seller",
+    message: "Delivery confirmed successfully",
+    refusals: releasePaused,
+  }),
+  step("cancel", {
+    summary: "Cancel an order and refund it: the buyer before shipping, the seller before release",
+    message: "Order cancelled successfully",
+  }),
+  step("dispute", {
+    summary: "Dispute a shipped order as the buyer, which stops its timer until an admin decides",
+    message: "Dispute opened successfully",
+    body: z.object({ reason: text(1000).meta({ example: "It never arrived" }) }, "must be an object"),
+  }),
+  step("refund", {
+    summary: "Refund a completed order as the seller",
+    message: "Order refunded successfully",
+    refusals: {
+      ...walletInactive,
+      INSUFFICIENT_BALANCE: [
+        400,
+        "Insufficient balance to refund this order. You need {shortfall} TZS more.",
+      ],
+    },
+  }),
+];
+
+const listAll = endpoint({
+  method: "GET",
+  path: "/admin/orders",
+  summary: "List everyone's orders",
+  access: "staff",
+  query: ByStatus,
+  message: "Orders retrieved successfully",
+  data: pageOf(Order),
+  handle: ({ call, query }) => call("orders.list", query),
+});
+
+const resolve = endpoint({
+  method: "POST",
+  path: "/admin/orders/{orderId}/resolve",
+  summary: "Decide a dispute",
+  access: "staff",
+  params: OrderId,
+  body: z.object({ outcome: choice(["RELEASED", "REFUNDED"]), note: Note }, "must be an object"),
+  message: "Dispute resolved successfully",
+  data: Order,
+  refusals: { ...stepRefusals, ...releasePaused },
+  handle: ({ call, params, body }) => call("orders.resolve", { id: params.orderId, ...body }),
+});
+
+export const orders = [...checkouts, list, read, ...steps, listAll, resolve];

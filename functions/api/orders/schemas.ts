@@ -1,0 +1,87 @@
+import { z } from "zod";
+import {
+  Amount,
+  Currency,
+  Id,
+  IdempotencyKey,
+  Money,
+  optional,
+  text,
+  Time,
+} from "../../_shared/http/fields.ts";
+
+export const ORDER_STATUSES = [
+  "AWAITING_GROUP",
+  "PLACED",
+  "SHIPPED",
+  "DISPUTED",
+  "COMPLETED",
+  "CANCELLED",
+  "REFUNDED",
+] as const;
+export const PAYMENT_METHODS = ["WALLET", "CASH_ON_DELIVERY"] as const;
+
+function count(most: number) {
+  const message = `must be a whole number from 1 to ${most}`;
+  return z.preprocess(
+    (value) => typeof value === "string" && /^\s*\d+\s*$/.test(value) ? Number(value) : value,
+    z.int(message).min(1, message).max(most, message),
+  );
+}
+
+export const NewCheckout = z.object({
+  items: z.array(
+    z.object(
+      { name: text(200).meta({ example: "Kanga" }), quantity: count(1_000_000), unitPrice: Amount },
+      "must be an object",
+    ),
+    "must be a list",
+  ).min(1, "must not be empty").max(100, "must have at most 100 items"),
+  idempotencyKey: IdempotencyKey,
+  buyerId: optional(Id).meta({ description: "Only this user may then pay" }),
+  sellerId: optional(Id).meta({ description: "For a super admin who acts for a seller" }),
+  // A group is refunded in one transaction, which bounds its size.
+  group: optional(
+    z.object({ seats: count(1000), expiresInSeconds: optional(count(31_536_000)) }, "must be an object"),
+  ),
+}, "must be an object").meta({
+  example: { items: [{ name: "Kanga", quantity: 2, unitPrice: 25000 }], idempotencyKey: "cart-1741234567" },
+});
+
+const Items = z.array(z.object({ name: z.string(), quantity: z.number(), unitPrice: Money }))
+  .meta({ example: [{ name: "Kanga", quantity: 2, unitPrice: 25000 }] });
+
+export const Checkout = z.object({
+  checkoutId: Id,
+  sellerId: Id,
+  sellerName: z.string(),
+  buyerId: Id.nullable(),
+  items: Items,
+  amount: Money,
+  currency: Currency,
+  status: z.enum(["OPEN", "PAID", "CANCELLED", "EXPIRED"]),
+  group: z.object({ seats: z.number(), seatsTaken: z.number() }).nullable(),
+  createdAt: Time,
+  expiresAt: Time,
+}).meta({ id: "Checkout" });
+
+export const Order = z.object({
+  orderId: Id,
+  checkoutId: Id,
+  buyerId: Id,
+  sellerId: Id,
+  items: Items,
+  amount: Money,
+  currency: Currency,
+  paymentMethod: z.enum(PAYMENT_METHODS),
+  status: z.enum(ORDER_STATUSES),
+  escrowNumber: z.string().meta({ example: "ESC-2026-000045" }).nullable(),
+  platformFee: Money.meta({ example: 2500 }).nullable(),
+  sellerAmount: Money.meta({ example: 47500 }).nullable(),
+  disputeReason: z.string().nullable(),
+  dueAt: Time.nullable().meta({
+    description: "When it is refunded if it is not shipped, or released if it is",
+  }),
+  createdAt: Time,
+  updatedAt: Time,
+}).meta({ id: "Order" });

@@ -1,0 +1,147 @@
+/** A stored method as its owner is shown it: masked, named and summarised. */
+import { z } from "zod";
+import { Id, Time } from "../../_shared/http/fields.ts";
+import { Json, OPERATORS, PLAIN_DETAILS, TYPES } from "./requests.ts";
+
+const maybeText = z.string().optional();
+const texts = (...names: string[]) => Object.fromEntries(names.map((name) => [name, maybeText]));
+
+const Common = z.object({
+  paymentMethodId: Id,
+  paymentMethodType: z.enum(TYPES),
+  isDefault: z.boolean(),
+  isActive: z.boolean(),
+  isVerified: z.boolean(),
+  createdAt: Time,
+});
+
+const Sealed = z.object({ lastFour: z.string().default("") }).optional();
+
+const Stored = Common.extend({
+  details: z.looseObject({
+    cardNumber: Sealed,
+    accountNumber: Sealed,
+    pin: Sealed,
+    phoneNumber: maybeText,
+    walletAddress: maybeText,
+    mccMnc: z.enum(OPERATORS).optional(),
+  }),
+  billingAddress: Json.nullable(),
+  metadata: Json.nullable(),
+}).loose();
+type Stored = z.output<typeof Stored>;
+
+export const PaymentMethod = Common.extend({
+  ownerId: Id,
+  ownerUserName: z.string(),
+  methodDetails: z.object({
+    ...texts(...Object.keys(PLAIN_DETAILS)),
+    ...texts(
+      "maskedCardNumber",
+      "maskedAccountNumber",
+      "maskedPhoneNumber",
+      "maskedWalletAddress",
+      "maskedPin",
+    ),
+    balance: z.number().optional(),
+    gatewayMetadata: Json.optional(),
+  }).meta({ example: { maskedPhoneNumber: "+255****5678", mccMnc: "M_PESA" } }),
+  billingAddress: z.object(texts("street", "city", "state", "postalCode", "country")).optional(),
+  metadata: Json.optional(),
+  updatedAt: Time,
+}).meta({ id: "PaymentMethod" });
+
+const Summary = Common.extend({
+  displayName: z.string().meta({ example: "M-Pesa +255****5678" }),
+  details: z.object({
+    ...texts(
+      "cardType",
+      "lastFourDigits",
+      "email",
+      "provider",
+      "bankName",
+      "cryptoType",
+      "maskedPhoneNumber",
+      "currency",
+    ),
+    balance: z.number().optional(),
+    status: z.enum(["Active", "Inactive", "Pending"]),
+  }).meta({ example: { maskedPhoneNumber: "+255****5678", status: "Active" } }),
+});
+
+export const PaymentMethodList = z.object({
+  paymentMethods: z.array(Summary),
+  totalCount: z.number(),
+  activeCount: z.number(),
+  defaultPaymentMethod: Summary.nullable(),
+}).meta({ id: "PaymentMethodList" });
+
+const OPERATOR_NAMES: Record<typeof OPERATORS[number], string> = {
+  "M_PESA": "M-Pesa",
+  "M-PESA": "M-Pesa",
+  "AIRTEL_MONEY": "Airtel Money",
+  "TIGO_PESA": "Tigo Pesa",
+  "HALO_PESA": "Halo Pesa",
+  "AZAM_PESA": "Azam Pesa",
+  "EZY_PESA": "Ezy Pesa",
+};
+
+function mask(
+  { cardNumber, accountNumber, pin, phoneNumber, walletAddress, ...plain }: Stored["details"],
+): Record<string, unknown> {
+  return {
+    ...plain,
+    lastFourDigits: (cardNumber ?? accountNumber)?.lastFour,
+    maskedCardNumber: cardNumber && `**** **** **** ${cardNumber.lastFour}`,
+    maskedAccountNumber: accountNumber && `****${accountNumber.lastFour}`,
+    maskedPin: pin && "****",
+    maskedPhoneNumber: phoneNumber && `${phoneNumber.slice(0, 4)}****${phoneNumber.slice(-4)}`,
+    maskedWalletAddress: walletAddress?.replace(/^(.{4}).+(.{3})$|^.*$/su, "$1...$2"),
+  };
+}
+
+function displayName({ paymentMethodType, details }: Stored): string {
+  const shown = mask(details);
+  const card = `${shown.cardType} ****${shown.lastFourDigits}`;
+  return {
+    CREDIT_CARD: card,
+    DEBIT_CARD: card,
+    PAYPAL: `PayPal (${shown.email})`,
+    BANK_TRANSFER: `${shown.bankName} ${shown.maskedAccountNumber}`,
+    CRYPTOCURRENCY: `${shown.cryptoType} ${shown.maskedWalletAddress}`,
+    MOBILE_PAYMENT: `${shown.provider}`,
+    MNO_PAYMENT: `${
+      details.mccMnc ? OPERATOR_NAMES[details.mccMnc] : "Mobile Money"
+    } ${shown.maskedPhoneNumber}`,
+    WALLET: `${shown.walletType ?? "Wallet"}`,
+    GIFT_CARD: `Gift Card (${shown.currency})`,
+    CASH_ON_DELIVERY: "Cash on Delivery",
+  }[paymentMethodType];
+}
+
+export function present(row: unknown): unknown {
+  const { details, billingAddress, metadata, ...method } = Stored.parse(row);
+  return {
+    ...method,
+    methodDetails: mask(details),
+    billingAddress: billingAddress ?? undefined,
+    metadata: metadata ?? undefined,
+  };
+}
+
+export function presentList(rows: unknown): unknown {
+  const paymentMethods = Stored.array().parse(rows).map((method) => ({
+    ...method,
+    displayName: displayName(method),
+    details: {
+      ...mask(method.details),
+      status: !method.isActive ? "Inactive" : method.isVerified ? "Active" : "Pending",
+    },
+  }));
+  return {
+    paymentMethods,
+    totalCount: paymentMethods.length,
+    activeCount: paymentMethods.filter(({ isActive }) => isActive).length,
+    defaultPaymentMethod: paymentMethods.find(({ isDefault }) => isDefault) ?? null,
+  };
+}

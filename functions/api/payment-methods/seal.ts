@@ -1,0 +1,62 @@
+/** Card numbers, PINs and account numbers end here. The database is given only what this makes of them. */
+import { CompactEncrypt } from "jose/jwe/compact/encrypt";
+import type { z } from "zod";
+import type { Arguments } from "../../_shared/database.ts";
+import type { Context } from "../../_shared/http/endpoint.ts";
+import { deriveKey, keyedHash } from "../../_shared/keys.ts";
+import type { Changes } from "./requests.ts";
+
+/** Anything shorter would match innocent text, and has too few digits to hide behind its last four. */
+const SHORTEST_SECRET = 8;
+
+/** The arguments of a procedure that saves a method. */
+export async function seal(
+  { services, userId }: Context,
+  request: z.output<typeof Changes>,
+): Promise<Arguments> {
+  const { paymentMethodType: type, methodDetails, ...rest } = request;
+  const { cardNumber, accountNumber, pin, ...details } = methodDetails ?? {};
+  const key = services.config.STORAGE_SECRET;
+
+  // The user's id goes in, so that equal fingerprints cannot link two people.
+  const fingerprint = (secret: string) => keyedHash(key, "fingerprint", `${userId}:${secret.toUpperCase()}`);
+  const lastFour = (secret: string) => secret.length >= SHORTEST_SECRET ? secret.slice(-4) : "";
+  const encrypt = (secret: string) =>
+    new CompactEncrypt(new TextEncoder().encode(secret))
+      .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
+      .encrypt(deriveKey(key, "account-number"));
+
+  const secrets = [cardNumber, accountNumber, pin].flatMap((secret) =>
+    secret && secret.length >= SHORTEST_SECRET ? [secret] : []
+  );
+  return {
+    type,
+    ...redact(rest, secrets),
+    details: {
+      ...redact(details, secrets),
+      cardNumber: cardNumber && { fingerprint: fingerprint(cardNumber), lastFour: lastFour(cardNumber) },
+      pin: pin && { fingerprint: fingerprint(pin) },
+      accountNumber: accountNumber &&
+        {
+          fingerprint: fingerprint(accountNumber),
+          lastFour: lastFour(accountNumber),
+          encrypted: await encrypt(accountNumber),
+        },
+    },
+  };
+}
+
+/** An app may repeat a secret elsewhere in its request, such as in a note. */
+function redact(fields: object, secrets: string[]): Arguments {
+  const patterns = secrets.map((secret) =>
+    new RegExp(
+      [...secret].map((letter) => `\\u{${letter.codePointAt(0)?.toString(16)}}`).join("[\\s-]?"),
+      "gu",
+    )
+  );
+  return JSON.parse(JSON.stringify(fields), (_, value) => {
+    if (typeof value !== "string" && typeof value !== "number") return value;
+    const redacted = patterns.reduce((text, pattern) => text.replace(pattern, "****"), String(value));
+    return redacted === String(value) ? value : redacted;
+  });
+}

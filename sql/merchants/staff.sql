@@ -1,0 +1,25 @@
+create function merchants.list(p_page bigint, p_size integer, p_status text default null) returns jsonb
+language sql stable set search_path = '' as $$
+  with matches as (select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
+  select api.page(
+    array(
+      select merchants.to_json(m)
+      from (select m from matches order by created_at desc, user_id limit p_size offset p_page * p_size) page),
+    (select count(*) from matches), p_page, p_size);
+$$;
+
+-- Takes the merchant's wallet lock, so that no payout is still being started when this returns.
+create function merchants.set_status(p_user_id uuid, p_status text, p_note text default null) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_merchant merchants.merchants;
+begin
+  perform identity.require_super_admin();
+  perform wallet.lock(id) from wallet.wallets where user_id = p_user_id;
+  update merchants.merchants set status = p_status where user_id = p_user_id returning * into v_merchant;
+  if not found then
+    perform api.refuse('MERCHANT_NOT_FOUND');
+  end if;
+  perform audit.record('MERCHANT_STATUS_SET', p_user_id::text, jsonb_build_object('status', p_status), p_note);
+  return merchants.to_json(v_merchant);
+end $$;

@@ -1,0 +1,36 @@
+alter table orders.checkouts enable row level security;
+alter table orders.orders enable row level security;
+alter table orders.escrows enable row level security;
+
+create policy "A checkout is for its seller and for whoever may pay it" on orders.checkouts to hazina_user
+  using ((select identity.user_id()) in (seller_id, coalesce(buyer_id, (select identity.user_id()))));
+create policy "An order is for its two parties" on orders.orders to hazina_user
+  using (buyer_id = (select identity.user_id()) or seller_id = (select identity.user_id()));
+create policy "An escrow is seen with its order" on orders.escrows for select to hazina_user
+  using (exists (select from orders.orders o where o.id = escrows.id offset 0));
+
+create policy "Staff manage every checkout" on orders.checkouts to hazina_staff using ((select identity.is_staff()));
+create policy "Staff manage every order" on orders.orders to hazina_staff using ((select identity.is_staff()));
+
+grant usage on schema orders to hazina_user;
+grant
+  select,
+  insert (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at),
+  update (seats_taken)
+on orders.checkouts to hazina_user;
+grant
+  select,
+  insert (checkout_id, seller_id, payment_method, is_group, amount, status, due_at),
+  update (status, due_at, dispute_reason, updated_at)
+on orders.orders to hazina_user;
+grant select on orders.escrows to hazina_user;
+
+grant execute on function
+  orders.checkout_status, orders.checkout_json, orders.create_checkout, orders.get_checkout, orders.lock_checkout,
+  orders.require_open, orders.close_checkouts, orders.cancel_checkout,
+  orders.require_may_spend, orders.take_seat, orders.pay,
+  orders.to_json, orders.get, orders.list,
+  orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
+  orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
+to hazina_user;
+grant execute on function orders.resolve, orders.tell_parties to hazina_staff;

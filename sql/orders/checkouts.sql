@@ -1,0 +1,136 @@
+-- A checkout is expired from the moment its time is up, not from the job's next run.
+create function orders.checkout_status(p_checkout orders.checkouts) returns text
+language plpgsql set search_path = '' as $$
+begin
+  return case
+    when p_checkout.status = 'OPEN' and p_checkout.expires_at <= clock_timestamp() then 'EXPIRED'
+    else p_checkout.status
+  end;
+end $$;
+
+create function orders.checkout_json(p_checkout orders.checkouts) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'checkoutId', p_checkout.id,
+    'sellerId', p_checkout.seller_id,
+    'sellerName', identity.user_name(p_checkout.seller_id),
+    'buyerId', p_checkout.buyer_id,
+    'items', p_checkout.items,
+    'amount', p_checkout.amount,
+    'currency', 'TZS',
+    'status', orders.checkout_status(p_checkout),
+    'group', case when p_checkout.seats is not null then
+      jsonb_build_object('seats', p_checkout.seats, 'seatsTaken', p_checkout.seats_taken)
+    end,
+    'createdAt', api.local_time(p_checkout.created_at),
+    'expiresAt', api.local_time(p_checkout.expires_at));
+end $$;
+
+create function orders.create_checkout(
+  p_idempotency_key text,
+  p_items jsonb,
+  p_seller_id uuid default null,
+  p_buyer_id uuid default null,
+  p_seats integer default null,
+  p_expires_in_seconds integer default null
+) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_seller_id uuid := coalesce(p_seller_id, identity.user_id());
+  v_items jsonb;
+  v_amount numeric;
+  v_fingerprint bytea;
+  v_checkout orders.checkouts;
+begin
+  perform identity.require_live_session();
+  perform wallet.lock_mine();
+  select
+    jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),
+    sum(quantity * "unitPrice")
+  into v_items, v_amount
+  from jsonb_to_recordset(p_items) as item (name text, quantity integer, "unitPrice" ledger.amount);
+  v_fingerprint := api.fingerprint(
+    v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text);
+
+  select * into v_checkout from orders.checkouts
+  where created_by = identity.user_id() and idempotency_key = p_idempotency_key;
+  if found then
+    perform api.require_same_request(v_checkout.fingerprint, v_fingerprint);
+    return orders.checkout_json(v_checkout);
+  end if;
+
+  if v_seller_id <> identity.user_id() then
+    perform identity.require_super_admin();
+  end if;
+  perform wallet.require_active(wallet.open(v_seller_id));
+  if p_buyer_id = v_seller_id or (p_buyer_id is not null and identity.user_name(p_buyer_id) is null) then
+    perform api.refuse_field('buyerId', 'must be a user other than the seller');
+  elsif p_buyer_id is not null and p_seats > 1 then
+    perform api.refuse_field('buyerId', 'cannot be given for a group, which one buyer could never fill');
+  end if;
+
+  insert into orders.checkouts (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at)
+  values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats,
+    now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
+  returning * into v_checkout;
+  if v_seller_id <> identity.user_id() then
+    perform audit.record('CHECKOUT_CREATED', v_checkout.id::text, jsonb_build_object('sellerId', v_seller_id), null);
+  end if;
+  return orders.checkout_json(v_checkout);
+end $$;
+
+create function orders.get_checkout(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts;
+begin
+  select * into v_checkout from orders.checkouts where id = p_id;
+  if not found then
+    perform api.refuse('CHECKOUT_NOT_FOUND');
+  end if;
+  return orders.checkout_json(v_checkout);
+end $$;
+
+create function orders.lock_checkout(p_id uuid) returns orders.checkouts
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts;
+begin
+  select * into v_checkout from orders.checkouts where id = p_id for no key update;
+  if not found then
+    perform api.refuse('CHECKOUT_NOT_FOUND');
+  end if;
+  return v_checkout;
+end $$;
+
+create function orders.require_open(p_checkout orders.checkouts) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if orders.checkout_status(p_checkout) <> 'OPEN' then
+    perform api.refuse('CHECKOUT_NOT_OPEN', jsonb_build_object('status', lower(orders.checkout_status(p_checkout))));
+  end if;
+end $$;
+
+-- Closes checkouts that the caller has locked, and refunds whoever was waiting for their groups to fill.
+create function orders.close_checkouts(p_ids uuid[], p_status text) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  update orders.checkouts set status = p_status where id = any (p_ids);
+  perform orders.end_all(array(
+    select o from orders.orders o where checkout_id = any (p_ids) and status = 'AWAITING_GROUP' for no key update));
+end $$;
+
+create function orders.cancel_checkout(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_checkout orders.checkouts := orders.lock_checkout(p_id);
+begin
+  perform identity.require_live_session();
+  if v_checkout.seller_id <> identity.user_id() then
+    perform api.refuse('WRONG_PARTY', '{"party": "seller"}');
+  end if;
+  perform orders.require_open(v_checkout);
+  perform orders.close_checkouts(array[p_id], 'CANCELLED');
+  return orders.get_checkout(p_id);
+end $$;

@@ -1,0 +1,94 @@
+-- The four postings that an order can cause. Release and refund share one cause, so it cannot have both.
+-- For cash on delivery there is no escrow, and these do nothing.
+
+-- The buyer has locked their wallet and checked their funds.
+create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_serial text := nextval('orders.escrow_numbers')::text;
+  v_number text := to_char(api.local_time(now()), '"ESC-"YYYY-') || lpad(v_serial, greatest(length(v_serial), 6), '0');
+begin
+  insert into orders.escrows (id, number, buyer_account, seller_account, amount, fee)
+  select p_order.id, v_number, p_buyer_account, account_id, p_order.amount,
+    round(p_order.amount * settings.number('escrowFeePercent') / 100, 2)
+  from wallet.wallets where user_id = p_order.seller_id;
+
+  perform ledger.post('escrow-held', p_order.id, 'Payment for order (Escrow: ' || v_number || ')', array[
+    ledger.debit(p_buyer_account, p_order.amount,
+      case when p_order.is_group then 'GROUP_PURCHASE' else 'PURCHASE' end::ledger.entry_type),
+    ledger.credit(ledger.escrow(), p_order.amount, 'ESCROW_HOLD')
+  ]);
+end $$;
+
+-- Gives the escrow in its new status, or null if the order has none.
+create function orders.move_escrow(p_id uuid, p_from text, p_to text) returns orders.escrows
+language plpgsql set search_path = '' as $$
+declare
+  v_escrow orders.escrows;
+begin
+  update orders.escrows set status = p_to where id = p_id and status = p_from returning * into v_escrow;
+  if not found and exists (select from orders.escrows where id = p_id) then
+    raise exception 'The escrow of order % is not %', p_id, p_from;
+  end if;
+  return v_escrow;
+end $$;
+
+-- An admin's freeze on either party may be about this very sale, so the money stays where it is.
+create function orders.is_release_paused(p_order orders.orders) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_order.payment_method = 'WALLET' and exists (
+    select from wallet.wallets where user_id in (p_order.buyer_id, p_order.seller_id) and deactivated_by = 'ADMIN');
+end $$;
+
+create function orders.release(p_order orders.orders) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'RELEASED');
+begin
+  if orders.is_release_paused(p_order) then
+    perform api.refuse('RELEASE_PAUSED');
+  end if;
+  if v_escrow.id is not null then
+    perform ledger.post('escrow-settled', v_escrow.id, 'Sale (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_RELEASE'),
+      ledger.credit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE'),
+      ledger.credit(ledger.revenue(), v_escrow.fee, 'PLATFORM_FEE_COLLECTED')
+    ]);
+  end if;
+end $$;
+
+-- `p_order` is the order as it stood before it ended.
+create function orders.refund_escrow(p_order orders.orders) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'REFUNDED');
+  v_type ledger.entry_type := case
+    when p_order.status = 'DISPUTED' then 'ESCROW_REFUND'
+    when p_order.is_group then 'GROUP_REFUND'
+    else 'PURCHASE_REFUND'
+  end::ledger.entry_type;
+begin
+  if v_escrow.id is not null then
+    perform ledger.post('escrow-settled', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_REFUND'),
+      ledger.credit(v_escrow.buyer_account, v_escrow.amount, v_type)
+    ]);
+  end if;
+end $$;
+
+-- After a release: the seller, who has locked their wallet, gives back their share and the platform its fee.
+create function orders.return_sale(p_order orders.orders, p_seller wallet.wallets) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'RELEASED', 'RETURNED');
+begin
+  if v_escrow.id is not null then
+    perform wallet.require_funds(p_seller, v_escrow.amount - v_escrow.fee);
+    perform ledger.post('escrow-returned', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
+      ledger.debit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE_REFUND'),
+      ledger.debit(ledger.revenue(), v_escrow.fee, 'SALE_REFUND'),
+      ledger.credit(v_escrow.buyer_account, v_escrow.amount, 'PURCHASE_REFUND')
+    ]);
+  end if;
+end $$;

@@ -1,0 +1,76 @@
+-- A purchase needs no OTP, so this limit is what bounds the harm of a stolen sign-in.
+create function orders.require_may_spend(p_wallet wallet.wallets, p_amount numeric) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_limit numeric := settings.number('dailySpendLimit');
+  v_used numeric;
+begin
+  perform wallet.require_funds(p_wallet, p_amount);
+  select coalesce(sum(amount), 0) into v_used from orders.orders
+  where buyer_id = p_wallet.user_id and created_at > now() - interval '1 day'
+    and payment_method = 'WALLET' and status not in ('CANCELLED', 'REFUNDED');
+  if v_used + p_amount > v_limit then
+    perform api.refuse('DAILY_LIMIT_EXCEEDED',
+      jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));
+  end if;
+end $$;
+
+-- Takes a seat on a checkout that the caller has locked, and gives the status of the caller's order.
+-- The last seat closes the checkout, and places the orders of everyone who was waiting.
+create function orders.take_seat(p_checkout orders.checkouts) returns orders.status
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_is_last boolean := p_checkout.seats_taken + 1 = coalesce(p_checkout.seats, 1);
+begin
+  if exists (select from wallet.wallets where user_id = p_checkout.seller_id and deactivated_by is not null) then
+    perform api.refuse('SELLER_UNAVAILABLE');
+  end if;
+  update orders.checkouts set seats_taken = seats_taken + 1, status = case when v_is_last then 'PAID' else status end
+  where id = p_checkout.id;
+  if not v_is_last then
+    return 'AWAITING_GROUP'::orders.status;
+  end if;
+
+  if p_checkout.seats > 1 then
+    update orders.orders set status = 'PLACED', due_at = orders.deadline('PLACED'), updated_at = now()
+    where checkout_id = p_checkout.id and status = 'AWAITING_GROUP';
+  end if;
+  return 'PLACED'::orders.status;
+end $$;
+
+-- The same buyer paying again is given the same order.
+create function orders.pay(p_checkout_id uuid, p_payment_method orders.payment_method) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
+  v_checkout orders.checkouts := orders.lock_checkout(p_checkout_id);
+  v_order orders.orders;
+begin
+  perform identity.require_live_session();
+  select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
+  if found then
+    return orders.to_json(v_order);
+  end if;
+
+  if v_checkout.seller_id = v_wallet.user_id then
+    perform api.refuse('OWN_CHECKOUT');
+  elsif v_checkout.seats is not null and p_payment_method <> 'WALLET' then
+    perform api.refuse('GROUP_NEEDS_WALLET');
+  end if;
+  perform orders.require_open(v_checkout);
+  perform wallet.require_active(v_wallet);
+  if p_payment_method = 'WALLET' then
+    perform orders.require_may_spend(v_wallet, v_checkout.amount);
+  end if;
+
+  v_order.status := orders.take_seat(v_checkout);
+  insert into orders.orders (checkout_id, seller_id, payment_method, is_group, amount, status, due_at)
+  values (p_checkout_id, v_checkout.seller_id, p_payment_method, v_checkout.seats is not null, v_checkout.amount,
+    v_order.status, orders.deadline(v_order.status))
+  returning * into v_order;
+
+  if p_payment_method = 'WALLET' then
+    perform orders.hold(v_order, v_wallet.account_id);
+  end if;
+  return orders.to_json(v_order);
+end $$;

@@ -1,0 +1,55 @@
+create function orders.to_json(p_order orders.orders) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  return (
+    select jsonb_build_object(
+      'orderId', p_order.id,
+      'checkoutId', p_order.checkout_id,
+      'buyerId', p_order.buyer_id,
+      'sellerId', p_order.seller_id,
+      'items', c.items,
+      'amount', p_order.amount,
+      'currency', 'TZS',
+      'paymentMethod', p_order.payment_method,
+      'status', p_order.status,
+      'escrowNumber', e.number,
+      'platformFee', e.fee,
+      'sellerAmount', e.amount - e.fee,
+      'disputeReason', p_order.dispute_reason,
+      'dueAt', api.local_time(p_order.due_at),
+      'createdAt', api.local_time(p_order.created_at),
+      'updatedAt', api.local_time(p_order.updated_at))
+    from orders.checkouts c left join orders.escrows e on e.id = p_order.id
+    where c.id = p_order.checkout_id);
+end $$;
+
+create function orders.get(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  select * into v_order from orders.orders where id = p_id;
+  if not found then
+    perform api.refuse('ORDER_NOT_FOUND');
+  end if;
+  return orders.to_json(v_order);
+end $$;
+
+-- Whatever orders the caller can see: a user's own, or all of them for staff.
+create function orders.list(p_page bigint, p_size integer, p_role text default null, p_status orders.status default null)
+returns jsonb
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_me uuid := identity.user_id();
+begin
+  return (
+    with matches as not materialized (
+      select o, created_at, id from orders.orders o
+      where (p_status is null or status = p_status)
+        and (p_role is null or (p_role = 'BUYER' and buyer_id = v_me) or (p_role = 'SELLER' and seller_id = v_me)))
+    select api.page(
+      array(
+        select orders.to_json(o)
+        from (select o from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;

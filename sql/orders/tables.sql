@@ -1,0 +1,71 @@
+create schema orders;
+comment on schema orders is 'Hazina: checkouts, orders and escrow';
+
+-- Locks are always taken in this order: the caller's wallet, a checkout, its orders, then ledger accounts.
+
+create type orders.status as enum (
+  'AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED', 'COMPLETED', 'CANCELLED', 'REFUNDED'
+);
+create type orders.payment_method as enum ('WALLET', 'CASH_ON_DELIVERY');
+
+-- A seller's offer. The catalogue lives elsewhere, so the price is whatever the seller states.
+create table orders.checkouts (
+  id uuid primary key default gen_random_uuid(),
+  seller_id uuid not null references wallet.wallets (user_id),
+  -- Null lets anyone who has the id pay it.
+  buyer_id uuid check (buyer_id <> seller_id),
+  created_by uuid not null default identity.user_id(),
+  idempotency_key text not null,
+  fingerprint bytea not null,
+  items jsonb not null,
+  amount ledger.amount not null check (amount > 0),
+  -- Null unless it is a group purchase.
+  seats integer check (seats > 0),
+  seats_taken integer not null default 0 check (seats_taken between 0 and coalesce(seats, 1)),
+  status text not null default 'OPEN' check (status in ('OPEN', 'PAID', 'CANCELLED', 'EXPIRED')),
+  created_at timestamptz not null default now(),
+  expires_at timestamptz not null,
+  unique (created_by, idempotency_key)
+);
+
+create index checkouts_to_expire on orders.checkouts (expires_at) where status = 'OPEN';
+
+create table orders.orders (
+  id uuid primary key default gen_random_uuid(),
+  checkout_id uuid not null references orders.checkouts,
+  buyer_id uuid not null default identity.user_id(),
+  seller_id uuid not null check (seller_id <> buyer_id),
+  payment_method orders.payment_method not null,
+  is_group boolean not null,
+  amount ledger.amount not null,
+  status orders.status not null,
+  dispute_reason text,
+  -- When a timer refunds an unshipped order, or releases a shipped one.
+  due_at timestamptz,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (checkout_id, buyer_id),
+  constraint only_placed_and_shipped_orders_have_a_timer check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
+);
+
+create index orders_by_buyer on orders.orders (buyer_id, created_at);
+create index orders_by_seller on orders.orders (seller_id, created_at);
+create index orders_due on orders.orders (due_at) where due_at is not null;
+create index orders_disputed on orders.orders (created_at) where status = 'DISPUTED';
+
+-- The money of an order that was paid from a wallet. It shares the order's id, and is guarded by its lock.
+create table orders.escrows (
+  id uuid primary key references orders.orders,
+  number text not null,
+  buyer_account bigint not null,
+  seller_account bigint not null,
+  amount ledger.amount not null,
+  -- Fixed when the buyer pays.
+  fee ledger.amount not null check (fee <= amount),
+  -- RETURNED is released, and then refunded by the seller.
+  status text not null default 'HELD' check (status in ('HELD', 'RELEASED', 'REFUNDED', 'RETURNED'))
+);
+
+create index escrows_held on orders.escrows (id) include (amount) where status = 'HELD';
+
+create sequence orders.escrow_numbers;

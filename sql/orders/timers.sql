@@ -1,0 +1,48 @@
+-- Ends locked orders whose time is up: a shipped one is released, and any other is cancelled and refunded.
+-- One that fails becomes a finding, and does not hold up the rest.
+create function orders.end_all(p_orders orders.orders[]) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders;
+begin
+  perform ledger.lock_accounts(array(
+    select case o.status when 'SHIPPED' then seller_account else buyer_account end
+    from unnest(p_orders) o join orders.escrows using (id)));
+
+  foreach v_order in array p_orders loop
+    begin
+      if v_order.status = 'SHIPPED' then
+        perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
+        perform orders.release(v_order);
+      else
+        perform orders.move(v_order, '{AWAITING_GROUP, PLACED}', 'CANCELLED');
+        perform orders.refund_escrow(v_order);
+      end if;
+    exception when others then
+      perform books.report_condition('ORDER_STUCK', v_order.id::text, 'This order could not be ended: ' || sqlerrm);
+      update orders.orders set due_at = now() + interval '1 hour' where id = v_order.id and due_at is not null;
+    end;
+  end loop;
+end $$;
+
+-- A batch holds its wallets' locks until it commits, so it is kept short.
+create function orders.end_overdue() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.end_all(array(
+    select o from orders.orders o
+    where due_at <= now() and not (status = 'SHIPPED' and orders.is_release_paused(o))
+    order by due_at limit 1000 for no key update skip locked));
+end $$;
+
+create function orders.expire_checkouts() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.close_checkouts(array(
+    select id from (
+      select id, sum(seats_taken) over (order by expires_at, id) - seats_taken as refunds_before
+      from (
+        select id, expires_at, seats_taken from orders.checkouts where status = 'OPEN' and expires_at <= now()
+        order by expires_at limit 5000 for no key update skip locked) due
+    ) counted where refunds_before < 1000), 'EXPIRED');
+end $$;
