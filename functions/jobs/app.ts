@@ -7,6 +7,7 @@ import type { Services, Worker } from "../_shared/services.ts";
 import { queryPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp } from "../_shared/settlement/top-ups.ts";
 import { drain, type Tally } from "./drain.ts";
+import { reconcile } from "./reconcile.ts";
 
 type Job = (services: Services, limit: number) => Promise<Tally>;
 
@@ -36,7 +37,13 @@ const sendNotices: Job = (services, limit) =>
   });
 
 /** By the name that `jobs.dispatch` is given in the schedule. */
-const JOBS: Record<string, Job> = { "payouts": pollPayouts, "top-ups": checkTopUps, "notices": sendNotices };
+const JOBS: Record<string, Job> = {
+  "payouts": pollPayouts,
+  "top-ups": checkTopUps,
+  "notices": sendNotices,
+  // Reconciling only marks a missed payment as due. The usual check then credits it.
+  "reconciliation": (services, limit) => reconcile(services).then(() => checkTopUps(services, limit)),
+};
 
 const Order = z.object({ limit: z.int().min(1).max(1000) }).catch({ limit: 100 });
 

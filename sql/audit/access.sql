@@ -6,4 +6,4 @@ create policy "Staff write to the audit log in their own name" on audit.log for 
 
 grant usage on schema audit to hazina_staff;
 grant select, insert on audit.log to hazina_staff;
-grant execute on function audit.record to hazina_staff;
+grant execute on function audit.record, audit.list to hazina_staff;

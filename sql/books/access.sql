@@ -1,3 +1,14 @@
 alter table books.findings enable row level security;
 create policy "Staff read findings" on books.findings for select to hazina_staff
   using ((select identity.is_staff()));
+create policy "Super admins close findings" on books.findings for update to hazina_staff
+  using ((select identity.has_role('SUPER_ADMIN')));
+
+alter table books.progress enable row level security;
+create policy "Staff see how far the checks have got" on books.progress for select to hazina_staff
+  using ((select identity.is_staff()));
+
+grant usage on schema books to hazina_staff;
+grant select, update (closed_at) on books.findings to hazina_staff;
+grant select on books.progress to hazina_staff;
+grant execute on function books.overview, books.close_finding, books.platform_entries, books.daily_totals to hazina_staff;

@@ -13,3 +13,21 @@ create table books.findings (
 
 create unique index findings_open_once on books.findings (kind, subject_id) where closed_at is null;
 create index findings_by_subject on books.findings (subject_id);
+
+-- How far the checks have got. See run_checks.sql.
+create table books.progress (
+  is_the_one boolean primary key default true check (is_the_one),
+  -- Every posting up to this one has been checked once.
+  posting_id bigint not null default 0,
+  -- The last row that each sweep looked at. Null starts it again from the beginning.
+  swept_posting_id bigint,
+  swept_account_id bigint,
+  swept_top_up_id uuid,
+  swept_payout_id uuid,
+  swept_escrow_id uuid,
+  checked_at timestamptz not null default now()
+);
+
+insert into books.progress default values;
+
+create type books.breach as (kind text, subject_id text, message text);

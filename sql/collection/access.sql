@@ -1,6 +1,8 @@
 alter table collection.requests enable row level security;
 create policy "Users hold their own top-ups" on collection.requests to hazina_user
   using (user_id = (select identity.user_id()));
+create policy "Staff read every top-up" on collection.requests for select to hazina_staff
+  using ((select identity.is_staff()));
 
 grant usage on schema collection to hazina_user;
 grant
@@ -9,5 +11,7 @@ grant
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function
-  collection.is_open, collection.to_json, collection.require_within_limits, collection.initiate, collection.poll
+  collection.is_open, collection.status_of, collection.to_json,
+  collection.require_within_limits, collection.initiate, collection.poll
 to hazina_user;
+grant execute on function collection.staff_json, collection.search, collection.resolve to hazina_staff;

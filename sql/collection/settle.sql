@@ -27,6 +27,14 @@ begin
   end if;
 end $$;
 
+create function collection.report_other_amount(p_request collection.requests, p_paid_amount numeric) returns void
+language sql set search_path = '' as $$
+  select books.report_event('TOP_UP_AMOUNT_DIFFERS', p_request.id::text, format(
+    'Selcom shows %s as paid for a top-up of %s. We have credited %s.',
+    coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(p_request.amount),
+    coalesce(api.shillings(p_request.credited_amount), 'nothing')));
+$$;
+
 -- An open request is checked at a steady pace. A closed one can still be paid, so it is checked less and
 -- less often for a week.
 create function collection.next_check(p_request collection.requests) returns timestamptz
@@ -40,7 +48,7 @@ language sql stable set search_path = '' as $$
   end;
 $$;
 
--- Applies what our own call to `order-status` said: PAID, NOT_PAID or UNKNOWN. Safe to repeat.
+-- Applies what our own call to `order-status` said: PAID, NOT_PAID, or something less clear. Safe to repeat.
 create function collection.record_check(
   p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null
 ) returns jsonb
@@ -57,9 +65,7 @@ begin
     perform collection.credit(v_request, v_request.amount);
   else
     if p_outcome = 'PAID' then
-      perform books.report_event('TOP_UP_AMOUNT_DIFFERS', v_request.id::text, format(
-        'Selcom shows %s as paid for a top-up of %s. Nothing was credited.',
-        coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(v_request.amount)));
+      perform collection.report_other_amount(v_request, p_paid_amount);
     elsif p_outcome = 'NOT_PAID' and collection.is_open(v_request) then
       update collection.requests set status = 'FAILED', failure_reason = p_reason where id = v_request.id;
     end if;

@@ -3,6 +3,10 @@ language sql immutable set search_path = ''
 return p_request.status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
 
 -- A request shows as expired from the moment its time is up, not from the job's next run.
+create function collection.status_of(p_request collection.requests) returns collection.status
+language sql stable set search_path = ''
+return case when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED' else p_request.status end;
+
 create function collection.to_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$
   select jsonb_build_object(
@@ -10,10 +14,7 @@ language sql stable set search_path = '' as $$
     'channel', p_request.channel,
     'amount', coalesce(p_request.credited_amount, p_request.amount),
     'currency', 'TZS',
-    'status', case
-      when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED'
-      else p_request.status
-    end,
+    'status', collection.status_of(p_request),
     'msisdnDisplay', api.mask(p_request.msisdn),
     'paymentUrl', p_request.payment_url,
     'failureReason', p_request.failure_reason,

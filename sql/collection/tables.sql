@@ -37,3 +37,6 @@ create table collection.requests (
 create index requests_to_check on collection.requests (next_check_at) where next_check_at is not null;
 create index requests_to_expire on collection.requests (expires_at)
   where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
+create index requests_by_time on collection.requests (created_at);
+create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
+create index requests_by_msisdn on collection.requests (msisdn);

@@ -5,6 +5,8 @@ create policy "Users start their own payouts" on disbursement.payouts for insert
   with check (user_id = (select identity.user_id()));
 create policy "Users change their own payouts only before the debit" on disbursement.payouts for update to hazina_user
   using (user_id = (select identity.user_id()) and debited_at is null);
+create policy "Staff read every payout" on disbursement.payouts for select to hazina_staff
+  using ((select identity.is_staff()));
 
 grant usage on schema disbursement to hazina_user;
 grant
@@ -17,3 +19,6 @@ grant execute on function
   disbursement.require_within_limits, disbursement.require_payable,
   disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;
+grant execute on function
+  disbursement.staff_json, disbursement.search, disbursement.under_review, disbursement.resolve
+to hazina_staff;

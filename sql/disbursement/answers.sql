@@ -49,10 +49,14 @@ begin
   end if;
 end $$;
 
+create function disbursement.contradicts(p_outcome text, p_status text) returns boolean
+language sql immutable set search_path = ''
+return (p_outcome, p_status) in (('PAID', 'REFUNDED'), ('FAILED', 'COMPLETED'));
+
 create function disbursement.compare_with_settlement(p_payout disbursement.payouts, p_outcome text) returns void
 language plpgsql set search_path = '' as $$
 begin
-  if (p_payout.status, p_outcome) in (('REFUNDED', 'PAID'), ('COMPLETED', 'FAILED')) then
+  if disbursement.contradicts(p_outcome, p_payout.status::text) then
     perform books.report_event('PAYOUT_CONTRADICTED', p_payout.id::text, format(
       'This payout of %s is %s, but Selcom now says that %s %s.', api.shillings(p_payout.amount), p_payout.status,
       p_payout.transid, case p_outcome when 'PAID' then 'was paid' else 'failed' end));

@@ -31,8 +31,9 @@ begin
     v_reference_type := 'ESCROW';
   else
     v_reference_type := 'WALLET';
-    select w.id into v_reference_id from ledger.entries e join wallet.wallets w using (account_id)
-    where e.posting_id = v_posting.id;
+    v_reference_id := (
+      select (select id from wallet.wallets where account_id = e.account_id)
+      from ledger.entries e where posting_id = v_posting.id and sequence is not null);
   end if;
 
   return jsonb_build_object(

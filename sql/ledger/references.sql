@@ -45,3 +45,13 @@ begin
     select e from ledger.entries e
     where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
 end $$;
+
+-- What a member of staff means by `p_name`: a request's own id, or any reference to one of its entries.
+create function ledger.subject_named(p_name text) returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_name ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then
+    return p_name::uuid;
+  end if;
+  return (select subject_id from ledger.postings where id = (select posting_id from ledger.find_entry(p_name)));
+end $$;

@@ -16,3 +16,4 @@ grant execute on function
   wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
   wallet.adjust, wallet.post_adjustment
 to hazina_user;
+grant execute on function wallet.owners_of_phone, wallet.owner_json, wallet.search to hazina_staff;

@@ -25,5 +25,7 @@ export function startCron(sql: Sql, log: Log, stopped: AbortSignal): void {
       if (new Cron(job.schedule, { timezone: "UTC" }).match(minute)) await run(job);
     }
   });
+  // A stack that has been stopped for a while has work waiting.
+  ticker.trigger();
   stopped.addEventListener("abort", () => ticker.stop());
 }

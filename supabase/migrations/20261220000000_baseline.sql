@@ -488,6 +488,17 @@ language sql set search_path = '' as $$
   insert into audit.log (action, subject_id, details, note) values (p_action, p_subject_id, p_details, p_note);
 $$;
 
+create function audit.list(p_page bigint, p_size integer) returns jsonb
+language sql stable set search_path = '' as $$
+  select api.page(
+    array(
+      select jsonb_build_object(
+        'id', id, 'actorId', actor_id, 'actorName', identity.user_name(actor_id), 'action', action,
+        'subjectId', subject_id, 'details', details, 'note', note, 'createdAt', api.local_time(created_at))
+      from (select * from audit.log order by id desc limit p_size offset p_page * p_size) page),
+    (select count(*) from audit.log), p_page, p_size);
+$$;
+
 -- sql/audit/access.sql
 
 alter table audit.log enable row level security;
@@ -498,7 +509,7 @@ create policy "Staff write to the audit log in their own name" on audit.log for 
 
 grant usage on schema audit to hazina_staff;
 grant select, insert on audit.log to hazina_staff;
-grant execute on function audit.record to hazina_staff;
+grant execute on function audit.record, audit.list to hazina_staff;
 
 -- sql/settings/tables.sql
 
@@ -735,6 +746,131 @@ create table books.findings (
 create unique index findings_open_once on books.findings (kind, subject_id) where closed_at is null;
 create index findings_by_subject on books.findings (subject_id);
 
+-- How far the checks have got. See run_checks.sql.
+create table books.progress (
+  is_the_one boolean primary key default true check (is_the_one),
+  -- Every posting up to this one has been checked once.
+  posting_id bigint not null default 0,
+  -- The last row that each sweep looked at. Null starts it again from the beginning.
+  swept_posting_id bigint,
+  swept_account_id bigint,
+  swept_top_up_id uuid,
+  swept_payout_id uuid,
+  swept_escrow_id uuid,
+  checked_at timestamptz not null default now()
+);
+
+insert into books.progress default values;
+
+create type books.breach as (kind text, subject_id text, message text);
+
+-- sql/books/checks.sql
+
+-- What must be true of the books. Each check is one statement, so it sees one moment and raises no false alarm.
+
+create function books.check_postings(p_ids bigint[]) returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'POSTING_UNBALANCED', id::text, format('The legs of this posting sum to %s.', coalesce(legs.total::text, 'nothing'))
+  from unnest(p_ids) id, lateral (select sum(amount) as total from ledger.entries where posting_id = id.id) legs
+  where legs.total is distinct from 0
+  union all
+  select 'WALLET_ENTRIES_BROKEN', (select id::text from wallet.wallets where account_id = e.account_id),
+    format('Entry %s of this wallet does not follow from the one before it.', e.sequence)
+  from ledger.entries e
+  where posting_id = any (p_ids) and sequence is not null and balance_after - amount is distinct from case sequence
+    when 1 then 0
+    else (select balance_after from ledger.entries where account_id = e.account_id and sequence = e.sequence - 1)
+  end;
+$$;
+
+-- Since each entry follows from the one before, a wallet that equals its last entry equals the sum of them all.
+create function books.check_wallets(p_account_ids bigint[]) returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'WALLET_BALANCE_WRONG', coalesce((select id::text from wallet.wallets where account_id = a.id), a.id::text),
+    format('This wallet shows %s after %s entries, but the ledger gives %s after %s.',
+      a.balance, a.entry_count, coalesce(last.balance_after, 0), coalesce(last.sequence, 0))
+  from ledger.accounts a left join lateral (
+    select sequence, balance_after from ledger.entries
+    where account_id = a.id and sequence is not null order by sequence desc limit 1) last on true
+  where a.id = any (p_account_ids)
+    and (a.balance, a.entry_count) <> (coalesce(last.balance_after, 0), coalesce(last.sequence, 0));
+$$;
+
+-- The legs that these top-ups, payouts and escrows should have posted, worked out afresh from how they stand.
+create function books.expected_legs(p_ids uuid[])
+returns table (subject_id uuid, cause text, account_id bigint, amount numeric)
+language sql stable set search_path = '' as $$
+  select r.id, 'top-up', leg.*
+  from collection.requests r join wallet.wallets w using (user_id),
+    lateral (values (ledger.selcom_collections(), -r.credited_amount), (w.account_id, r.credited_amount)) leg
+  where r.id = any (p_ids) and r.status = 'COMPLETED'
+  union all
+  select p.id, leg.cause, leg.account_id, leg.amount
+  from disbursement.payouts p join wallet.wallets w using (user_id), lateral (values
+    (p.debited_at is not null, 'payout-debited', w.account_id, -p.total),
+    (p.debited_at is not null, 'payout-debited', ledger.payouts_in_flight(), p.total),
+    (p.settled_at is not null, 'payout-settled', ledger.payouts_in_flight(), -p.total),
+    (p.status = 'REFUNDED', 'payout-settled', w.account_id, p.total),
+    (p.status = 'COMPLETED', 'payout-settled', ledger.selcom_float(), p.amount),
+    (p.status = 'COMPLETED', 'payout-settled', ledger.selcom_fees(), p.selcom_fee),
+    (p.status = 'COMPLETED', 'payout-settled', ledger.revenue(), p.platform_fee)
+  ) leg (applies, cause, account_id, amount)
+  where p.id = any (p_ids) and leg.applies
+  union all
+  select e.id, leg.cause, leg.account_id, leg.amount
+  from orders.escrows e, lateral (values
+    (true, 'escrow-held', e.buyer_account, -e.amount),
+    (true, 'escrow-held', ledger.escrow(), e.amount),
+    (e.status <> 'HELD', 'escrow-settled', ledger.escrow(), -e.amount),
+    (e.status = 'REFUNDED', 'escrow-settled', e.buyer_account, e.amount),
+    (e.status in ('RELEASED', 'RETURNED'), 'escrow-settled', e.seller_account, e.amount - e.fee),
+    (e.status in ('RELEASED', 'RETURNED'), 'escrow-settled', ledger.revenue(), e.fee),
+    (e.status = 'RETURNED', 'escrow-returned', e.seller_account, e.fee - e.amount),
+    (e.status = 'RETURNED', 'escrow-returned', ledger.revenue(), -e.fee),
+    (e.status = 'RETURNED', 'escrow-returned', e.buyer_account, e.amount)
+  ) leg (applies, cause, account_id, amount)
+  where e.id = any (p_ids) and leg.applies
+  union all
+  select a.id, 'adjustment', leg.account_id, case a.direction when 'CREDIT' then leg.amount else -leg.amount end
+  from wallet.adjustments a join wallet.wallets w on w.id = a.wallet_id,
+    lateral (values (ledger.adjustments(), -a.amount), (w.account_id, a.amount)) leg (account_id, amount)
+  where a.id = any (p_ids);
+$$;
+
+-- Each request has exactly its postings, and no posting lacks a request.
+create function books.check_requests(p_ids uuid[]) returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'POSTINGS_DO_NOT_MATCH', subject_id::text,
+    format('The ledger does not agree with this request on its %s posting.', cause)
+  from (
+    select * from books.expected_legs(p_ids)
+    union all
+    select p.subject_id, p.cause, e.account_id, -e.amount
+    from ledger.postings p, lateral (select * from ledger.entries where posting_id = p.id offset 0) e
+    where p.subject_id = any (p_ids)
+  ) legs
+  group by subject_id, account_id, cause having sum(amount) <> 0
+  union all
+  select 'POSTINGS_DO_NOT_MATCH', o.id::text, format('This order is %s, but its escrow is %s.', o.status, e.status)
+  from orders.orders o join orders.escrows e using (id)
+  where o.id = any (p_ids) and not case e.status
+    when 'HELD' then o.status in ('AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED')
+    when 'RELEASED' then o.status = 'COMPLETED'
+    else o.status in ('CANCELLED', 'REFUNDED')
+  end;
+$$;
+
+create function books.check_system_accounts() returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'SYSTEM_ACCOUNT_WRONG', name, format('The account holds %s, but what is open adds up to %s.', balance, open.total)
+  from ledger.system_balances() join (values
+    (ledger.escrow(), (select coalesce(sum(amount), 0) from orders.escrows where status = 'HELD')),
+    (ledger.payouts_in_flight(),
+      (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null))
+  ) open (id, total) using (id)
+  where balance <> open.total;
+$$;
+
 -- sql/books/findings.sql
 
 -- Reports a condition that holds now. It is reported again if it outlasts its finding.
@@ -751,11 +887,211 @@ language sql set search_path = '' as $$
   where not exists (select from books.findings where kind = p_kind and subject_id = p_subject_id);
 $$;
 
+-- sql/books/reconcile.sql
+
+-- The days to ask Selcom about: the last seven, today included.
+create function books.start_reconciliation() returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object('startedAt', now(), 'fromdate', today - 6, 'todate', today)
+  from (select api.local_time(now())::date) days (today);
+$$;
+
+create function books.report_unpaid(p_order_id text) returns void
+language sql set search_path = '' as $$
+  select books.report_event('TOP_UP_NO_LONGER_PAID', id::text,
+    format('We credited %s for order %s, which Selcom does not show as paid.', api.shillings(credited_amount), order_id))
+  from collection.requests where order_id = p_order_id;
+$$;
+
+create function books.compare_order(p_order_id text, p_paid boolean, p_amount numeric, p_listed_after timestamptz)
+returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  select * into v_request from collection.requests where order_id = p_order_id;
+  if not found then
+    perform books.report_event('ORDER_UNKNOWN', p_order_id, format('Selcom lists %s order of %s that we do not know.',
+      case when p_paid then 'a paid' else 'an unpaid' end, api.shillings(p_amount)));
+  elsif not p_paid then
+    -- One that we credited while the list was on its way is simply newer than the list.
+    if v_request.completed_at < p_listed_after then
+      perform books.report_unpaid(p_order_id);
+    end if;
+  elsif p_amount is distinct from coalesce(v_request.credited_amount, v_request.amount) then
+    perform collection.report_other_amount(v_request, p_amount);
+  elsif v_request.status <> 'COMPLETED' then
+    -- Only `order-status` may credit, so the request is made due for a check.
+    update collection.requests set next_check_at = now()
+    where id = (select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
+  end if;
+end $$;
+
+-- Compares Selcom's list with our top-ups. Gives some of the credited orders that the list leaves out. Its
+-- paging is undocumented, so those are asked about one by one before they become findings.
+create function books.compare_orders(p_orders jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  perform books.compare_order(order_id, payment_status = 'COMPLETED', amount, p_started_at)
+  from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
+
+  return to_jsonb(array(
+    select order_id from (
+      select order_id from collection.requests
+      where created_at >= p_fromdate::timestamp at time zone interval '3 hours' and completed_at < p_started_at
+      except
+      select listed ->> 'order_id' from jsonb_array_elements(p_orders) listed
+    ) unlisted order by random() limit 100));
+end $$;
+
+create function books.record_float(p_balance numeric) returns void
+language sql set search_path = '' as $$
+  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format('The float at Selcom is %s, below the warning level of %s.',
+    api.shillings(p_balance), api.shillings(settings.number('floatWarningLevel'))))
+  where p_balance < settings.number('floatWarningLevel');
+$$;
+
+-- sql/books/run_checks.sql
+
+-- One run checks what was posted since the last, with the wallets and requests that it touched. A row that was
+-- changed by hand posts nothing, so each run also sweeps a slice of every table, round and round. Neither part
+-- grows with the ledger.
+create function books.run_checks() returns void
+language plpgsql set search_path = '' set enable_seqscan = off set jit = off as $$
+declare
+  v_most_new constant integer := 100000;
+  v_slice constant integer := 1000;
+  v_first_uuid constant uuid := '00000000-0000-0000-0000-000000000000'::uuid;
+  v_at books.progress;
+  v_final bigint;
+  v_new bigint[];
+  v_postings bigint[];
+  v_accounts bigint[];
+  v_top_ups uuid[];
+  v_payouts uuid[];
+  v_escrows uuid[];
+begin
+  select * into v_at from books.progress for update;
+  v_final := ledger.final_posting_id();
+  v_new := array(select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
+
+  v_postings := array(select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
+  v_accounts := array(select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
+  v_top_ups := array(
+    select id from collection.requests where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
+  v_payouts := array(
+    select id from disbursement.payouts where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
+  v_escrows := array(
+    select id from orders.escrows where id > coalesce(v_at.swept_escrow_id, v_first_uuid) order by id limit v_slice);
+
+  perform books.report_condition(kind, subject_id, message) from (
+    select * from books.check_postings(v_new || v_postings)
+    union all
+    select * from books.check_wallets(v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
+    union all
+    select * from books.check_requests(
+      v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
+    union all
+    select * from books.check_system_accounts()
+  ) breaches;
+
+  -- A slice that came up short has no last element, which starts its sweep again.
+  update books.progress set
+    posting_id = coalesce(v_new[cardinality(v_new)], posting_id),
+    swept_posting_id = v_postings[v_slice],
+    swept_account_id = v_accounts[v_slice],
+    swept_top_up_id = v_top_ups[v_slice],
+    swept_payout_id = v_payouts[v_slice],
+    swept_escrow_id = v_escrows[v_slice],
+    checked_at = now();
+end $$;
+
+-- sql/books/staff.sql
+
+-- The trial balance, with all wallets as one line. Credits are positive, so `total` must be zero.
+create function books.overview() returns jsonb
+language sql stable set search_path = '' as $$
+  with accounts as (
+    select 0 as id, 'WALLETS' as name, coalesce(sum(balance), 0) as balance from ledger.accounts
+    union all
+    select * from ledger.system_balances())
+  select jsonb_build_object(
+    'accounts', jsonb_agg(jsonb_build_object('name', name, 'balance', balance) order by id desc),
+    'total', sum(balance),
+    'checkedAt', (select api.local_time(checked_at) from books.progress),
+    'findings', array(
+      select jsonb_build_object(
+        'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at))
+      from books.findings where closed_at is null order by created_at desc limit 1000))
+  from accounts;
+$$;
+
+create function books.close_finding(p_id uuid, p_note text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_finding books.findings;
+begin
+  perform identity.require_super_admin();
+  update books.findings set closed_at = now() where id = p_id and closed_at is null returning * into v_finding;
+  if not found then
+    perform api.refuse('FINDING_NOT_FOUND');
+  end if;
+  perform audit.record('FINDING_CLOSED', p_id::text,
+    jsonb_build_object('kind', v_finding.kind, 'subjectId', v_finding.subject_id), p_note);
+end $$;
+
+-- The system accounts' entries, newest first.
+create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
+language sql stable set search_path = '' as $$
+  with matches as not materialized (
+    select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
+  select api.page(
+    array(
+      select history.to_json(e)
+        || jsonb_build_object('account', (select name from ledger.system_accounts where id = (e).account_id))
+      from (select e from matches order by id desc limit p_size offset p_page * p_size) page),
+    (select count(*) from matches), p_page, p_size);
+$$;
+
+-- Money that came in and went out through Selcom on each of the last East African days.
+create function books.daily_totals(p_days integer) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_agg(jsonb_build_object(
+    'date', day,
+    'moneyIn', (
+      select coalesce(sum(credited_amount), 0) from collection.requests
+      where completed_at >= starts and completed_at < starts + interval '24 hours'),
+    'moneyOut', (
+      select coalesce(sum(amount), 0) from disbursement.payouts
+      where status = 'COMPLETED' and settled_at >= starts and settled_at < starts + interval '24 hours')) order by day)
+  from generate_series(0, p_days - 1) ago,
+    lateral (select api.local_time(now())::date - ago) dates (day),
+    lateral (select day::timestamp at time zone interval '3 hours') moments (starts);
+$$;
+
 -- sql/books/access.sql
 
 alter table books.findings enable row level security;
 create policy "Staff read findings" on books.findings for select to hazina_staff
   using ((select identity.is_staff()));
+create policy "Super admins close findings" on books.findings for update to hazina_staff
+  using ((select identity.has_role('SUPER_ADMIN')));
+
+alter table books.progress enable row level security;
+create policy "Staff see how far the checks have got" on books.progress for select to hazina_staff
+  using ((select identity.is_staff()));
+
+grant usage on schema books to hazina_staff;
+grant select, update (closed_at) on books.findings to hazina_staff;
+grant select on books.progress to hazina_staff;
+grant execute on function books.overview, books.close_finding, books.platform_entries, books.daily_totals to hazina_staff;
+
+-- sql/books/schedule.sql
+
+select cron.schedule('hazina-check-books', '* * * * *', 'select books.run_checks()');
+
+-- 02:30 in Tanzania. The query always has a row, so the job does its work whenever this is run.
+select cron.schedule('hazina-reconcile', '30 23 * * *', $$select jobs.dispatch('reconciliation', 'select')$$);
 
 -- sql/notices/tables.sql
 
@@ -1033,6 +1369,16 @@ begin
     where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
 end $$;
 
+-- What a member of staff means by `p_name`: a request's own id, or any reference to one of its entries.
+create function ledger.subject_named(p_name text) returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_name ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then
+    return p_name::uuid;
+  end if;
+  return (select subject_id from ledger.postings where id = (select posting_id from ledger.find_entry(p_name)));
+end $$;
+
 -- sql/ledger/system_accounts.sql
 
 -- What Selcom has collected for us.
@@ -1142,6 +1488,7 @@ grant usage on schema ledger to hazina_user;
 grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
 grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
 grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, ledger.find_entry to hazina_user;
+grant execute on function ledger.subject_named, ledger.system_balances to hazina_staff;
 
 -- sql/ledger/schedule.sql
 
@@ -1445,6 +1792,40 @@ begin
   return wallet.to_json(v_wallet);
 end $$;
 
+-- sql/wallet/staff.sql
+
+create function wallet.owners_of_phone(p_phone text) returns uuid[]
+language sql stable set search_path = '' as $$
+  select array(select user_id from wallet.wallets where phone = p_phone);
+$$;
+
+create function wallet.owner_json(p_user_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object('userId', user_id, 'userName', identity.user_name(user_id), 'userPhone', phone)
+  from wallet.wallets where user_id = p_user_id;
+$$;
+
+-- `p_q` is a phone, a wallet's or a user's id, a reference to one of its entries, or a payout's `supportRef`.
+create function wallet.search(p_page bigint, p_size integer, p_q text default null, p_phone text default null)
+returns jsonb
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := ledger.subject_named(p_q);
+  v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id
+    || array(select user_id from wallet.wallets where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
+    || array(select user_id from disbursement.payouts where support_ref = upper(p_q));
+begin
+  return (
+    with matches as not materialized (
+      select w, account_id from wallet.wallets w where p_q is null or user_id = any (v_owners))
+    select api.page(
+      array(
+        select wallet.to_json(w) || wallet.owner_json((w).user_id)
+          || jsonb_build_object('deactivatedBy', (w).deactivated_by, 'deactivationReason', (w).deactivation_reason)
+        from (select w from matches order by account_id desc limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;
+
 -- sql/wallet/access.sql
 
 alter table wallet.wallets enable row level security;
@@ -1465,6 +1846,7 @@ grant execute on function
   wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
   wallet.adjust, wallet.post_adjustment
 to hazina_user;
+grant execute on function wallet.owners_of_phone, wallet.owner_json, wallet.search to hazina_staff;
 
 -- sql/otp/tables.sql
 
@@ -1664,6 +2046,9 @@ create table collection.requests (
 create index requests_to_check on collection.requests (next_check_at) where next_check_at is not null;
 create index requests_to_expire on collection.requests (expires_at)
   where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
+create index requests_by_time on collection.requests (created_at);
+create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
+create index requests_by_msisdn on collection.requests (msisdn);
 
 -- sql/collection/checks.sql
 
@@ -1796,6 +2181,14 @@ begin
   end if;
 end $$;
 
+create function collection.report_other_amount(p_request collection.requests, p_paid_amount numeric) returns void
+language sql set search_path = '' as $$
+  select books.report_event('TOP_UP_AMOUNT_DIFFERS', p_request.id::text, format(
+    'Selcom shows %s as paid for a top-up of %s. We have credited %s.',
+    coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(p_request.amount),
+    coalesce(api.shillings(p_request.credited_amount), 'nothing')));
+$$;
+
 -- An open request is checked at a steady pace. A closed one can still be paid, so it is checked less and
 -- less often for a week.
 create function collection.next_check(p_request collection.requests) returns timestamptz
@@ -1809,7 +2202,7 @@ language sql stable set search_path = '' as $$
   end;
 $$;
 
--- Applies what our own call to `order-status` said: PAID, NOT_PAID or UNKNOWN. Safe to repeat.
+-- Applies what our own call to `order-status` said: PAID, NOT_PAID, or something less clear. Safe to repeat.
 create function collection.record_check(
   p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null
 ) returns jsonb
@@ -1826,9 +2219,7 @@ begin
     perform collection.credit(v_request, v_request.amount);
   else
     if p_outcome = 'PAID' then
-      perform books.report_event('TOP_UP_AMOUNT_DIFFERS', v_request.id::text, format(
-        'Selcom shows %s as paid for a top-up of %s. Nothing was credited.',
-        coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(v_request.amount)));
+      perform collection.report_other_amount(v_request, p_paid_amount);
     elsif p_outcome = 'NOT_PAID' and collection.is_open(v_request) then
       update collection.requests set status = 'FAILED', failure_reason = p_reason where id = v_request.id;
     end if;
@@ -1838,6 +2229,55 @@ begin
   return (select collection.to_json(r) from collection.requests r where id = v_request.id);
 end $$;
 
+-- sql/collection/staff.sql
+
+create function collection.staff_json(p_request collection.requests) returns jsonb
+language sql stable set search_path = '' as $$
+  select collection.to_json(p_request) || wallet.owner_json(p_request.user_id)
+    || jsonb_build_object('msisdn', p_request.msisdn, 'selcomOrderId', p_request.order_id);
+$$;
+
+create function collection.search(
+  p_page bigint, p_size integer, p_status collection.status default null, p_q text default null, p_phone text default null
+) returns jsonb
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := ledger.subject_named(p_q);
+  v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id;
+  v_order_id text := upper(p_q);
+begin
+  return (
+    with matches as not materialized (
+      select r, created_at, id from collection.requests r
+      where (p_q is null or id = v_id or user_id = any (v_owners) or msisdn = p_phone or order_id = v_order_id)
+        and (p_status is null or collection.status_of(r) = p_status))
+    select api.page(
+      array(
+        select collection.staff_json(r)
+        from (select r from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;
+
+-- Credits a stuck or mispaid top-up under its own cause, so that a late confirmation adds nothing.
+create function collection.resolve(p_id uuid, p_amount ledger.amount, p_note text) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  perform identity.require_super_admin();
+  select * into v_request from collection.requests where id = p_id for no key update;
+  if not found then
+    perform api.refuse('COLLECTION_NOT_FOUND');
+  elsif v_request.status = 'COMPLETED' then
+    perform api.refuse('ALREADY_CREDITED');
+  end if;
+
+  perform collection.credit(v_request, p_amount);
+  perform audit.record('TOP_UP_RESOLVED', p_id::text,
+    jsonb_build_object('amount', p_amount, 'requested', v_request.amount), p_note);
+  return (select collection.staff_json(r) from collection.requests r where id = p_id);
+end $$;
+
 -- sql/collection/status.sql
 
 create function collection.is_open(p_request collection.requests) returns boolean
@@ -1845,6 +2285,10 @@ language sql immutable set search_path = ''
 return p_request.status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
 
 -- A request shows as expired from the moment its time is up, not from the job's next run.
+create function collection.status_of(p_request collection.requests) returns collection.status
+language sql stable set search_path = ''
+return case when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED' else p_request.status end;
+
 create function collection.to_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$
   select jsonb_build_object(
@@ -1852,10 +2296,7 @@ language sql stable set search_path = '' as $$
     'channel', p_request.channel,
     'amount', coalesce(p_request.credited_amount, p_request.amount),
     'currency', 'TZS',
-    'status', case
-      when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED'
-      else p_request.status
-    end,
+    'status', collection.status_of(p_request),
     'msisdnDisplay', api.mask(p_request.msisdn),
     'paymentUrl', p_request.payment_url,
     'failureReason', p_request.failure_reason,
@@ -1892,6 +2333,8 @@ end $$;
 alter table collection.requests enable row level security;
 create policy "Users hold their own top-ups" on collection.requests to hazina_user
   using (user_id = (select identity.user_id()));
+create policy "Staff read every top-up" on collection.requests for select to hazina_staff
+  using ((select identity.is_staff()));
 
 grant usage on schema collection to hazina_user;
 grant
@@ -1900,8 +2343,10 @@ grant
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function
-  collection.is_open, collection.to_json, collection.require_within_limits, collection.initiate, collection.poll
+  collection.is_open, collection.status_of, collection.to_json,
+  collection.require_within_limits, collection.initiate, collection.poll
 to hazina_user;
+grant execute on function collection.staff_json, collection.search, collection.resolve to hazina_staff;
 
 -- sql/collection/schedule.sql
 
@@ -2274,6 +2719,10 @@ create table disbursement.payouts (
 create index payouts_by_user on disbursement.payouts (user_id, kind, created_at);
 create index payouts_by_debit on disbursement.payouts (user_id, debited_at);
 create index payouts_to_poll on disbursement.payouts (next_poll_at) where next_poll_at is not null;
+create index payouts_in_flight on disbursement.payouts (status) where debited_at is not null and settled_at is null;
+create index payouts_by_time on disbursement.payouts (created_at);
+create index payouts_by_completion on disbursement.payouts (settled_at) where status = 'COMPLETED';
+create index payouts_by_destination on disbursement.payouts (destination);
 
 -- sql/disbursement/answers.sql
 
@@ -2328,10 +2777,14 @@ begin
   end if;
 end $$;
 
+create function disbursement.contradicts(p_outcome text, p_status text) returns boolean
+language sql immutable set search_path = ''
+return (p_outcome, p_status) in (('PAID', 'REFUNDED'), ('FAILED', 'COMPLETED'));
+
 create function disbursement.compare_with_settlement(p_payout disbursement.payouts, p_outcome text) returns void
 language plpgsql set search_path = '' as $$
 begin
-  if (p_payout.status, p_outcome) in (('REFUNDED', 'PAID'), ('COMPLETED', 'FAILED')) then
+  if disbursement.contradicts(p_outcome, p_payout.status::text) then
     perform books.report_event('PAYOUT_CONTRADICTED', p_payout.id::text, format(
       'This payout of %s is %s, but Selcom now says that %s %s.', api.shillings(p_payout.amount), p_payout.status,
       p_payout.transid, case p_outcome when 'PAID' then 'was paid' else 'failed' end));
@@ -2541,6 +2994,77 @@ language sql stable set search_path = '' as $$
     p_page, p_size);
 $$;
 
+-- sql/disbursement/staff.sql
+
+create function disbursement.staff_json(p_payout disbursement.payouts) returns jsonb
+language sql stable set search_path = '' as $$
+  select disbursement.to_json(p_payout) || wallet.owner_json(p_payout.user_id) || jsonb_build_object(
+    'kind', p_payout.kind,
+    'fullDestination', p_payout.destination,
+    'selcomTransid', p_payout.transid,
+    'selcomReference', p_payout.selcom_reference,
+    'lastAnswer', p_payout.last_answer,
+    'polls', p_payout.polls);
+$$;
+
+create function disbursement.search(
+  p_page bigint, p_size integer, p_status disbursement.status default null, p_q text default null, p_phone text default null
+) returns jsonb
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := ledger.subject_named(p_q);
+  v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id;
+  v_text text := upper(p_q);
+  v_destination text := coalesce(p_phone, v_text);
+begin
+  return (
+    with matches as not materialized (
+      select p, created_at, id from disbursement.payouts p
+      where (p_status is null or status = p_status)
+        and (p_q is null or id = v_id or user_id = any (v_owners) or destination = v_destination
+          or support_ref = v_text or transid = v_text))
+    select api.page(
+      array(
+        select disbursement.staff_json(p)
+        from (select p from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;
+
+-- What the edge needs to ask Selcom about a payout that the caller may resolve.
+create function disbursement.under_review(p_id uuid) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  perform identity.require_super_admin();
+  select * into v_payout from disbursement.payouts where id = p_id;
+  if not found then
+    perform api.refuse('DISBURSEMENT_NOT_FOUND');
+  elsif v_payout.status <> 'MANUAL_REVIEW' then
+    perform api.refuse('NOT_UNDER_REVIEW', jsonb_build_object('status', v_payout.status));
+  end if;
+  return jsonb_build_object('transid', v_payout.transid, 'channelType', v_payout.channel_type);
+end $$;
+
+-- `p_selcom_outcome` is what a query has just said: PAID, FAILED or UNKNOWN.
+create function disbursement.resolve(p_id uuid, p_outcome text, p_note text, p_selcom_outcome text) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  select * into v_payout from disbursement.payouts where id = p_id for no key update;
+  perform disbursement.under_review(p_id);
+  if disbursement.contradicts(p_selcom_outcome, p_outcome) then
+    perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('answer', lower(p_selcom_outcome)));
+  end if;
+
+  perform disbursement.settle_late(v_payout, p_outcome = 'COMPLETED', 'The transfer could not be completed.');
+  perform disbursement.keep_watching(p_id);
+  perform audit.record('PAYOUT_RESOLVED', p_id::text,
+    jsonb_build_object('outcome', p_outcome, 'selcom', p_selcom_outcome), p_note);
+  return (select disbursement.staff_json(p) from disbursement.payouts p where id = p_id);
+end $$;
+
 -- sql/disbursement/withdraw.sql
 
 -- Fixes the fees and the destination, and issues the OTP. No money moves.
@@ -2623,6 +3147,8 @@ create policy "Users start their own payouts" on disbursement.payouts for insert
   with check (user_id = (select identity.user_id()));
 create policy "Users change their own payouts only before the debit" on disbursement.payouts for update to hazina_user
   using (user_id = (select identity.user_id()) and debited_at is null);
+create policy "Staff read every payout" on disbursement.payouts for select to hazina_staff
+  using ((select identity.is_staff()));
 
 grant usage on schema disbursement to hazina_user;
 grant
@@ -2635,6 +3161,9 @@ grant execute on function
   disbursement.require_within_limits, disbursement.require_payable,
   disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;
+grant execute on function
+  disbursement.staff_json, disbursement.search, disbursement.under_review, disbursement.resolve
+to hazina_staff;
 
 -- sql/disbursement/schedule.sql
 
@@ -2685,8 +3214,9 @@ begin
     v_reference_type := 'ESCROW';
   else
     v_reference_type := 'WALLET';
-    select w.id into v_reference_id from ledger.entries e join wallet.wallets w using (account_id)
-    where e.posting_id = v_posting.id;
+    v_reference_id := (
+      select (select id from wallet.wallets where account_id = e.account_id)
+      from ledger.entries e where posting_id = v_posting.id and sequence is not null);
   end if;
 
   return jsonb_build_object(
@@ -4013,6 +4543,33 @@ to hazina_user;
 
 grant update (status) on merchants.merchants to hazina_staff;
 grant execute on function merchants.list, merchants.set_status to hazina_staff;
+
+-- sql/health/tables.sql
+
+create schema health;
+comment on schema health is 'Hazina: whether the background work is getting done';
+
+-- sql/health/check.sql
+
+-- The books are checked every minute, which shows that pg_cron runs. Work that is long overdue shows that it
+-- cannot reach the `jobs` function, which a successful cron run would not.
+create function health.check() returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_last_run timestamptz := (select checked_at from books.progress);
+  v_oldest_due timestamptz := least(
+    (select min(next_poll_at) from disbursement.payouts),
+    (select min(next_check_at) from collection.requests),
+    (select min(next_attempt_at) from notices.outbox));
+begin
+  if v_last_run < now() - interval '5 minutes' then
+    perform api.refuse('SCHEDULE_STOPPED', jsonb_build_object('since', api.local_time(v_last_run)));
+  elsif v_oldest_due < now() - interval '10 minutes' then
+    perform api.refuse('JOBS_OVERDUE', jsonb_build_object('since', api.local_time(v_oldest_due)));
+  end if;
+  return jsonb_build_object(
+    'database', 'UP', 'jobs', 'UP', 'jobsLastRanAt', api.local_time(v_last_run), 'sandbox', settings.is_sandbox());
+end $$;
 
 -- sql/sandbox/tables.sql
 

@@ -6,6 +6,7 @@ import { buildSchema } from "../../scripts/migrations.ts";
 import { tour } from "../../scripts/tour.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { installStandIns, withSql } from "../../supabase/local/schema.ts";
+import { simulate } from "../simulation/simulate.ts";
 import { App } from "../support/app.ts";
 import { assert, eventually, ok } from "../support/assert.ts";
 import { FunctionProcess, run } from "../support/process.ts";
@@ -140,4 +141,8 @@ Deno.test("a real pg_cron run expires a top-up, and no job fails", async () => {
   assert.deepEqual([
     ...await app.sql`select command, return_message from cron.job_run_details where status = 'failed'`,
   ], []);
+});
+
+Deno.test("the money flows pass through PgBouncer in transaction mode, with two instances of each function", async () => {
+  assert((await simulate({ seed: 3, operations: 2000, kills: 5, pooled: true })).payouts > 20);
 });

@@ -5,6 +5,7 @@ import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { withSql } from "../../supabase/local/schema.ts";
 import { startStack } from "../../supabase/local/stack.ts";
 import { assert, ok } from "./assert.ts";
+import { assertDocumented } from "./openapi.ts";
 import { newPhone, User } from "./user.ts";
 import { Wiretap } from "./wiretap.ts";
 
@@ -37,6 +38,8 @@ export const LIVE_ENV = {
 export class App {
   logs = [];
   anyone = new User(this);
+  /** Every reply that any test gets is checked against the OpenAPI document. */
+  onReply = assertDocumented;
 
   async start(options = {}) {
     const log = createLog((line) => this.logs.push(line));

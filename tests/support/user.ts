@@ -52,7 +52,9 @@ export class User {
     const json = response.headers.get("content-type")?.includes("json") && text
       ? JSON.parse(text)
       : undefined;
-    return { status: response.status, headers: response.headers, bytes, text, body: json };
+    const reply = { status: response.status, headers: response.headers, bytes, text, body: json };
+    this.app.onReply?.(method, new URL(response.url).pathname.replace("/functions/v1", ""), reply);
+    return reply;
   }
 
   get = (path) => this.request("GET", path);

@@ -44,6 +44,8 @@ export interface Endpoint<
   params?: Params;
   query?: Query;
   body?: Body;
+  /** For the reference. The handler reads and checks them itself. */
+  headers?: z.ZodObject;
   /** What a 422 calls a field of the body. By default that is its whole path, with dots. */
   nameField?(path: string): string;
   /** The envelope's message on success. */

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { normalizePhone } from "../phone.ts";
+import { filter, Id, text } from "./fields.ts";
 
 const MAX_PAGE_SIZE = 100;
 
@@ -16,6 +18,18 @@ export const PageQuery = z.object({
   size: wholeNumber(1, 20).transform((size) => Math.min(size, MAX_PAGE_SIZE))
     .meta({ description: `More than ${MAX_PAGE_SIZE} gives ${MAX_PAGE_SIZE}` }),
 });
+
+export const SearchQuery = PageQuery.extend({
+  q: filter(text(200, 0)).meta({ description: "A phone, an id or any reference" }),
+});
+
+/** The arguments of a search procedure, which is also given `q` as a phone if it is one. */
+export function searchArguments({ q, ...rest }: z.output<typeof SearchQuery>): Record<string, unknown> {
+  return { ...rest, q: q || undefined, phone: q && normalizePhone(q) };
+}
+
+/** Whose a row is, for staff. */
+export const Owner = z.object({ userId: Id, userName: z.string(), userPhone: z.string().nullable() });
 
 const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() });
 

@@ -98,14 +98,15 @@ function readPaymentUrl(answer: Answer): string | undefined {
   return PaymentPage.safeParse(answer.data[0]).data?.payment_gateway_url;
 }
 
-const OrderStatus = z.object({
+export const OrderStatus = z.object({
   order_id: z.string().optional(),
   payment_status: z.string().trim().toUpperCase(),
   amount: z.union([z.string(), z.number()]).transform(parseAmount).catch(null),
 });
 
 export interface OrderCheck {
-  outcome: "PAID" | "NOT_PAID" | "UNKNOWN";
+  /** OPEN is an order that is not paid yet, or that Selcom does not have. UNKNOWN is no usable answer. */
+  outcome: "PAID" | "NOT_PAID" | "OPEN" | "UNKNOWN";
   paidAmount?: string | null;
   reason?: string;
 }
@@ -114,6 +115,7 @@ export async function checkOrder(selcom: Selcom, orderId: string, timeoutMs?: nu
   const answer = await selcom.get("/checkout/order-status", { order_id: orderId }, timeoutMs);
   // The envelope's success means only that the lookup worked.
   const order = succeeded(answer) ? OrderStatus.safeParse(answer.data[0]).data : undefined;
+  if (answer.httpStatus === 200 && answer.resultcode === "404") return { outcome: "OPEN" };
   if (!order || (order.order_id ?? orderId) !== orderId) return { outcome: "UNKNOWN" };
 
   const status = order.payment_status;
@@ -122,5 +124,5 @@ export async function checkOrder(selcom: Selcom, orderId: string, timeoutMs?: nu
   if (/^(USER)?CANCEL(L?ED)?$/.test(status)) {
     return { outcome: "NOT_PAID", reason: "The payment was cancelled." };
   }
-  return { outcome: "UNKNOWN" };
+  return { outcome: "OPEN" };
 }

@@ -59,6 +59,22 @@ export function queryTransfer(selcom: Selcom, { transid, channelType }: SentTran
   return selcom.get(`/${product}/query`, { transid });
 }
 
+export function askForFloat(selcom: Selcom): Promise<Answer> {
+  const { SELCOM_VENDOR: vendor, SELCOM_PIN: pin } = selcom.config;
+  return selcom.post("/vendor/balance", { vendor, pin, transid: throwawayId() });
+}
+
+const Float = z.object({
+  balance: z.union([z.number(), z.string()]).transform((balance) =>
+    String(balance).replaceAll(",", "").trim()
+  )
+    .pipe(z.string().regex(/^-?\d{1,20}(\.\d+)?$/)),
+});
+
+export function readFloat(answer: Answer): string | undefined {
+  return succeeded(answer) ? Float.safeParse(answer.data[0]).data?.balance : undefined;
+}
+
 export type NameLookup = { name: string } | { problem: "NOT_FOUND" | "UNAVAILABLE" };
 
 export async function lookUpName(

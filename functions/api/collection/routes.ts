@@ -6,6 +6,7 @@ import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
 import { checkTopUp } from "../../_shared/settlement/top-ups.ts";
 import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
+import { staffRoutes } from "./staff.ts";
 
 /** An app polls every five seconds, so a poll does not wait as long for Selcom as the job does. */
 const POLL_TIMEOUT_MS = 3000;
@@ -101,4 +102,4 @@ const webhook = endpoint({
   },
 });
 
-export const collection = [initiate, status, webhook];
+export const collection = [initiate, status, webhook, ...staffRoutes];

@@ -41,7 +41,7 @@ export const NewTopUp = z.object({
 }, "must be an object").refine(({ channel, paymentMethodId }) => channel ?? paymentMethodId, {
   path: ["channel"],
   // Reported together with any other field that is missing.
-  when: ({ value }) => typeof value === "object" && !Array.isArray(value),
+  when: ({ issues }) => issues.every(({ path }) => path?.length),
 }).meta({
   example: { channel: "MPESA", amount: 50000, msisdn: "255712345678", idempotencyKey: "b7c1e0a4-1741234567" },
 });

@@ -22,6 +22,7 @@ import {
 import { Transfer } from "../../_shared/selcom/payouts.ts";
 import { sendPayout } from "../../_shared/settlement/payouts.ts";
 import { NewWithdrawal, Quote, StartedWithdrawal, Withdrawal } from "./schemas.ts";
+import { staffRoutes } from "./staff.ts";
 
 const Intent = z.object({ payout: Withdrawal, otp: IssuedOtp });
 
@@ -122,4 +123,4 @@ const list = endpoint({
   handle: ({ call, query }) => call("disbursement.list", query),
 });
 
-export const disbursement = [initiate, confirm, status, quote, list];
+export const disbursement = [initiate, confirm, status, quote, list, ...staffRoutes];

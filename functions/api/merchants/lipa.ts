@@ -127,6 +127,7 @@ export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): E
     path: `${base}/payment`,
     summary: "Pay a mobile number. An Idempotency-Key header makes a retry safe",
     ...asMerchant,
+    headers: z.object({ "Idempotency-Key": IdempotencyKey.optional() }),
     body: NewPayment,
     data: PaymentAccepted,
     refusals: {

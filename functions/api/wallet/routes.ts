@@ -7,6 +7,7 @@ import {
 } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
+import { staffRoutes } from "./staff.ts";
 
 const myWallet = endpoint({
   method: "GET",
@@ -119,4 +120,4 @@ const withdraw = endpoint({
   handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "DEBIT" }),
 });
 
-export const wallet = [myWallet, balance, byId, activate, deactivate, topUp, withdraw];
+export const wallet = [myWallet, balance, byId, activate, deactivate, topUp, withdraw, ...staffRoutes];

@@ -1,0 +1,67 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery, wholeNumber } from "../../_shared/http/pages.ts";
+import { Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+
+const Books = z.object({
+  accounts: z.array(z.object({ name: z.string().meta({ example: "WALLETS" }), balance: Money })),
+  total: Money.meta({ description: "Credits are positive and debits negative, so this is 0", example: 0 }),
+  checkedAt: Time,
+  findings: z.array(
+    z.object({ id: Id, kind: z.string(), subjectId: z.string(), message: z.string(), createdAt: Time }),
+  ),
+}).meta({ id: "Books" });
+
+const PlatformEntry = Transaction.omit({ balanceAfter: true }).extend({
+  account: z.string().meta({ example: "ESCROW" }),
+})
+  .meta({ id: "PlatformEntry" });
+
+const overview = endpoint({
+  method: "GET",
+  path: "/admin/books",
+  summary: "Get the trial balance and the open findings",
+  access: "staff",
+  message: "Books retrieved successfully",
+  data: Books,
+  handle: ({ call }) => call("books.overview"),
+});
+
+const closeFinding = endpoint({
+  method: "POST",
+  path: "/admin/findings/{findingId}/close",
+  summary: "Close a finding",
+  access: "staff",
+  params: z.object({ findingId: Id }),
+  body: z.object({ note: Note }, "must be an object"),
+  message: "Finding closed successfully",
+  refusals: { FINDING_NOT_FOUND: [404, "There is no such open finding."] },
+  handle: ({ call, params, body }) => call("books.close_finding", { id: params.findingId, ...body }),
+});
+
+const platformEntries = endpoint({
+  method: "GET",
+  path: "/admin/transactions",
+  summary: "List the entries of the platform's own accounts",
+  access: "staff",
+  query: PageQuery.extend({ type: filter(choice(TRANSACTION_TYPES)) }),
+  message: "Transactions retrieved successfully",
+  data: pageOf(PlatformEntry),
+  handle: ({ call, query }) => call("books.platform_entries", query),
+});
+
+const dailyTotals = endpoint({
+  method: "GET",
+  path: "/admin/daily-totals",
+  summary: "Get the money that came in and went out through Selcom each day",
+  access: "staff",
+  query: z.object({ days: wholeNumber(1, 30).refine((days) => days <= 90, "must be at most 90") }),
+  message: "Daily totals retrieved successfully",
+  data: z.array(
+    z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }),
+  ),
+  handle: ({ call, query }) => call("books.daily_totals", query),
+});
+
+export const books = [overview, closeFinding, platformEntries, dailyTotals];

@@ -1,0 +1,41 @@
+import { z } from "zod";
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { choice, filter, Id, Note, WholeAmount } from "../../_shared/http/fields.ts";
+import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { TopUpStatus } from "./schemas.ts";
+
+const StaffTopUp = TopUpStatus.extend({
+  ...Owner.shape,
+  msisdn: z.string().nullable(),
+  selcomOrderId: z.string(),
+})
+  .meta({ id: "StaffTopUp" });
+
+const search = endpoint({
+  method: "GET",
+  path: "/admin/collections",
+  summary: "Search top-ups",
+  access: "staff",
+  query: SearchQuery.extend({ status: filter(choice(TopUpStatus.shape.status.options)) }),
+  message: "Collections retrieved successfully",
+  data: pageOf(StaffTopUp),
+  handle: ({ call, query }) => call("collection.search", searchArguments(query)),
+});
+
+const resolve = endpoint({
+  method: "POST",
+  path: "/admin/collections/{collectionRequestId}/resolve",
+  summary: "Credit a stuck or mispaid top-up with the amount that was really paid",
+  access: "staff",
+  params: z.object({ collectionRequestId: Id }),
+  body: z.object({ amount: WholeAmount, note: Note }, "must be an object"),
+  message: "Collection resolved successfully",
+  data: StaffTopUp,
+  refusals: {
+    COLLECTION_NOT_FOUND: [404, "Collection request not found"],
+    ALREADY_CREDITED: [400, "This top-up has already been credited."],
+  },
+  handle: ({ call, params, body }) => call("collection.resolve", { id: params.collectionRequestId, ...body }),
+});
+
+export const staffRoutes = [search, resolve];

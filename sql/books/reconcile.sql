@@ -1,0 +1,61 @@
+-- The days to ask Selcom about: the last seven, today included.
+create function books.start_reconciliation() returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object('startedAt', now(), 'fromdate', today - 6, 'todate', today)
+  from (select api.local_time(now())::date) days (today);
+$$;
+
+create function books.report_unpaid(p_order_id text) returns void
+language sql set search_path = '' as $$
+  select books.report_event('TOP_UP_NO_LONGER_PAID', id::text,
+    format('We credited %s for order %s, which Selcom does not show as paid.', api.shillings(credited_amount), order_id))
+  from collection.requests where order_id = p_order_id;
+$$;
+
+create function books.compare_order(p_order_id text, p_paid boolean, p_amount numeric, p_listed_after timestamptz)
+returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  select * into v_request from collection.requests where order_id = p_order_id;
+  if not found then
+    perform books.report_event('ORDER_UNKNOWN', p_order_id, format('Selcom lists %s order of %s that we do not know.',
+      case when p_paid then 'a paid' else 'an unpaid' end, api.shillings(p_amount)));
+  elsif not p_paid then
+    -- One that we credited while the list was on its way is simply newer than the list.
+    if v_request.completed_at < p_listed_after then
+      perform books.report_unpaid(p_order_id);
+    end if;
+  elsif p_amount is distinct from coalesce(v_request.credited_amount, v_request.amount) then
+    perform collection.report_other_amount(v_request, p_amount);
+  elsif v_request.status <> 'COMPLETED' then
+    -- Only `order-status` may credit, so the request is made due for a check.
+    update collection.requests set next_check_at = now()
+    where id = (select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
+  end if;
+end $$;
+
+-- Compares Selcom's list with our top-ups. Gives some of the credited orders that the list leaves out. Its
+-- paging is undocumented, so those are asked about one by one before they become findings.
+create function books.compare_orders(p_orders jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  perform books.compare_order(order_id, payment_status = 'COMPLETED', amount, p_started_at)
+  from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
+
+  return to_jsonb(array(
+    select order_id from (
+      select order_id from collection.requests
+      where created_at >= p_fromdate::timestamp at time zone interval '3 hours' and completed_at < p_started_at
+      except
+      select listed ->> 'order_id' from jsonb_array_elements(p_orders) listed
+    ) unlisted order by random() limit 100));
+end $$;
+
+create function books.record_float(p_balance numeric) returns void
+language sql set search_path = '' as $$
+  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format('The float at Selcom is %s, below the warning level of %s.',
+    api.shillings(p_balance), api.shillings(settings.number('floatWarningLevel'))))
+  where p_balance < settings.number('floatWarningLevel');
+$$;

@@ -1,0 +1,52 @@
+-- One run checks what was posted since the last, with the wallets and requests that it touched. A row that was
+-- changed by hand posts nothing, so each run also sweeps a slice of every table, round and round. Neither part
+-- grows with the ledger.
+create function books.run_checks() returns void
+language plpgsql set search_path = '' set enable_seqscan = off set jit = off as $$
+declare
+  v_most_new constant integer := 100000;
+  v_slice constant integer := 1000;
+  v_first_uuid constant uuid := '00000000-0000-0000-0000-000000000000'::uuid;
+  v_at books.progress;
+  v_final bigint;
+  v_new bigint[];
+  v_postings bigint[];
+  v_accounts bigint[];
+  v_top_ups uuid[];
+  v_payouts uuid[];
+  v_escrows uuid[];
+begin
+  select * into v_at from books.progress for update;
+  v_final := ledger.final_posting_id();
+  v_new := array(select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
+
+  v_postings := array(select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
+  v_accounts := array(select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
+  v_top_ups := array(
+    select id from collection.requests where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
+  v_payouts := array(
+    select id from disbursement.payouts where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
+  v_escrows := array(
+    select id from orders.escrows where id > coalesce(v_at.swept_escrow_id, v_first_uuid) order by id limit v_slice);
+
+  perform books.report_condition(kind, subject_id, message) from (
+    select * from books.check_postings(v_new || v_postings)
+    union all
+    select * from books.check_wallets(v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
+    union all
+    select * from books.check_requests(
+      v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
+    union all
+    select * from books.check_system_accounts()
+  ) breaches;
+
+  -- A slice that came up short has no last element, which starts its sweep again.
+  update books.progress set
+    posting_id = coalesce(v_new[cardinality(v_new)], posting_id),
+    swept_posting_id = v_postings[v_slice],
+    swept_account_id = v_accounts[v_slice],
+    swept_top_up_id = v_top_ups[v_slice],
+    swept_payout_id = v_payouts[v_slice],
+    swept_escrow_id = v_escrows[v_slice],
+    checked_at = now();
+end $$;

@@ -1,0 +1,4 @@
+select cron.schedule('hazina-check-books', '* * * * *', 'select books.run_checks()');
+
+-- 02:30 in Tanzania. The query always has a row, so the job does its work whenever this is run.
+select cron.schedule('hazina-reconcile', '30 23 * * *', $$select jobs.dispatch('reconciliation', 'select')$$);

@@ -1,0 +1,60 @@
+-- The trial balance, with all wallets as one line. Credits are positive, so `total` must be zero.
+create function books.overview() returns jsonb
+language sql stable set search_path = '' as $$
+  with accounts as (
+    select 0 as id, 'WALLETS' as name, coalesce(sum(balance), 0) as balance from ledger.accounts
+    union all
+    select * from ledger.system_balances())
+  select jsonb_build_object(
+    'accounts', jsonb_agg(jsonb_build_object('name', name, 'balance', balance) order by id desc),
+    'total', sum(balance),
+    'checkedAt', (select api.local_time(checked_at) from books.progress),
+    'findings', array(
+      select jsonb_build_object(
+        'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at))
+      from books.findings where closed_at is null order by created_at desc limit 1000))
+  from accounts;
+$$;
+
+create function books.close_finding(p_id uuid, p_note text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_finding books.findings;
+begin
+  perform identity.require_super_admin();
+  update books.findings set closed_at = now() where id = p_id and closed_at is null returning * into v_finding;
+  if not found then
+    perform api.refuse('FINDING_NOT_FOUND');
+  end if;
+  perform audit.record('FINDING_CLOSED', p_id::text,
+    jsonb_build_object('kind', v_finding.kind, 'subjectId', v_finding.subject_id), p_note);
+end $$;
+
+-- The system accounts' entries, newest first.
+create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
+language sql stable set search_path = '' as $$
+  with matches as not materialized (
+    select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
+  select api.page(
+    array(
+      select history.to_json(e)
+        || jsonb_build_object('account', (select name from ledger.system_accounts where id = (e).account_id))
+      from (select e from matches order by id desc limit p_size offset p_page * p_size) page),
+    (select count(*) from matches), p_page, p_size);
+$$;
+
+-- Money that came in and went out through Selcom on each of the last East African days.
+create function books.daily_totals(p_days integer) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_agg(jsonb_build_object(
+    'date', day,
+    'moneyIn', (
+      select coalesce(sum(credited_amount), 0) from collection.requests
+      where completed_at >= starts and completed_at < starts + interval '24 hours'),
+    'moneyOut', (
+      select coalesce(sum(amount), 0) from disbursement.payouts
+      where status = 'COMPLETED' and settled_at >= starts and settled_at < starts + interval '24 hours')) order by day)
+  from generate_series(0, p_days - 1) ago,
+    lateral (select api.local_time(now())::date - ago) dates (day),
+    lateral (select day::timestamp at time zone interval '3 hours') moments (starts);
+$$;

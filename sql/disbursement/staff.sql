@@ -1,0 +1,68 @@
+create function disbursement.staff_json(p_payout disbursement.payouts) returns jsonb
+language sql stable set search_path = '' as $$
+  select disbursement.to_json(p_payout) || wallet.owner_json(p_payout.user_id) || jsonb_build_object(
+    'kind', p_payout.kind,
+    'fullDestination', p_payout.destination,
+    'selcomTransid', p_payout.transid,
+    'selcomReference', p_payout.selcom_reference,
+    'lastAnswer', p_payout.last_answer,
+    'polls', p_payout.polls);
+$$;
+
+create function disbursement.search(
+  p_page bigint, p_size integer, p_status disbursement.status default null, p_q text default null, p_phone text default null
+) returns jsonb
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := ledger.subject_named(p_q);
+  v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id;
+  v_text text := upper(p_q);
+  v_destination text := coalesce(p_phone, v_text);
+begin
+  return (
+    with matches as not materialized (
+      select p, created_at, id from disbursement.payouts p
+      where (p_status is null or status = p_status)
+        and (p_q is null or id = v_id or user_id = any (v_owners) or destination = v_destination
+          or support_ref = v_text or transid = v_text))
+    select api.page(
+      array(
+        select disbursement.staff_json(p)
+        from (select p from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;
+
+-- What the edge needs to ask Selcom about a payout that the caller may resolve.
+create function disbursement.under_review(p_id uuid) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  perform identity.require_super_admin();
+  select * into v_payout from disbursement.payouts where id = p_id;
+  if not found then
+    perform api.refuse('DISBURSEMENT_NOT_FOUND');
+  elsif v_payout.status <> 'MANUAL_REVIEW' then
+    perform api.refuse('NOT_UNDER_REVIEW', jsonb_build_object('status', v_payout.status));
+  end if;
+  return jsonb_build_object('transid', v_payout.transid, 'channelType', v_payout.channel_type);
+end $$;
+
+-- `p_selcom_outcome` is what a query has just said: PAID, FAILED or UNKNOWN.
+create function disbursement.resolve(p_id uuid, p_outcome text, p_note text, p_selcom_outcome text) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  select * into v_payout from disbursement.payouts where id = p_id for no key update;
+  perform disbursement.under_review(p_id);
+  if disbursement.contradicts(p_selcom_outcome, p_outcome) then
+    perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('answer', lower(p_selcom_outcome)));
+  end if;
+
+  perform disbursement.settle_late(v_payout, p_outcome = 'COMPLETED', 'The transfer could not be completed.');
+  perform disbursement.keep_watching(p_id);
+  perform audit.record('PAYOUT_RESOLVED', p_id::text,
+    jsonb_build_object('outcome', p_outcome, 'selcom', p_selcom_outcome), p_note);
+  return (select disbursement.staff_json(p) from disbursement.payouts p where id = p_id);
+end $$;

@@ -1,0 +1,31 @@
+create function wallet.owners_of_phone(p_phone text) returns uuid[]
+language sql stable set search_path = '' as $$
+  select array(select user_id from wallet.wallets where phone = p_phone);
+$$;
+
+create function wallet.owner_json(p_user_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object('userId', user_id, 'userName', identity.user_name(user_id), 'userPhone', phone)
+  from wallet.wallets where user_id = p_user_id;
+$$;
+
+-- `p_q` is a phone, a wallet's or a user's id, a reference to one of its entries, or a payout's `supportRef`.
+create function wallet.search(p_page bigint, p_size integer, p_q text default null, p_phone text default null)
+returns jsonb
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := ledger.subject_named(p_q);
+  v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id
+    || array(select user_id from wallet.wallets where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
+    || array(select user_id from disbursement.payouts where support_ref = upper(p_q));
+begin
+  return (
+    with matches as not materialized (
+      select w, account_id from wallet.wallets w where p_q is null or user_id = any (v_owners))
+    select api.page(
+      array(
+        select wallet.to_json(w) || wallet.owner_json((w).user_id)
+          || jsonb_build_object('deactivatedBy', (w).deactivated_by, 'deactivationReason', (w).deactivation_reason)
+        from (select w from matches order by account_id desc limit p_size offset p_page * p_size) page),
+      (select count(*) from matches), p_page, p_size));
+end $$;

@@ -1,0 +1,61 @@
+/** The same work on a ledger of a million postings and on one of a tenth of that. */
+import { App } from "../support/app.ts";
+import { ok } from "../support/assert.ts";
+import { FunctionProcess } from "../support/process.ts";
+import { User } from "../support/user.ts";
+import { httpRequest, loadHttp, sideBySide, timed } from "./measure.ts";
+import { checkBooks, seedLedger, seedWallets, tokensOf } from "./seed.ts";
+
+const HISTORY = "/api/v1/transaction-history";
+
+async function build(resources, postings) {
+  const app = resources.use(await new App().start());
+  await seedWallets(app);
+  await seedLedger(app, postings);
+  const [token] = await tokensOf(app, 1);
+  const rows = postings / 10;
+  const [middle] = ok(await new User(app, { token }).get(`${HISTORY}?size=1&page=${rows / 2}`)).content;
+  const day = middle.createdAt.slice(0, 10);
+  const paths = {
+    "Balance": "/api/v1/wallet/balance",
+    "Count": `${HISTORY}/count`,
+    "First page": HISTORY,
+    "Last page": `${HISTORY}?page=${rows / 20 - 1}`,
+    "By reference": `${HISTORY}/ref/${middle.transactionRef.slice(1)}`,
+    "One day": `${HISTORY}/filter/date-range?startDate=${day}&endDate=${day}`,
+  };
+  const api = await resources.use(new FunctionProcess("api", app.stack.env)).start();
+  const load = (name) => () => loadHttp(api.port, () => httpRequest("GET", paths[name], token), 1);
+  return { app, paths, load };
+}
+
+export async function runGrowth(report) {
+  await using resources = new AsyncDisposableStack();
+  report.progress("Making ledgers of 100,000 and 1,000,000 postings");
+  const [small, large] = await Promise.all([build(resources, 100_000), build(resources, 1_000_000)]);
+
+  for (const name of Object.keys(large.paths)) {
+    report.progress(`Measuring: ${name}`);
+    report.slowdown(
+      `${name}, at ten times the size`,
+      await sideBySide(large.load(name), small.load(name)),
+      1.5,
+    );
+  }
+
+  report.progress("Measuring: idle jobs");
+  // Reconciliation is left out: it always has work.
+  const jobs = await large.app
+    .sql`select jobname, command from cron.job where jobname <> 'hazina-reconcile' order by 1`;
+  for (const { jobname, command } of jobs) {
+    const runIn = ({ app }) => () => timed(() => app.sql.unsafe(command));
+    report.times(
+      `Idle ${jobname.replace("hazina-", "")}, likewise`,
+      await sideBySide(runIn(large), runIn(small), 41),
+      1.5,
+    );
+  }
+
+  report.progress("Checking the books");
+  await Promise.all([checkBooks(small.app), checkBooks(large.app)]);
+}

@@ -1,0 +1,134 @@
+/** Ways of putting load on something, and of summing up what came back. */
+import { existsSync } from "node:fs";
+import { openSql } from "../../supabase/local/schema.ts";
+import { assert, atOnce } from "../support/assert.ts";
+import { run } from "../support/process.ts";
+
+export const CONNECTIONS = 16;
+const ROUNDS = 3;
+
+export const PGBENCH = [...Deno.env.get("PATH").split(":"), "/usr/lib/postgresql/15/bin"]
+  .map((folder) => `${folder}/pgbench`).findLast((path) => existsSync(path));
+
+export function percentile(values, fraction = 0.5) {
+  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)];
+}
+
+function summarize(latenciesMs, seconds) {
+  return {
+    rate: latenciesMs.length / seconds,
+    p50: percentile(latenciesMs),
+    p99: percentile(latenciesMs, 0.99),
+  };
+}
+
+/** Keeps every connection busy for a while. `act` is given the connection's number. */
+async function hammer(seconds, act) {
+  const latencies = [];
+  const began = performance.now();
+  await atOnce(CONNECTIONS, async (connection) => {
+    for (let start = began; start < began + seconds * 1000; start = performance.now()) {
+      await act(connection);
+      latencies.push(performance.now() - start);
+    }
+  });
+  return summarize(latencies, (performance.now() - began) / 1000);
+}
+
+/** One statement per transaction. `:wallet` in it is a random number from 1 to `wallets`. */
+export async function loadSql(dbUrl, statement, wallets, seconds) {
+  if (!PGBENCH) {
+    const sql = openSql(dbUrl, CONNECTIONS);
+    const text = `${statement.replace(":wallet", "$1::bigint")}`;
+    const values = () => text.includes("$1") ? [1 + Math.floor(Math.random() * wallets)] : [];
+    return await hammer(seconds, () => sql.unsafe(text, values(), { prepare: true, simple: false })).finally(
+      () => sql.end(),
+    );
+  }
+
+  const cwd = await Deno.makeTempDir();
+  await Deno.writeTextFile(`${cwd}/script.sql`, `\\set wallet random(1, ${wallets})\n${statement};`);
+  const { code, output } = await run([
+    PGBENCH,
+    "-n",
+    "-M",
+    "prepared",
+    "-c",
+    `${CONNECTIONS}`,
+    "-T",
+    `${seconds}`,
+    "-l",
+    "-f",
+    "script.sql",
+    dbUrl,
+  ], { cwd });
+  assert.equal(code, 0, output);
+  const log = [...Deno.readDirSync(cwd)].find(({ name }) => name.startsWith("pgbench_log"));
+  const latencies = (await Deno.readTextFile(`${cwd}/${log.name}`)).trim().split("\n").map((line) =>
+    line.split(" ")[2] / 1000
+  );
+  await Deno.remove(cwd, { recursive: true });
+  return { ...summarize(latencies, seconds), rate: Number(/tps = ([\d.]+)/.exec(output)[1]) };
+}
+
+export function httpRequest(method, path, token, body = "") {
+  const head = `${method} ${path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer ${token}\r\n`;
+  return new TextEncoder().encode(`${head}${body && `Content-Length: ${body.length}\r\n`}\r\n${body}`);
+}
+
+/** Speaks HTTP over bare sockets: `fetch` would cost more than the route, on the cores that the route needs. */
+export async function loadHttp(port, nextRequest, seconds) {
+  const sockets = await atOnce(CONNECTIONS, () => Deno.connect({ hostname: "127.0.0.1", port }));
+  const buffers = sockets.map(() => new Uint8Array(65_536));
+  const decoder = new TextDecoder("latin1");
+  return await hammer(seconds, async (connection) => {
+    const [socket, buffer] = [sockets[connection], buffers[connection]];
+    await socket.write(nextRequest());
+    let reply = "";
+    for (let length = Infinity; reply.length < length;) {
+      const read = await socket.read(buffer);
+      assert(read, "The server hung up");
+      reply += decoder.decode(buffer.subarray(0, read));
+      const bodyStart = reply.indexOf("\r\n\r\n") + 4;
+      if (bodyStart > 4) length = bodyStart + Number(/content-length: (\d+)/i.exec(reply)[1]);
+    }
+    assert(reply.startsWith("HTTP/1.1 200"), reply);
+  }).finally(() => sockets.forEach((socket) => socket.close()));
+}
+
+/**
+ * Runs a case and its baseline turn about, after one round to warm up, so that the machine's moods fall on
+ * both. Gives the median of each figure.
+ */
+export async function sideBySide(subject, baseline, rounds = ROUNDS) {
+  const results = [];
+  for (let round = 0; round <= rounds; round++) {
+    results.push({ baseline: await baseline(), subject: await subject() });
+  }
+  const medians = (side) =>
+    Object.fromEntries(
+      Object.keys(results[0][side]).map((figure) => [
+        figure,
+        percentile(results.slice(1).map((result) => result[side][figure])),
+      ]),
+    );
+  return { subject: medians("subject"), baseline: medians("baseline") };
+}
+
+export async function timed(act) {
+  const began = performance.now();
+  await act();
+  return { ms: performance.now() - began };
+}
+
+/** A process's CPU time and peak memory. Linux only. */
+export async function usageOf({ child: { pid } }) {
+  const ticks = (await Deno.readTextFile(`/proc/${pid}/stat`)).split(") ")[1].split(" ").slice(11, 13);
+  const status = await Deno.readTextFile(`/proc/${pid}/status`);
+  const megabytes = (name) => new RegExp(`${name}:\\s+(\\d+)`).exec(status)[1] / 1024;
+  return {
+    cpuMs: (Number(ticks[0]) + Number(ticks[1])) * 10,
+    peakMb: megabytes("VmHWM"),
+    ownMb: megabytes("RssAnon"),
+  };
+}

@@ -1,0 +1,187 @@
+/** The cases that run on 10,000 funded wallets. */
+import { App } from "../support/app.ts";
+import { assert, sleep } from "../support/assert.ts";
+import { FunctionProcess } from "../support/process.ts";
+import { statementsPerRequest } from "../support/statements.ts";
+import { selcomSays } from "../support/wiretap.ts";
+import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf } from "./measure.ts";
+import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.ts";
+
+const SECONDS = 4;
+const ACTIVE_USERS = 2000;
+const DUE_PAYOUTS = 2000;
+
+const floor = (app) => () =>
+  loadSql(app.stack.dbUrl, "insert into floor (wallet, amount) values (:wallet, 1000)", WALLETS, SECONDS);
+const startApi = (app) => new FunctionProcess("api", app.stack.env).start();
+const startBare = (app) =>
+  new FunctionProcess("bare", app.stack.env, { script: "tests/bench/bare.ts" }).start();
+
+async function startFunded() {
+  const app = await new App().start();
+  await seedWallets(app);
+  await app.settings({ dailySpendLimit: 1e12 });
+  await app.sql.unsafe(`
+    create table floor (id bigint generated always as identity primary key, wallet bigint, amount numeric(15, 2));
+    select ledger.post('bench', gen_random_uuid(), '', array[
+      ledger.debit(ledger.adjustments(), 1e7, 'WALLET_TOPUP'), ledger.credit(id, 1e7, 'WALLET_TOPUP')]) from ledger.accounts`);
+  await app.tamper((sql) => sql`vacuum analyze`);
+  return Object.assign(app, { tokens: await tokensOf(app, ACTIVE_USERS) });
+}
+
+async function posting(app, report) {
+  const size = async () =>
+    (await app.sql`
+      select (pg_total_relation_size('ledger.postings') + pg_total_relation_size('ledger.entries'))::float8 as bytes,
+        (select count(*)::int from ledger.postings) as postings`)[0];
+  const statement = `select ledger.post('bench', gen_random_uuid(), '${DESCRIPTION}', array[
+    ledger.debit(:wallet, 1000, 'PURCHASE'), ledger.credit(ledger.revenue(), 1000, 'PURCHASE')])`;
+  const before = await size();
+  report.rates(
+    "Posting, against the floor",
+    await sideBySide(() => loadSql(app.stack.dbUrl, statement, WALLETS, SECONDS), floor(app)),
+    0.3,
+  );
+  const after = await size();
+  report.figure(
+    "Disk per two-leg posting",
+    (after.bytes - before.bytes) / (after.postings - before.postings),
+    "bytes",
+    600,
+  );
+}
+
+async function checkout(app, report) {
+  // Sellers are the wallets that have no token, so nobody meets their own checkout.
+  const checkouts = await app.sql`
+    insert into orders.checkouts (seller_id, created_by, idempotency_key, fingerprint, items, amount, expires_at)
+    select seller, seller, n, '', '[{"name": "Kanga", "quantity": 1, "unitPrice": 1000}]', 1000, now() + interval '1 day'
+    from generate_series(1, 100000) n, lateral (select md5((${ACTIVE_USERS} + 1 + n % ${
+    WALLETS - ACTIVE_USERS
+  })::text)::uuid) sellers (seller)
+    returning id`;
+  await app.tamper((sql) => sql`vacuum analyze orders.checkouts`);
+  await using api = await startApi(app);
+  let paid = 0;
+  const pay = () =>
+    httpRequest(
+      "POST",
+      `/api/v1/checkouts/${checkouts[paid++].id}/pay`,
+      app.tokens[paid % ACTIVE_USERS],
+      '{"paymentMethod":"WALLET"}',
+    );
+  report.rates(
+    "Checkout over HTTP, against the floor",
+    await sideBySide(() => loadHttp(api.port, pay, SECONDS), floor(app)),
+    0.1,
+  );
+}
+
+async function balance(app, report) {
+  await using api = await startApi(app);
+  await using bare = await startBare(app);
+  const requests = app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
+  let sent = 0;
+  const load = ({ port }) => () => loadHttp(port, () => requests[sent++ % ACTIVE_USERS], SECONDS);
+  report.rates("Balance, against a bare route", await sideBySide(load(api), load(bare)), 0.4);
+  if (Deno.build.os !== "linux") return;
+  const [ours, theirs] = [await usageOf(api), await usageOf(bare)];
+  report.figure(
+    "Peak memory of `api` under that load",
+    ours.peakMb,
+    "MB",
+    128,
+    `the bare app: ${Math.round(theirs.peakMb)}`,
+  );
+  report.figure(
+    "  of which not the Deno binary",
+    ours.ownMb,
+    "MB",
+    128,
+    `the bare app: ${Math.round(theirs.ownMb)}`,
+  );
+}
+
+async function coldStart(app, report) {
+  const firstReply = (start) => async () => {
+    let process;
+    return await timed(async () => {
+      process = await start(app);
+      const response = await fetch(`${process.url}/api/v1/wallet/balance`, {
+        headers: { Authorization: `Bearer ${app.tokens[0]}` },
+      });
+      assert.equal(response.status, 200, await response.text());
+    }).finally(() => process.kill());
+  };
+  report.times(
+    "Start to first reply, against a bare app",
+    await sideBySide(firstReply(startApi), firstReply(startBare), 11),
+    2,
+  );
+}
+
+async function statements(app, report) {
+  const counts = await statementsPerRequest(app);
+  const most = Math.max(...counts.map(({ statements, outsideCalls }) => statements - outsideCalls));
+  report.figure(
+    "Statements per request, less outside calls",
+    most,
+    "",
+    1,
+    `the most of ${counts.length} kinds of request`,
+  );
+}
+
+async function payouts(app, report) {
+  await app.sql.unsafe(`
+    do $$ declare v_id uuid; begin
+      for n in 1..${DUE_PAYOUTS} loop
+        perform set_config('request.jwt.claim.sub', md5(n::text)::uuid::text, true);
+        insert into disbursement.payouts (kind, fingerprint, amount, destination, holder_name)
+        values ('WITHDRAWAL', '', 1000, '255600000000', 'Payee') returning id into v_id;
+        perform disbursement.debit(v_id, 0);
+      end loop;
+      update disbursement.payouts set next_poll_at = now() where status = 'PROCESSING';
+    end $$`);
+  app.gateway.on("/query", () => sleep(200).then(selcomSays("000", "SUCCESS")));
+
+  // Each invocation gets a cold worker of its own, so that all of its CPU can be counted.
+  const invocations = [];
+  app.stack.routes.jobs = async (request) => {
+    await using worker = await new FunctionProcess("jobs", { ...app.stack.env, DATABASE_POOL_SIZE: "4" })
+      .start();
+    let reply;
+    const { ms } = await timed(async () => reply = await (await worker.handler(request)).text());
+    invocations.push({ ms, ...Deno.build.os === "linux" && await usageOf(worker) });
+    return new Response(reply);
+  };
+  const { ms } = await timed(() => app.runJob("poll-payouts"));
+  assert.equal(
+    (await app.sql`select from disbursement.payouts where settled_at is null and debited_at is not null`)
+      .length,
+    0,
+  );
+  const most = (figure) => Math.max(...invocations.map((invocation) => invocation[figure])) / 1000;
+  report.figure(
+    `${DUE_PAYOUTS} due payouts, all settled in`,
+    ms / 1000,
+    "s",
+    180,
+    `${invocations.length} invocations`,
+  );
+  report.figure("  longest invocation", most("ms"), "s", 150);
+  if (Deno.build.os === "linux") report.figure("  most CPU in one, with its start", most("cpuMs"), "s", 2);
+}
+
+export const THROUGHPUT_CASES = { posting, checkout, balance, start: coldStart, statements, payouts };
+
+export async function runThroughput(names, report) {
+  report.progress(`Making ${WALLETS} wallets`);
+  await using app = await startFunded();
+  for (const name of names) {
+    report.progress(`Measuring: ${name}`);
+    await THROUGHPUT_CASES[name](app, report);
+  }
+  report.progress("Checking the books");
+  await checkBooks(app);
+}

@@ -1,0 +1,79 @@
+import { localTime } from "../../functions/_shared/time.ts";
+import { useApp } from "../support/app.ts";
+import { assert, atOnce, ok } from "../support/assert.ts";
+import { NUMBERS } from "../support/user.ts";
+import { htmlPage, selcomSays } from "../support/wiretap.ts";
+
+const app = useApp();
+const reconcile = () => app.runJob("reconcile");
+
+async function topUp(msisdn) {
+  const user = await app.user();
+  const started = ok(await user.startTopUp({ msisdn }));
+  return { user, id: started.collectionRequestId, orderId: await app.orderId(started) };
+}
+
+Deno.test("it asks for the last seven days, and finds nothing when all agrees", async () => {
+  await topUp(NUMBERS.success);
+  await topUp(NUMBERS.ambiguous);
+  const today = localTime().slice(0, 10);
+  await reconcile();
+  const [{ fromdate, todate }] = app.gateway.sentTo("/list-orders");
+  assert([today, localTime().slice(0, 10)].includes(todate));
+  assert.equal(Date.parse(todate) - Date.parse(fromdate), 6 * 86_400_000);
+  assert.deepEqual([...await app.sql`select * from books.findings`], []);
+});
+
+Deno.test("a payment that the checks gave up on is credited, once, however often it runs", async () => {
+  const { user, id } = await topUp(NUMBERS.noWebhook);
+  await app.sql`update collection.requests set status = 'EXPIRED', next_check_at = null where id = ${id}`;
+  await atOnce(3, reconcile);
+  assert.equal(await user.balance(), 50_000);
+});
+
+Deno.test("a reversal, another amount and an unknown order each become one finding, and move nothing", async () => {
+  const [reversed, vanished, changed] = await atOnce(3, () => topUp(NUMBERS.success));
+  await app.sql`update sandbox.orders set payment_status = 'REVERSED' where order_id = ${reversed.orderId}`;
+  await app.sql`update sandbox.orders set order_id = 'NOT-OURS' where order_id = ${vanished.orderId}`;
+  await app.sql`update sandbox.orders set amount = 49000 where order_id = ${changed.orderId}`;
+  await reconcile();
+  await app.sql`update books.findings set closed_at = now()`;
+  await reconcile();
+
+  const found = await Promise.all(
+    [reversed.id, vanished.id, changed.id, "NOT-OURS"].map((id) => app.findings(id)),
+  );
+  assert.deepEqual(found, [["TOP_UP_NO_LONGER_PAID"], ["TOP_UP_NO_LONGER_PAID"], ["TOP_UP_AMOUNT_DIFFERS"], [
+    "ORDER_UNKNOWN",
+  ]]);
+  for (const { user } of [reversed, vanished, changed]) assert.equal(await user.balance(), 50_000);
+});
+
+Deno.test("neither a short list nor a payment that overtakes the list is a finding", async () => {
+  const [unlisted, overtaking] = [await topUp(NUMBERS.success), await topUp("255754000111")];
+  app.gateway.on("/list-orders", async () => {
+    await app.simulator("POST", `/orders/${overtaking.orderId}/pay`);
+    return selcomSays("000", "SUCCESS", "", {
+      data: [{ order_id: overtaking.orderId, payment_status: "PENDING", amount: "50000" }],
+    })();
+  });
+  await reconcile();
+  assert.equal(await overtaking.user.balance(), 50_000);
+  assert.deepEqual([await app.findings(unlisted.id), await app.findings(overtaking.id)], [[], []]);
+});
+
+Deno.test("a low float, a refused address and a silent gateway each become a finding", async () => {
+  app.gateway.on("/vendor/balance", selcomSays("000", "SUCCESS", "", { data: [{ balance: "999,999.50" }] }));
+  await reconcile();
+  assert.deepEqual(await app.findings("SELCOM_FLOAT"), ["FLOAT_LOW"]);
+
+  app.gateway.on(
+    "/vendor/balance",
+    selcomSays("403", "FAIL", "Source IP not whitelisted (4032)", { status: 403 }),
+  );
+  app.gateway.on("/list-orders", htmlPage(502));
+  await reconcile();
+  assert.deepEqual([await app.findings("vendor/balance"), await app.findings("list-orders")], [[
+    "SELCOM_REFUSES_US",
+  ], ["RECONCILIATION_FAILED"]]);
+});

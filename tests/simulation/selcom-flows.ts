@@ -1,0 +1,124 @@
+/**
+ * Flows that cross the gateway. Each gives a function that looks at what it started, holds that against the
+ * gateway's record, and says whether it has ended.
+ */
+import { assert, ok } from "../support/assert.ts";
+import { newKey } from "../support/user.ts";
+
+const FEES = 2000;
+
+export async function topUp(world, actor) {
+  const channel = actor.random.pick(["MPESA", "AIRTEL", "SELCOM_PESA", "CARD"]);
+  const amount = actor.newAmount(5);
+  const request = { channel, amount, msisdn: actor.phone, idempotencyKey: newKey() };
+  const start = () => world.call(actor, "POST", "/collection/initiate", request);
+  const first = await start();
+  const { collectionRequestId: id } = ok(
+    first.body.code === "PAYMENT_INITIATION_FAILED" || actor.random.chance(10) ? await start() : first,
+  );
+
+  return async () => {
+    const seen = ok(await world.call(actor, "GET", `/collection/status/${id}`));
+    const order = world.paidOrders.get(`${actor.phone}:${amount}`);
+    if (seen.status === "COMPLETED") {
+      assert.equal(seen.amount, order?.paid, `Top-up ${id} was credited with what was not paid`);
+      order.credit.decide(true);
+      if (actor.random.chance(2)) order.status = "REVERSED", world.expectedFindings.add(id);
+      return true;
+    }
+    if (order && order.paid !== amount) {
+      await world.call(world.admin, "POST", `/admin/collections/${id}/resolve`, {
+        amount: order.paid,
+        note: "Selcom's record",
+      });
+      return false;
+    }
+    // Until the gateway has calmed down, any order may yet be paid.
+    return !order && !world.gateway.misbehaves;
+  };
+}
+
+/** Follows a payout whose debit has happened. `look` gives its id and status. */
+function followPayout(world, actor, key, refund, look) {
+  return async () => {
+    const { disbursementRequestId: id, status, supportRef } = await look();
+    const { paid = false, sends = 0 } = world.gateway.transfers.get(key) ?? {};
+    assert(sends <= 1, `Payout ${id} was sent ${sends} times`);
+    if (status === "COMPLETED" || status === "REFUNDED") {
+      assert.equal(
+        status,
+        paid ? "COMPLETED" : "REFUNDED",
+        `Payout ${id} is ${status}, against the gateway's record`,
+      );
+      refund.decide(!paid);
+      return true;
+    }
+    if (status === "MANUAL_REVIEW") {
+      const [queued] =
+        ok(await world.call(world.admin, "GET", `/admin/disbursements?q=${supportRef}`)).content;
+      assert.equal(queued.userId, actor.id);
+      const decision = { outcome: paid ? "COMPLETED" : "REFUNDED", note: "Selcom's record" };
+      const reply = await world.call(world.admin, "POST", `/admin/disbursements/${id}/resolve`, decision);
+      assert(reply.status === 200 || reply.body.code === "NOT_UNDER_REVIEW", reply.text);
+      world.reviewed.add(id);
+    }
+    return false;
+  };
+}
+
+function expectPayout(actor, amount) {
+  const cents = (amount + FEES) * 100;
+  const [debit, refund] = [actor.purse.expect(-cents), actor.purse.expect(cents)];
+  return { debit, refund, neither: () => [debit, refund].forEach((change) => change.decide(false)) };
+}
+
+export async function withdraw(world, actor) {
+  const { channelId, destination } = actor.random.pick(actor.channels);
+  const amount = actor.newAmount(1);
+  const reply = await world.call(actor, "POST", "/disbursement/initiate", {
+    channelId,
+    amount,
+    idempotencyKey: newKey(),
+  });
+  if (reply.body.code === "INSUFFICIENT_BALANCE") return;
+  const { otpToken, disbursementRequestId: id } = ok(reply);
+  const text = world.gateway.inbox.get(actor.phone);
+  // The worker died before the SMS left, or a notice has come since.
+  if (!text?.includes(`send ${amount.toLocaleString("en")} TZS`)) return;
+
+  const { debit, refund, neither } = expectPayout(actor, amount);
+  const confirm = () =>
+    world.call(actor, "POST", "/disbursement/confirm", { otpToken, otpCode: /\d{6}/.exec(text)[0] });
+  const replies = await Promise.all(actor.random.chance(15) ? [confirm(), confirm()] : [confirm()]);
+  const debited = replies.some(({ status, body }) => status === 200 || body.code === "ALREADY_PROCESSING");
+  if (!debited) return void neither();
+  debit.decide(true);
+  return followPayout(
+    world,
+    actor,
+    `${destination}:${amount}`,
+    refund,
+    async () => ok(await world.call(actor, "GET", `/disbursement/status/${id}`)),
+  );
+}
+
+export async function payAsMerchant(world, actor) {
+  const [amount, msisdn] = [actor.newAmount(1), actor.payee];
+  const { debit, refund, neither } = expectPayout(actor, amount);
+  const headers = { "Idempotency-Key": newKey() };
+  const pay = () => world.call(actor, "POST", "/api/payment", { msisdn, amount, name: "Payee" }, headers);
+  const replies = await Promise.all(actor.random.chance(15) ? [pay(), pay()] : [pay()]);
+  if (replies.every(({ status }) => status === 422)) return void neither();
+  debit.decide(true);
+
+  const { payments } = (await world.call(actor, "POST", "/api/getPayments")).body;
+  const mine = payments.filter((payment) => payment.amount === amount);
+  assert.equal(mine.length, 1, `One key made ${mine.length} payments`);
+  return followPayout(
+    world,
+    actor,
+    `${msisdn}:${amount}`,
+    refund,
+    async () => ok(await world.call(actor, "GET", `/disbursement/status/${mine[0].id}`)),
+  );
+}
