@@ -34,7 +34,7 @@ export function connect(env: Env): Sql {
   if (!url) throw new ConfigError(["SUPABASE_DB_URL is not set"]);
   return postgres(url, {
     max: Number(env.DATABASE_POOL_SIZE) || 4,
-    // These two make it safe behind any transaction pooler.
+    // These two make it safe behind any transaction pooler. See `prepareIfDirect`.
     prepare: false,
     max_pipeline: 1,
     fetch_types: false,
@@ -45,6 +45,15 @@ export function connect(env: Env): Sql {
     backoff: () => 0.1,
     onnotice: () => {},
   });
+}
+
+/**
+ * Prepared statements save a parse on every request, but break behind a transaction pooler. A pooler makes
+ * up the process id that it announces, so a true one shows that there is none.
+ */
+export async function prepareIfDirect(sql: Sql): Promise<void> {
+  const result = await sql`select pg_backend_pid() as pid`.catch(rethrowOutage);
+  sql.options.prepare = result[0].pid === result.state.pid;
 }
 
 export async function isSandbox(sql: Sql): Promise<boolean> {

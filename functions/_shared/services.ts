@@ -6,6 +6,7 @@ import {
   isSandbox,
   MODE_CHANGED,
   type Outcome,
+  prepareIfDirect,
   resultOf,
   send,
   type Statement,
@@ -48,6 +49,7 @@ export class Worker {
 
   async #build(): Promise<(log: Log) => Services> {
     const config = loadConfig(this.env, await isSandbox(this.sql));
+    await prepareIfDirect(this.sql);
     const sendStatement = (statement: Statement) =>
       send(this.sql, config.sandbox, statement).catch((error) => {
         if (error.cause instanceof PostgresError && error.cause.code === MODE_CHANGED) {

@@ -1,6 +1,4 @@
-alter table api.rate_groups enable row level security;
 alter table api.rate_counters enable row level security;
-create policy "No request reads rate groups" on api.rate_groups using (false);
 create policy "No request touches its own counter" on api.rate_counters using (false);
 
 grant usage on schema api to hazina_user;

@@ -2,24 +2,26 @@
 create function api.count_request(p_caller_id uuid, p_rate_group text) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  -- Routes in one group share a counter, and this setting is its limit.
+  v_setting text := case
+    when p_rate_group in ('top-ups', 'withdrawals', 'lookups', 'sign-ups', 'sign-ins-by-email') then 'movesPerMinute'
+    when p_rate_group = 'admin' then 'adminPerMinute'
+    when p_rate_group = 'merchant' then 'merchantPerMinute'
+    else 'readsPerMinute'
+  end;
   v_limit integer;
-  v_counter api.rate_counters;
+  v_requests integer;
+  v_resets_at timestamptz;
 begin
-  select s.value::integer into strict v_limit
-  from api.rate_groups g join settings.entries s on s.name = g.setting
-  where g.name = p_rate_group;
-
   insert into api.rate_counters as c
   values (p_caller_id, p_rate_group, 1, date_trunc('second', now()) + interval '1 minute')
   on conflict (caller_id, rate_group) do update set
     requests = case when c.resets_at > now() then c.requests + 1 else 1 end,
     resets_at = case when c.resets_at > now() then c.resets_at else excluded.resets_at end
-  returning * into v_counter;
+  returning requests, resets_at, (select value::integer from settings.entries where name = v_setting)
+  into v_requests, v_resets_at, v_limit;
 
-  return jsonb_build_object(
-    'limit', v_limit,
-    'remaining', v_limit - v_counter.requests,
-    'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
+  return jsonb_build_object('limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
 end $$;
 
 -- Limits a route that nobody is signed in to, by something like an email or a network address.

@@ -10,15 +10,24 @@ create trigger never_removed before delete or truncate on ledger.accounts
 for each statement execute function audit.refuse_rewrite();
 
 -- A posting's legs are inserted by one statement. No leg is zero, so legs that balance are two or more.
-create function ledger.refuse_unbalanced() returns trigger
+-- Postings are never removed, so finding this one does a foreign key's work, once rather than for each leg.
+create function ledger.require_sound_legs() returns trigger
 language plpgsql set search_path = '' as $$
+declare
+  v_problem text;
 begin
-  if exists (select from inserted group by posting_id having sum(amount) <> 0) then
-    raise check_violation using message = 'The legs of a posting must sum to zero';
+  select case
+    when sum(amount) <> 0 or min(posting_id) <> max(posting_id) then 'The legs of a posting must sum to zero'
+    when not exists (select from ledger.postings where id = min(legs.posting_id)) then 'A posting needs legs, and legs a posting'
+    when bool_or((account_id > 0) <> (sequence is not null) or (sequence is null) <> (balance_after is null))
+      then 'Wallets keep a running balance, and system accounts do not'
+  end into v_problem from legs;
+  if v_problem is not null then
+    raise check_violation using message = v_problem;
   end if;
   return null;
 end $$;
 
-create trigger postings_balance after insert on ledger.entries
-referencing new table as inserted
-for each statement execute function ledger.refuse_unbalanced();
+create trigger legs_are_sound after insert on ledger.entries
+referencing new table as legs
+for each statement execute function ledger.require_sound_legs();

@@ -1,8 +1,14 @@
 create schema ledger;
 comment on schema ledger is 'Hazina: the double-entry ledger';
 
--- NaN sorts above every number, so the upper bound keeps it out.
-create domain ledger.amount as numeric(15, 2) check (value >= 0 and value < 1e13);
+-- Rules on one column are domains, because Postgres compiles a domain's check once and a table's for every
+-- statement. NaN sorts above every number, so the upper bounds keep it out.
+create domain ledger.amount as numeric(15, 2) constraint money_is_never_negative check (value >= 0 and value < 1e13);
+create domain ledger.movement as numeric(15, 2) check (value <> 0 and value < 1e13);
+
+-- A foreign key would lock a system account's row. A range covers those accounts instead, and posting fails
+-- unless it finds a wallet's account to update.
+create domain ledger.account_id as bigint constraint account_exists check (value >= -7 and value <> 0);
 
 create type ledger.entry_type as enum (
   'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
@@ -18,8 +24,7 @@ create type ledger.leg as (account_id bigint, amount numeric, type ledger.entry_
 create table ledger.accounts (
   id bigint generated always as identity primary key,
   owner_id uuid not null unique,
-  balance numeric(15, 2) not null default 0
-    constraint balance_is_never_negative check (balance >= 0 and balance < 1e13),
+  balance ledger.amount not null default 0,
   entry_count integer not null default 0,
   last_entry_at timestamptz not null default '-infinity'
 ) with (fillfactor = 70);
@@ -48,20 +53,17 @@ create table ledger.postings (
   constraint a_cause_posts_once unique (subject_id, cause)
 );
 
--- There is no foreign key to the account, because checking one would lock a system account's row. A range
--- covers the system accounts instead, and posting fails unless it finds the wallet to update.
+-- See invariants.sql for the rules that span columns and rows.
 create table ledger.entries (
   id bigint generated always as identity primary key,
-  posting_id bigint not null references ledger.postings,
-  account_id bigint not null constraint account_exists check (account_id >= -7 and account_id <> 0),
+  posting_id bigint not null,
+  account_id ledger.account_id not null,
   created_at timestamptz not null,
   -- Counts a wallet's entries from 1, without gaps. Within a wallet, `created_at` rises with it.
   sequence integer,
   type ledger.entry_type not null,
-  amount numeric(15, 2) not null check (amount <> 0 and amount < 1e13),
-  balance_after numeric(15, 2) check (balance_after >= 0),
-  constraint only_wallets_keep_a_running_balance
-    check (num_nonnulls(sequence, balance_after) = case when account_id > 0 then 2 else 0 end)
+  amount ledger.movement not null,
+  balance_after ledger.amount
 );
 
 create index entries_by_posting on ledger.entries (posting_id);

@@ -29,7 +29,7 @@ grant execute on function
   orders.checkout_status, orders.checkout_json, orders.create_checkout, orders.get_checkout, orders.lock_checkout,
   orders.require_open, orders.close_checkouts, orders.cancel_checkout,
   orders.require_may_spend, orders.take_seat, orders.pay,
-  orders.to_json, orders.get, orders.list,
+  orders.build_json, orders.to_json, orders.get, orders.list,
   orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
   orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
 to hazina_user;

@@ -2,22 +2,25 @@
 -- For cash on delivery there is no escrow, and these do nothing.
 
 -- The buyer has locked their wallet and checked their funds.
-create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns void
+create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns orders.escrows
 language plpgsql security definer set search_path = '' as $$
 declare
   v_serial text := nextval('orders.escrow_numbers')::text;
   v_number text := to_char(api.local_time(now()), '"ESC-"YYYY-') || lpad(v_serial, greatest(length(v_serial), 6), '0');
+  v_escrow orders.escrows;
 begin
   insert into orders.escrows (id, number, buyer_account, seller_account, amount, fee)
   select p_order.id, v_number, p_buyer_account, account_id, p_order.amount,
     round(p_order.amount * settings.number('escrowFeePercent') / 100, 2)
-  from wallet.wallets where user_id = p_order.seller_id;
+  from wallet.wallets where user_id = p_order.seller_id
+  returning * into strict v_escrow;
 
   perform ledger.post('escrow-held', p_order.id, 'Payment for order (Escrow: ' || v_number || ')', array[
     ledger.debit(p_buyer_account, p_order.amount,
       case when p_order.is_group then 'GROUP_PURCHASE' else 'PURCHASE' end::ledger.entry_type),
     ledger.credit(ledger.escrow(), p_order.amount, 'ESCROW_HOLD')
   ]);
+  return v_escrow;
 end $$;
 
 -- Gives the escrow in its new status, or null if the order has none.

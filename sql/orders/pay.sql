@@ -22,12 +22,11 @@ language plpgsql security definer set search_path = '' as $$
 declare
   v_is_last boolean := p_checkout.seats_taken + 1 = coalesce(p_checkout.seats, 1);
 begin
-  if exists (select from wallet.wallets where user_id = p_checkout.seller_id and deactivated_by is not null) then
-    perform api.refuse('SELLER_UNAVAILABLE');
-  end if;
   update orders.checkouts set seats_taken = seats_taken + 1, status = case when v_is_last then 'PAID' else status end
-  where id = p_checkout.id;
-  if not v_is_last then
+  where id = p_checkout.id and (select deactivated_by from wallet.wallets where user_id = p_checkout.seller_id) is null;
+  if not found then
+    perform api.refuse('SELLER_UNAVAILABLE');
+  elsif not v_is_last then
     return 'AWAITING_GROUP'::orders.status;
   end if;
 
@@ -45,11 +44,15 @@ declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_checkout orders.checkouts := orders.lock_checkout(p_checkout_id);
   v_order orders.orders;
+  v_escrow orders.escrows;
 begin
   perform identity.require_live_session();
-  select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
-  if found then
-    return orders.to_json(v_order);
+  -- An untouched checkout for one buyer has no order to look for.
+  if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
+    select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
+    if found then
+      return orders.to_json(v_order);
+    end if;
   end if;
 
   if v_checkout.seller_id = v_wallet.user_id then
@@ -70,7 +73,7 @@ begin
   returning * into v_order;
 
   if p_payment_method = 'WALLET' then
-    perform orders.hold(v_order, v_wallet.account_id);
+    v_escrow := orders.hold(v_order, v_wallet.account_id);
   end if;
-  return orders.to_json(v_order);
+  return orders.build_json(v_order, v_checkout.items, v_escrow);
 end $$;

@@ -1,26 +1,31 @@
+create function orders.build_json(p_order orders.orders, p_items jsonb, p_escrow orders.escrows) returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'orderId', p_order.id,
+    'checkoutId', p_order.checkout_id,
+    'buyerId', p_order.buyer_id,
+    'sellerId', p_order.seller_id,
+    'items', p_items,
+    'amount', p_order.amount,
+    'currency', 'TZS',
+    'paymentMethod', p_order.payment_method,
+    'status', p_order.status,
+    'escrowNumber', p_escrow.number,
+    'platformFee', p_escrow.fee,
+    'sellerAmount', p_escrow.amount - p_escrow.fee,
+    'disputeReason', p_order.dispute_reason,
+    'dueAt', api.local_time(p_order.due_at),
+    'createdAt', api.local_time(p_order.created_at),
+    'updatedAt', api.local_time(p_order.updated_at));
+end $$;
+
 create function orders.to_json(p_order orders.orders) returns jsonb
 language plpgsql set search_path = '' as $$
 begin
-  return (
-    select jsonb_build_object(
-      'orderId', p_order.id,
-      'checkoutId', p_order.checkout_id,
-      'buyerId', p_order.buyer_id,
-      'sellerId', p_order.seller_id,
-      'items', c.items,
-      'amount', p_order.amount,
-      'currency', 'TZS',
-      'paymentMethod', p_order.payment_method,
-      'status', p_order.status,
-      'escrowNumber', e.number,
-      'platformFee', e.fee,
-      'sellerAmount', e.amount - e.fee,
-      'disputeReason', p_order.dispute_reason,
-      'dueAt', api.local_time(p_order.due_at),
-      'createdAt', api.local_time(p_order.created_at),
-      'updatedAt', api.local_time(p_order.updated_at))
-    from orders.checkouts c left join orders.escrows e on e.id = p_order.id
-    where c.id = p_order.checkout_id);
+  return orders.build_json(p_order,
+    (select items from orders.checkouts where id = p_order.checkout_id),
+    (select e from orders.escrows e where id = p_order.id));
 end $$;
 
 create function orders.get(p_id uuid) returns jsonb

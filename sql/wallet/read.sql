@@ -19,9 +19,10 @@ $$;
 create function wallet.balance() returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  v_me uuid := identity.user_id();
   v_balance numeric;
 begin
-  select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
+  select balance into v_balance from ledger.accounts where owner_id = v_me;
   if not found then
     v_balance := (wallet.mine() -> 'currentBalance')::numeric;
   end if;

@@ -204,25 +204,6 @@ to hazina_user;
 create schema api;
 comment on schema api is 'Hazina: the path that every request takes';
 
--- Routes in one group share a counter, and the named setting is its limit.
-create table api.rate_groups (
-  name text primary key,
-  setting text not null
-);
-
-insert into api.rate_groups values
-  ('wallet', 'readsPerMinute'),
-  ('history', 'readsPerMinute'),
-  ('general', 'readsPerMinute'),
-  ('top-ups', 'movesPerMinute'),
-  ('withdrawals', 'movesPerMinute'),
-  ('lookups', 'movesPerMinute'),
-  ('admin', 'adminPerMinute'),
-  ('merchant', 'merchantPerMinute'),
-  ('sign-ups', 'movesPerMinute'),
-  ('sign-ins-by-email', 'movesPerMinute'),
-  ('sign-ins-by-source', 'readsPerMinute');
-
 -- Unlogged, so that a read need not wait for the disk. A crash forgets one minute of counting.
 create unlogged table api.rate_counters (
   caller_id uuid,
@@ -306,24 +287,26 @@ end;
 create function api.count_request(p_caller_id uuid, p_rate_group text) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  -- Routes in one group share a counter, and this setting is its limit.
+  v_setting text := case
+    when p_rate_group in ('top-ups', 'withdrawals', 'lookups', 'sign-ups', 'sign-ins-by-email') then 'movesPerMinute'
+    when p_rate_group = 'admin' then 'adminPerMinute'
+    when p_rate_group = 'merchant' then 'merchantPerMinute'
+    else 'readsPerMinute'
+  end;
   v_limit integer;
-  v_counter api.rate_counters;
+  v_requests integer;
+  v_resets_at timestamptz;
 begin
-  select s.value::integer into strict v_limit
-  from api.rate_groups g join settings.entries s on s.name = g.setting
-  where g.name = p_rate_group;
-
   insert into api.rate_counters as c
   values (p_caller_id, p_rate_group, 1, date_trunc('second', now()) + interval '1 minute')
   on conflict (caller_id, rate_group) do update set
     requests = case when c.resets_at > now() then c.requests + 1 else 1 end,
     resets_at = case when c.resets_at > now() then c.resets_at else excluded.resets_at end
-  returning * into v_counter;
+  returning requests, resets_at, (select value::integer from settings.entries where name = v_setting)
+  into v_requests, v_resets_at, v_limit;
 
-  return jsonb_build_object(
-    'limit', v_limit,
-    'remaining', v_limit - v_counter.requests,
-    'resetsAt', extract(epoch from v_counter.resets_at)::bigint);
+  return jsonb_build_object('limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
 end $$;
 
 -- Limits a route that nobody is signed in to, by something like an email or a network address.
@@ -405,12 +388,11 @@ declare
   v_details text;
 begin
   -- A worker picks its gateways when it starts. It must not pay out printed money if it picked before the seed.
-  if p_sandbox <> exists (select from settings.sandbox) then
+  perform set_config('request.jwt.claims', p_claims::text, true), set_config('request.jwt.claim.sub', p_claims ->> 'sub', true)
+  where p_sandbox = exists (select from settings.sandbox);
+  if not found then
     raise exception 'The database changed between live and sandbox' using errcode = 'HZ002';
   end if;
-
-  perform set_config('request.jwt.claims', p_claims::text, true);
-  perform set_config('request.jwt.claim.sub', p_claims ->> 'sub', true);
 
   if p_rate_group is not null then
     v_rate := api.count_request((p_claims ->> 'sub')::uuid, p_rate_group);
@@ -442,9 +424,7 @@ end $$;
 
 -- sql/api/access.sql
 
-alter table api.rate_groups enable row level security;
 alter table api.rate_counters enable row level security;
-create policy "No request reads rate groups" on api.rate_groups using (false);
 create policy "No request touches its own counter" on api.rate_counters using (false);
 
 grant usage on schema api to hazina_user;
@@ -1163,8 +1143,14 @@ select cron.schedule('hazina-send-notices', '* * * * *',
 create schema ledger;
 comment on schema ledger is 'Hazina: the double-entry ledger';
 
--- NaN sorts above every number, so the upper bound keeps it out.
-create domain ledger.amount as numeric(15, 2) check (value >= 0 and value < 1e13);
+-- Rules on one column are domains, because Postgres compiles a domain's check once and a table's for every
+-- statement. NaN sorts above every number, so the upper bounds keep it out.
+create domain ledger.amount as numeric(15, 2) constraint money_is_never_negative check (value >= 0 and value < 1e13);
+create domain ledger.movement as numeric(15, 2) check (value <> 0 and value < 1e13);
+
+-- A foreign key would lock a system account's row. A range covers those accounts instead, and posting fails
+-- unless it finds a wallet's account to update.
+create domain ledger.account_id as bigint constraint account_exists check (value >= -7 and value <> 0);
 
 create type ledger.entry_type as enum (
   'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
@@ -1180,8 +1166,7 @@ create type ledger.leg as (account_id bigint, amount numeric, type ledger.entry_
 create table ledger.accounts (
   id bigint generated always as identity primary key,
   owner_id uuid not null unique,
-  balance numeric(15, 2) not null default 0
-    constraint balance_is_never_negative check (balance >= 0 and balance < 1e13),
+  balance ledger.amount not null default 0,
   entry_count integer not null default 0,
   last_entry_at timestamptz not null default '-infinity'
 ) with (fillfactor = 70);
@@ -1210,20 +1195,17 @@ create table ledger.postings (
   constraint a_cause_posts_once unique (subject_id, cause)
 );
 
--- There is no foreign key to the account, because checking one would lock a system account's row. A range
--- covers the system accounts instead, and posting fails unless it finds the wallet to update.
+-- See invariants.sql for the rules that span columns and rows.
 create table ledger.entries (
   id bigint generated always as identity primary key,
-  posting_id bigint not null references ledger.postings,
-  account_id bigint not null constraint account_exists check (account_id >= -7 and account_id <> 0),
+  posting_id bigint not null,
+  account_id ledger.account_id not null,
   created_at timestamptz not null,
   -- Counts a wallet's entries from 1, without gaps. Within a wallet, `created_at` rises with it.
   sequence integer,
   type ledger.entry_type not null,
-  amount numeric(15, 2) not null check (amount <> 0 and amount < 1e13),
-  balance_after numeric(15, 2) check (balance_after >= 0),
-  constraint only_wallets_keep_a_running_balance
-    check (num_nonnulls(sequence, balance_after) = case when account_id > 0 then 2 else 0 end)
+  amount ledger.movement not null,
+  balance_after ledger.amount
 );
 
 create index entries_by_posting on ledger.entries (posting_id);
@@ -1244,18 +1226,27 @@ create trigger never_removed before delete or truncate on ledger.accounts
 for each statement execute function audit.refuse_rewrite();
 
 -- A posting's legs are inserted by one statement. No leg is zero, so legs that balance are two or more.
-create function ledger.refuse_unbalanced() returns trigger
+-- Postings are never removed, so finding this one does a foreign key's work, once rather than for each leg.
+create function ledger.require_sound_legs() returns trigger
 language plpgsql set search_path = '' as $$
+declare
+  v_problem text;
 begin
-  if exists (select from inserted group by posting_id having sum(amount) <> 0) then
-    raise check_violation using message = 'The legs of a posting must sum to zero';
+  select case
+    when sum(amount) <> 0 or min(posting_id) <> max(posting_id) then 'The legs of a posting must sum to zero'
+    when not exists (select from ledger.postings where id = min(legs.posting_id)) then 'A posting needs legs, and legs a posting'
+    when bool_or((account_id > 0) <> (sequence is not null) or (sequence is null) <> (balance_after is null))
+      then 'Wallets keep a running balance, and system accounts do not'
+  end into v_problem from legs;
+  if v_problem is not null then
+    raise check_violation using message = v_problem;
   end if;
   return null;
 end $$;
 
-create trigger postings_balance after insert on ledger.entries
-referencing new table as inserted
-for each statement execute function ledger.refuse_unbalanced();
+create trigger legs_are_sound after insert on ledger.entries
+referencing new table as legs
+for each statement execute function ledger.require_sound_legs();
 
 -- sql/ledger/post.sql
 
@@ -1270,50 +1261,58 @@ end $$;
 
 create function ledger.debit(p_account_id bigint, p_amount numeric, p_type ledger.entry_type) returns ledger.leg
 language plpgsql immutable set search_path = '' as $$
-declare
-  v_leg ledger.leg := ledger.credit(p_account_id, p_amount, p_type);
 begin
-  v_leg.amount := -v_leg.amount;
-  return v_leg;
+  return (p_account_id, -(ledger.credit(p_account_id, p_amount, p_type)).amount, p_type)::ledger.leg;
 end $$;
 
 -- The one way to move money. A second posting with the same cause and subject is an error.
--- A leg of zero, such as a waived fee, is left out. Wallets are locked in the order of their ids.
+-- A leg of zero, such as a waived fee, is left out.
 create function ledger.post(p_cause text, p_subject_id uuid, p_description text, p_legs ledger.leg[])
 returns bigint
 language plpgsql set search_path = '' as $$
 declare
   v_posting_id bigint;
-  v_entry ledger.entries;
-  v_entries ledger.entries[];
+  v_leg ledger.leg;
+  v_wallets bigint[];
+  v_sequences integer[];
+  v_balances numeric[];
+  v_times timestamptz[];
+  v_account record;
 begin
   insert into ledger.postings (cause, subject_id, description) values (p_cause, p_subject_id, p_description)
   returning id into v_posting_id;
 
-  for v_entry.account_id, v_entry.amount, v_entry.type, v_entry.created_at in
-    select account_id, amount, type, clock_timestamp() from unnest(p_legs) where amount <> 0 order by account_id
-  loop
-    if v_entry.account_id > 0 then
-      update ledger.accounts set
-        balance = balance + v_entry.amount,
-        entry_count = entry_count + 1,
-        last_entry_at = greatest(clock_timestamp(), last_entry_at + interval '1 microsecond')
-      where id = v_entry.account_id
-      returning entry_count, balance, last_entry_at
-      into strict v_entry.sequence, v_entry.balance_after, v_entry.created_at;
+  foreach v_leg in array p_legs loop
+    if v_leg.account_id > 0 then
+      v_wallets := v_wallets || v_leg.account_id;
     end if;
-    v_entries := v_entries || v_entry;
+  end loop;
+  if cardinality(v_wallets) > 1 then
+    perform ledger.lock_accounts(v_wallets);
+  end if;
+
+  for v_index in 1..cardinality(p_legs) loop
+    v_leg := p_legs[v_index];
+    continue when v_leg.account_id < 0 or v_leg.amount = 0;
+    update ledger.accounts set
+      balance = balance + v_leg.amount,
+      entry_count = entry_count + 1,
+      last_entry_at = greatest(clock_timestamp(), last_entry_at + interval '1 microsecond')
+    where id = v_leg.account_id
+    returning entry_count, balance, last_entry_at into strict v_account;
+    v_sequences[v_index] := v_account.entry_count;
+    v_balances[v_index] := v_account.balance;
+    v_times[v_index] := v_account.last_entry_at;
   end loop;
 
   insert into ledger.entries (posting_id, account_id, created_at, sequence, type, amount, balance_after)
-  select v_posting_id, account_id, created_at, sequence, type, amount, balance_after from unnest(v_entries);
-  if not found then
-    raise check_violation using message = 'A posting must move money';
-  end if;
+  select v_posting_id, account_id, coalesce(v_times[place], clock_timestamp()), v_sequences[place], type, amount, v_balances[place]
+  from unnest(p_legs) with ordinality as leg (account_id, amount, type, place)
+  where amount <> 0;
   return v_posting_id;
 end $$;
 
--- For a transaction that will make several postings, and so would otherwise lock wallets out of order.
+-- Whoever will touch several wallets locks them first, in this one order, so that no two can deadlock.
 create function ledger.lock_accounts(p_ids bigint[]) returns void
 language sql set search_path = '' as $$
   select count(*) from (select from ledger.accounts where id = any (p_ids) order by id for no key update) locked;
@@ -1770,9 +1769,10 @@ $$;
 create function wallet.balance() returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  v_me uuid := identity.user_id();
   v_balance numeric;
 begin
-  select balance into v_balance from ledger.accounts where owner_id = identity.user_id();
+  select balance into v_balance from ledger.accounts where owner_id = v_me;
   if not found then
     v_balance := (wallet.mine() -> 'currentBalance')::numeric;
   end if;
@@ -3588,22 +3588,25 @@ end $$;
 -- For cash on delivery there is no escrow, and these do nothing.
 
 -- The buyer has locked their wallet and checked their funds.
-create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns void
+create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns orders.escrows
 language plpgsql security definer set search_path = '' as $$
 declare
   v_serial text := nextval('orders.escrow_numbers')::text;
   v_number text := to_char(api.local_time(now()), '"ESC-"YYYY-') || lpad(v_serial, greatest(length(v_serial), 6), '0');
+  v_escrow orders.escrows;
 begin
   insert into orders.escrows (id, number, buyer_account, seller_account, amount, fee)
   select p_order.id, v_number, p_buyer_account, account_id, p_order.amount,
     round(p_order.amount * settings.number('escrowFeePercent') / 100, 2)
-  from wallet.wallets where user_id = p_order.seller_id;
+  from wallet.wallets where user_id = p_order.seller_id
+  returning * into strict v_escrow;
 
   perform ledger.post('escrow-held', p_order.id, 'Payment for order (Escrow: ' || v_number || ')', array[
     ledger.debit(p_buyer_account, p_order.amount,
       case when p_order.is_group then 'GROUP_PURCHASE' else 'PURCHASE' end::ledger.entry_type),
     ledger.credit(ledger.escrow(), p_order.amount, 'ESCROW_HOLD')
   ]);
+  return v_escrow;
 end $$;
 
 -- Gives the escrow in its new status, or null if the order has none.
@@ -3705,12 +3708,11 @@ language plpgsql security definer set search_path = '' as $$
 declare
   v_is_last boolean := p_checkout.seats_taken + 1 = coalesce(p_checkout.seats, 1);
 begin
-  if exists (select from wallet.wallets where user_id = p_checkout.seller_id and deactivated_by is not null) then
-    perform api.refuse('SELLER_UNAVAILABLE');
-  end if;
   update orders.checkouts set seats_taken = seats_taken + 1, status = case when v_is_last then 'PAID' else status end
-  where id = p_checkout.id;
-  if not v_is_last then
+  where id = p_checkout.id and (select deactivated_by from wallet.wallets where user_id = p_checkout.seller_id) is null;
+  if not found then
+    perform api.refuse('SELLER_UNAVAILABLE');
+  elsif not v_is_last then
     return 'AWAITING_GROUP'::orders.status;
   end if;
 
@@ -3728,11 +3730,15 @@ declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_checkout orders.checkouts := orders.lock_checkout(p_checkout_id);
   v_order orders.orders;
+  v_escrow orders.escrows;
 begin
   perform identity.require_live_session();
-  select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
-  if found then
-    return orders.to_json(v_order);
+  -- An untouched checkout for one buyer has no order to look for.
+  if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
+    select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
+    if found then
+      return orders.to_json(v_order);
+    end if;
   end if;
 
   if v_checkout.seller_id = v_wallet.user_id then
@@ -3753,36 +3759,41 @@ begin
   returning * into v_order;
 
   if p_payment_method = 'WALLET' then
-    perform orders.hold(v_order, v_wallet.account_id);
+    v_escrow := orders.hold(v_order, v_wallet.account_id);
   end if;
-  return orders.to_json(v_order);
+  return orders.build_json(v_order, v_checkout.items, v_escrow);
 end $$;
 
 -- sql/orders/read.sql
 
+create function orders.build_json(p_order orders.orders, p_items jsonb, p_escrow orders.escrows) returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'orderId', p_order.id,
+    'checkoutId', p_order.checkout_id,
+    'buyerId', p_order.buyer_id,
+    'sellerId', p_order.seller_id,
+    'items', p_items,
+    'amount', p_order.amount,
+    'currency', 'TZS',
+    'paymentMethod', p_order.payment_method,
+    'status', p_order.status,
+    'escrowNumber', p_escrow.number,
+    'platformFee', p_escrow.fee,
+    'sellerAmount', p_escrow.amount - p_escrow.fee,
+    'disputeReason', p_order.dispute_reason,
+    'dueAt', api.local_time(p_order.due_at),
+    'createdAt', api.local_time(p_order.created_at),
+    'updatedAt', api.local_time(p_order.updated_at));
+end $$;
+
 create function orders.to_json(p_order orders.orders) returns jsonb
 language plpgsql set search_path = '' as $$
 begin
-  return (
-    select jsonb_build_object(
-      'orderId', p_order.id,
-      'checkoutId', p_order.checkout_id,
-      'buyerId', p_order.buyer_id,
-      'sellerId', p_order.seller_id,
-      'items', c.items,
-      'amount', p_order.amount,
-      'currency', 'TZS',
-      'paymentMethod', p_order.payment_method,
-      'status', p_order.status,
-      'escrowNumber', e.number,
-      'platformFee', e.fee,
-      'sellerAmount', e.amount - e.fee,
-      'disputeReason', p_order.dispute_reason,
-      'dueAt', api.local_time(p_order.due_at),
-      'createdAt', api.local_time(p_order.created_at),
-      'updatedAt', api.local_time(p_order.updated_at))
-    from orders.checkouts c left join orders.escrows e on e.id = p_order.id
-    where c.id = p_order.checkout_id);
+  return orders.build_json(p_order,
+    (select items from orders.checkouts where id = p_order.checkout_id),
+    (select e from orders.escrows e where id = p_order.id));
 end $$;
 
 create function orders.get(p_id uuid) returns jsonb
@@ -4022,7 +4033,7 @@ grant execute on function
   orders.checkout_status, orders.checkout_json, orders.create_checkout, orders.get_checkout, orders.lock_checkout,
   orders.require_open, orders.close_checkouts, orders.cancel_checkout,
   orders.require_may_spend, orders.take_seat, orders.pay,
-  orders.to_json, orders.get, orders.list,
+  orders.build_json, orders.to_json, orders.get, orders.list,
   orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
   orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
 to hazina_user;

@@ -14,6 +14,16 @@ const DUE_PAYOUTS = 2000;
 const floor = (app) => () =>
   loadSql(app.stack.dbUrl, "insert into floor (wallet, amount) values (:wallet, 1000)", WALLETS, SECONDS);
 const startApi = (app) => new FunctionProcess("api", app.stack.env).start();
+const balanceRequests = (app) =>
+  app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
+
+/** A worker that has seen every active user's token once, as one that has been up for a minute has. */
+async function startWarmApi(app) {
+  const [api, requests] = [await startApi(app), balanceRequests(app)];
+  for (let sent = 0; sent < ACTIVE_USERS;) await loadHttp(api.port, () => requests[sent++ % ACTIVE_USERS], 1);
+  return api;
+}
+
 const startBare = (app) =>
   new FunctionProcess("bare", app.stack.env, { script: "tests/bench/bare.ts" }).start();
 
@@ -60,8 +70,8 @@ async function checkout(app, report) {
     WALLETS - ACTIVE_USERS
   })::text)::uuid) sellers (seller)
     returning id`;
-  await app.tamper((sql) => sql`vacuum analyze orders.checkouts`);
-  await using api = await startApi(app);
+  await app.tamper((sql) => sql`vacuum orders.checkouts`);
+  await using api = await startWarmApi(app);
   let paid = 0;
   const pay = () =>
     httpRequest(
@@ -70,6 +80,9 @@ async function checkout(app, report) {
       app.tokens[paid % ACTIVE_USERS],
       '{"paymentMethod":"WALLET"}',
     );
+  // Until the new tables have rows and statistics, Postgres plans for empty ones.
+  await loadHttp(api.port, pay, SECONDS);
+  await app.tamper((sql) => sql`analyze`);
   report.rates(
     "Checkout over HTTP, against the floor",
     await sideBySide(() => loadHttp(api.port, pay, SECONDS), floor(app)),
@@ -78,9 +91,9 @@ async function checkout(app, report) {
 }
 
 async function balance(app, report) {
-  await using api = await startApi(app);
+  await using api = await startWarmApi(app);
   await using bare = await startBare(app);
-  const requests = app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
+  const requests = balanceRequests(app);
   let sent = 0;
   const load = ({ port }) => () => loadHttp(port, () => requests[sent++ % ACTIVE_USERS], SECONDS);
   report.rates("Balance, against a bare route", await sideBySide(load(api), load(bare)), 0.4);

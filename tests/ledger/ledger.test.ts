@@ -27,9 +27,9 @@ Deno.test("the database refuses a posting that does not balance, or moves nothin
   await assert.rejects(post(`ledger.credit(${id}, 10, 'SALE')`), /sum to zero/);
   await assert.rejects(
     post(`ledger.debit(-7, 0, 'SALE'), ledger.credit(${id}, 0, 'SALE')`),
-    /must move money/,
+    /needs legs/,
   );
-  await assert.rejects(post(""), /must move money/);
+  await assert.rejects(post(""), /needs legs/);
 });
 
 Deno.test("an entry written past the posting function must balance too", async () => {
@@ -41,6 +41,18 @@ Deno.test("an entry written past the posting function must balance too", async (
   );
 });
 
+Deno.test("such entries need a posting, and a running balance exactly when they are a wallet's", async () => {
+  const id = await account(5);
+  const insert = (posting, account, sequence) =>
+    app
+      .sql`insert into ledger.entries (posting_id, account_id, created_at, sequence, type, amount, balance_after)
+      values (${posting}, -7, now(), null, 'SALE', -1, null), (${posting}, ${account}, now(), ${sequence}, 'SALE', 1, ${sequence})`;
+  const [{ last }] = await app.sql`select max(id) as last from ledger.postings`;
+  await assert.rejects(insert(0, -6, null), /legs a posting/);
+  await assert.rejects(insert(last, id, null), /running balance/);
+  await assert.rejects(insert(last, -6, 1), /running balance/);
+});
+
 Deno.test("a leg cannot be negative, NaN, infinite, null or finer than a cent", async () => {
   const id = await account(100);
   for (const amount of ["-1", "NaN", "Infinity", null, "0.001"]) {
@@ -50,7 +62,7 @@ Deno.test("a leg cannot be negative, NaN, infinite, null or finer than a cent", 
 
 Deno.test("a wallet cannot go below zero, and an unknown account takes nothing", async () => {
   const id = await account(100);
-  await assert.rejects(transfer(id, -7, "100.01"), /balance_is_never_negative/);
+  await assert.rejects(transfer(id, -7, "100.01"), /money_is_never_negative/);
   await assert.rejects(transfer(-7, 987654321, 1), /no rows/);
   await assert.rejects(transfer(-99, id, 1), /account_exists/);
 });

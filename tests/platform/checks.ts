@@ -98,7 +98,7 @@ Deno.test("the migrations and sql/ build the same database", async () => {
     ]))
       .replace(/^\\(un)?restrict .*$/gm, ""),
     rows: await Promise.all(
-      ["channels.banks", "api.rate_groups", "settings.entries"].map(async (
+      ["channels.banks", "payment_methods.fields", "settings.entries"].map(async (
         table,
       ) => [...await sql.unsafe(`select t::text from ${table} t order by 1`)]),
     ),
