@@ -34,7 +34,7 @@ export class Worker {
   readonly sql: Sql;
   #servicesFor?: Promise<(log: Log) => Services>;
 
-  constructor(private readonly env: Env, readonly log: Log = createLog()) {
+  constructor(readonly env: Env, readonly log: Log = createLog()) {
     this.sql = connect(env);
   }
 

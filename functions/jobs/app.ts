@@ -1,11 +1,13 @@
-import { Hono } from "hono";
+import { type Context, Hono } from "hono";
 import { z } from "zod";
+import { ConfigError } from "../_shared/config.ts";
 import { isSameSecret } from "../_shared/keys.ts";
 import { describeError, withFields } from "../_shared/log.ts";
 import { SentTransfer } from "../_shared/selcom/payouts.ts";
 import type { Services, Worker } from "../_shared/services.ts";
 import { queryPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp } from "../_shared/settlement/top-ups.ts";
+import { diagnose } from "./diagnose.ts";
 import { drain, type Tally } from "./drain.ts";
 import { reconcile } from "./reconcile.ts";
 
@@ -47,12 +49,16 @@ const JOBS: Record<string, Job> = {
 
 const Order = z.object({ limit: z.int().min(1).max(1000) }).catch({ limit: 100 });
 
+function knowsSecret(c: Context, secret?: string): boolean {
+  return !!secret && isSameSecret(c.req.header("X-Jobs-Secret") ?? "", secret);
+}
+
 export function createJobs(worker: Worker): Hono {
   const app = new Hono().basePath("/jobs");
 
   app.use(async (c, next) => {
     const { config } = await worker.services();
-    if (isSameSecret(c.req.header("X-Jobs-Secret") ?? "", config.JOBS_SECRET)) return await next();
+    if (knowsSecret(c, config.JOBS_SECRET)) return await next();
     return c.json({ message: "The jobs secret is missing or wrong." }, 401);
   });
 
@@ -66,8 +72,14 @@ export function createJobs(worker: Worker): Hono {
     });
   }
 
+  app.post("/diagnosis", async (c) => c.json(await diagnose(await worker.services())));
+
   app.onError((error, c) => {
     worker.log("error", "job.failed", { path: c.req.path, error: describeError(error) });
+    // The doctor is told which variables are wrong, if it knows the one that is right.
+    if (error.cause instanceof ConfigError && knowsSecret(c, worker.env.JOBS_SECRET)) {
+      return c.json({ message: error.cause.message }, 503);
+    }
     return c.json({ message: "The job could not run. Its log says why." }, 503);
   });
   return app;

@@ -3,6 +3,8 @@ import { z } from "zod";
 import { scenarioOf } from "./scenarios.ts";
 import type { Simulator } from "./wire.ts";
 
+const CREDIT = 100_000;
+
 const Sender = z.string().min(1).max(11);
 const Phone = z.string().regex(/^\d{9,15}$/);
 
@@ -29,6 +31,8 @@ export const sms = new Hono<Simulator>()
     }
     return c.json({ code: 120, message: "Invalid Authentication Parameters" }, 401);
   })
+  .get("/public/v1/vendors/balance", (c) => c.json({ data: { credit_balance: CREDIT } }))
+  .get("/api/sms/v1/balance", (c) => c.json({ sms_balance: CREDIT }))
   .post("/v1/send", async (c) => {
     const request = BeemRequest.safeParse(await c.req.json().catch(() => null)).data;
     if (!request) return c.json({ code: 113, message: "Malformed request" }, 400);

@@ -19,11 +19,13 @@ Hazina is running ${
     sandbox ? "as a sandbox" : "LIVE, against the gateways that you configured"
   }. Ctrl-C stops it.
 
-  API    ${apiUrl}/api/v1
-  Keys   ${dataDir}/stack.json
+  Console    ${apiUrl}/console/
+  Reference  ${apiUrl}/reference/
+  API        ${apiUrl}/api/v1
+  Keys       ${dataDir}/stack.json
 `;
   return !sandbox ? heading : `${heading}
-Try signing in by phone, and reading your balance:
+Open the console to click through a top-up and a withdrawal. Or sign in by phone, and read your balance:
 
   curl ${apiUrl}/auth/v1/otp -d '{"phone":"255712345678"}'
   curl ${apiUrl}/functions/v1/sandbox/phones/255712345678

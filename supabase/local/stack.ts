@@ -15,6 +15,7 @@ import { startCron } from "./cron.ts";
 import { loadSecrets, lockDataDir, type Secrets, writeJson } from "./data-dir.ts";
 import { type Handler, startGateway } from "./gateway.ts";
 import { type Net, startNet } from "./net.ts";
+import { servePage } from "./pages.ts";
 import { claimPort, LOOPBACK } from "./ports.ts";
 import { Cluster, type ClusterOptions } from "./postgres.ts";
 import { Problem } from "./problem.ts";
@@ -101,6 +102,10 @@ export async function startStack(options: StackOptions = {}): Promise<Stack> {
     apiUrl,
     config.SEND_SMS_HOOK_SECRET,
   ).fetch;
+
+  const pageConfig = { supabaseUrl: apiUrl, publishableKey: secrets.publishableKey, sandbox };
+  for (const page of ["console", "reference"] as const) routes[page] = servePage(page, pageConfig);
+  routes[""] = () => Response.redirect(`${apiUrl}/console/`);
 
   const stopped = cleanUp.adopt(new AbortController(), (controller) => controller.abort()).signal;
   const net = await startNet(sql, log, stopped);

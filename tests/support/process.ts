@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { redirected } from "../../supabase/local/gateway.ts";
 import { claimPort } from "../../supabase/local/ports.ts";
@@ -8,6 +9,13 @@ export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export async function run([program, ...args], options = {}) {
   const { code, stdout, stderr } = await new Deno.Command(program, { args, cwd: ROOT, ...options }).output();
   return { code, output: new TextDecoder().decode(stdout) + new TextDecoder().decode(stderr) };
+}
+
+/** Gives what the command printed, and fails with it if the command does. */
+export async function succeed(command, options) {
+  const { code, output } = await run(command, options);
+  assert.equal(code, 0, output);
+  return output;
 }
 
 /** One edge function in a process of its own, which can be killed. */

@@ -1,5 +1,5 @@
 /**
- * `deno task platform`: what the stand-ins cannot show. It runs on Debian's Postgres 15 with the real pg_cron,
+ * What the stand-ins cannot show. This runs on Debian's Postgres 15 with the real pg_cron,
  * the Supabase CLI and the edge runtime's version of Deno. `.ci/run` lists the packages that it needs.
  */
 import { buildSchema } from "../../scripts/migrations.ts";
@@ -9,16 +9,11 @@ import { installStandIns, withSql } from "../../supabase/local/schema.ts";
 import { simulate } from "../simulation/simulate.ts";
 import { App } from "../support/app.ts";
 import { assert, eventually, ok } from "../support/assert.ts";
-import { FunctionProcess, run } from "../support/process.ts";
+import { registerMerchant } from "../support/market.ts";
+import { FunctionProcess, succeed } from "../support/process.ts";
 
 const BIN_DIR = "/usr/lib/postgresql/15/bin";
 const EDGE_DENO = ["npx", "-y", "deno@2.1.4"];
-
-async function succeed(command, options) {
-  const { code, output } = await run(command, options);
-  assert.equal(code, 0, output);
-  return output;
-}
 
 function supabase(...args) {
   const env = { SUPABASE_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1", PGSSLMODE: "disable" };
@@ -123,6 +118,25 @@ Deno.test("the main flow passes with the functions on the edge runtime's Deno", 
     app.stack.routes[name] = (await worker.start()).handler;
   }
   await tour(app.stack, () => {});
+
+  // These load libraries of their own.
+  const merchant = await registerMerchant(app);
+  ok(
+    await merchant.post("/payment-methods", {
+      paymentMethodType: "BANK_TRANSFER",
+      methodDetails: { bankName: "NMB", accountNumber: "20110012345", accountHolderName: "SHOP" },
+    }),
+  );
+  for (
+    const path of [
+      "/openapi.json",
+      ...["csv", "pdf"].map((format) =>
+        `/transaction-history/statement?startDate=2026-01-01&endDate=2099-01-01&format=${format}`
+      ),
+    ]
+  ) {
+    assert.equal((await merchant.get(path)).status, 200, path);
+  }
 
   const user = await app.funded(50_000, { destination: "255754999003" });
   const payout = await user.withdraw();

@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+// `npx hazina COMMAND` runs the project's own scripts, on the Deno that is installed with this package.
+import { execFileSync, spawn } from "node:child_process";
+import { createRequire } from "node:module";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+const SCRIPTS = new Map([
+  ["dev", "supabase/local/dev.ts"],
+  ["demo", "scripts/demo.ts"],
+  ["doctor", "scripts/doctor.ts"],
+]);
+
+const USAGE = `Usage: hazina COMMAND
+
+  dev     Run a sandbox until it is stopped. It reads PORT, DB_PORT and DATA_DIR.
+  demo    Take a few customers through a sandbox of their own.
+  doctor  Check the deployment at DATABASE_URL, or the sandbox in DATA_DIR.`;
+
+/** @param {string} path */
+const inPackage = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+/** The program itself: its npm wrapper would not pass signals on to it. */
+function findDeno() {
+  try {
+    const wrapper = createRequire(import.meta.url).resolve("deno/bin.cjs");
+    return execFileSync(process.execPath, [wrapper, "eval", "--no-config", "console.log(Deno.execPath())"])
+      .toString().trim();
+  } catch {
+    console.error(
+      "This command needs the optional package deno. Install it with: npm install --save-dev deno@2.9.6",
+    );
+    process.exit(1);
+  }
+}
+
+const [command = "", ...args] = process.argv.slice(2);
+const script = SCRIPTS.get(command);
+if (!script) {
+  const wasAsked = ["help", "--help", "-h"].includes(command);
+  console[wasAsked ? "log" : "error"](USAGE);
+  process.exit(wasAsked ? 0 : 1);
+}
+
+const child = spawn(findDeno(), [
+  "run",
+  "-A",
+  "--quiet",
+  "--config",
+  inPackage("deno.json"),
+  inPackage(script),
+  ...args,
+], { stdio: "inherit" });
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill("SIGTERM"));
+child.on("exit", (code) => process.exit(code ?? 1));

@@ -1,0 +1,77 @@
+/// <reference lib="dom" />
+/// <reference lib="dom.iterable" />
+import { render, type VNode } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { type Config, connect, loadConfig, useSignedIn } from "./connection.ts";
+import { Problem } from "./forms.tsx";
+import { inWords } from "./rows.tsx";
+import { Audit } from "./views/audit.tsx";
+import { Books } from "./views/books.tsx";
+import { Merchants } from "./views/merchants.tsx";
+import { Review } from "./views/review.tsx";
+import { Sandbox } from "./views/sandbox.tsx";
+import { Search } from "./views/search.tsx";
+import { Settings } from "./views/settings.tsx";
+import { SignIn } from "./views/sign-in.tsx";
+
+const STAFF_VIEWS = new Map(
+  Object.entries({
+    review: Review,
+    search: Search,
+    merchants: Merchants,
+    books: Books,
+    settings: Settings,
+    audit: Audit,
+  }),
+);
+
+function useHash(): string {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
+  return hash.slice(1);
+}
+
+function Console({ config }: { config: Config }): VNode {
+  const [operator, customer] = useMemo(() => [connect(config, "operator"), connect(config, "customer")], [
+    config,
+  ]);
+  const signedIn = useSignedIn(operator);
+  const names = [...config.sandbox ? ["sandbox"] : [], ...STAFF_VIEWS.keys()];
+  const hash = useHash();
+  const current = names.includes(hash) ? hash : names[0];
+  const View = STAFF_VIEWS.get(current);
+
+  return (
+    <>
+      <header>
+        <h1>Hazina</h1>
+        <nav aria-label="Views">
+          {names.map((name) => (
+            <a key={name} href={`#${name}`} aria-current={name === current ? "page" : undefined}>
+              {inWords(name)}
+            </a>
+          ))}
+        </nav>
+        {signedIn && (
+          <button
+            type="button"
+            title={signedIn}
+            onClick={() => operator.auth.signOut({ scope: "local" })}
+          >
+            Sign out
+          </button>
+        )}
+      </header>
+      <main>
+        {!View && <Sandbox customer={customer} simulatorUrl={`${config.supabaseUrl}/functions/v1/sandbox`} />}
+        {View && signedIn === null && <SignIn operator={operator} sandbox={config.sandbox} />}
+        {View && signedIn && <View api={operator.api} />}
+      </main>
+    </>
+  );
+}
+
+render(
+  await loadConfig().then((config) => <Console config={config} />, (error) => <Problem error={error} />),
+  document.body,
+);

@@ -1,0 +1,29 @@
+import type { VNode } from "preact";
+import { type Connection, orThrow } from "../connection.ts";
+import { Field, Form, type Values } from "../forms.tsx";
+
+/** Made by supabase/seed.sql, so it exists only in a sandbox. */
+const SANDBOX_ADMIN = { email: "admin@hazina.test", password: "sandbox-admin" };
+
+export function SignIn({ operator, sandbox }: { operator: Connection; sandbox: boolean }): VNode {
+  const signIn = async ({ email, password }: Values) =>
+    orThrow(await operator.auth.signInWithPassword({ email, password }));
+  return (
+    <div class="narrow">
+      {sandbox && (
+        <Form
+          class="card"
+          action="Sign in as the sandbox admin"
+          onSubmit={() => signIn(SANDBOX_ADMIN)}
+        >
+          <p>This sandbox comes with a super admin.</p>
+        </Form>
+      )}
+      <Form class="card" action="Sign in" onSubmit={signIn}>
+        <h2>Staff sign-in</h2>
+        <Field label="Email" name="email" type="email" autocomplete="username" />
+        <Field label="Password" name="password" type="password" autocomplete="current-password" />
+      </Form>
+    </div>
+  );
+}

@@ -1,0 +1,140 @@
+/** A customer's app, as small as one can be. It is also an example of using the client. */
+import type { VNode } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { Hazina } from "../../typescript/src/index.ts";
+import { Field, Form, type Values } from "../forms.tsx";
+import { List, useLoad } from "../loading.tsx";
+import { inWords, joined, Row, shillings, when } from "../rows.tsx";
+
+/** Shows a form for a code, and gives what `check` makes of the first one that it accepts. */
+export type AskForCode = <Result>(
+  question: string,
+  check: (code: string) => Promise<Result>,
+) => Promise<Result>;
+
+interface WalletProps {
+  api: Hazina;
+  phone: string;
+  /** Changes when the phone has answered a prompt. */
+  answers: number;
+  askForCode: AskForCode;
+}
+
+const OUTCOMES = {
+  "255754999002": "A number that is refused",
+  "255754999003": "A number that succeeds slowly",
+  "255754999004": "A number that fails slowly",
+  "255754999005": "A number that never settles",
+};
+
+function NumberChoice({ label, phone }: { label: string; phone: string }): VNode {
+  return (
+    <label>
+      {label}
+      <select name="number">
+        {Object.entries({ [phone]: "My phone", ...OUTCOMES }).map(([number, name]) => (
+          <option key={number} value={number}>{name}</option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+export function Wallet({ api, phone, answers, askForCode }: WalletProps): VNode {
+  const [news, setNews] = useState("");
+  const version = `${answers} ${news}`;
+  const balance = useLoad(() => api.get("/wallet/balance"), version);
+  const leaving = useMemo(() => new AbortController(), []);
+  useEffect(() => () => leaving.abort(), []);
+
+  const reportAs = (what: string) => ({
+    signal: leaving.signal,
+    onUpdate: (
+      { status, failureReason, createdAt }: {
+        status: string;
+        failureReason: string | null;
+        createdAt: string;
+      },
+    ) => setNews(joined(`${what} at ${createdAt.slice(11)}`, inWords(status), failureReason)),
+  });
+  const report = (error: Error) => setNews(error.message);
+
+  async function topUp({ amount, number }: Values): Promise<void> {
+    api.waitForTopUp(await api.topUp({ channel: "MPESA", amount, msisdn: number }), reportAs("Top-up")).catch(
+      report,
+    );
+  }
+
+  async function channelFor(destination: string): Promise<string> {
+    const known = (await api.get("/disbursement/channels")).find((channel) =>
+      channel.destinationDisplay.endsWith(destination.slice(-3))
+    );
+    if (known) return known.channelId;
+    const account = { channelType: "MPESA", destination } as const;
+    const { confirmationToken, accountHolderName } = await api.post("/disbursement/channels/lookup", {
+      body: account,
+    });
+    const { otpToken } = await api.post("/disbursement/channels/add", {
+      body: { ...account, confirmationToken },
+    });
+    const added = await askForCode(
+      `First, add ${accountHolderName} as a channel.`,
+      (otpCode) => api.post("/disbursement/channels/add/confirm", { body: { otpToken, otpCode } }),
+    );
+    if (!added.isUsable) {
+      throw new Error(
+        `Only a first channel skips cooling: this one works from ${
+          when(added.activatesAt)
+        }. Try a new customer.`,
+      );
+    }
+    return added.channelId;
+  }
+
+  async function withdraw({ amount, number }: Values): Promise<void> {
+    const started = await api.withdraw({ channelId: await channelFor(number), amount });
+    const { requestedAmount, platformFee, selcomFee, totalDebited } = started;
+    const fees = `a ${shillings(platformFee)} platform fee and a ${shillings(selcomFee)} transfer fee`;
+    await askForCode(
+      `Send ${shillings(requestedAmount)}? With ${fees}, that is ${shillings(totalDebited)}.`,
+      (code) => api.confirmWithdrawal(started, code),
+    );
+    api.waitForWithdrawal(started, reportAs("Withdrawal")).catch(report);
+  }
+
+  return (
+    <>
+      <section class="card balance" aria-label="Balance">
+        <h2>Balance</h2>
+        <strong>{balance.data ? shillings(balance.data.balance) : "…"}</strong>
+        <p role="status">{news || "Top up, and enter the PIN on the phone."}</p>
+      </section>
+      <div class="pair">
+        <Form class="card" action="Top up" onSubmit={topUp}>
+          <Field label="Top up (TZS)" name="amount" inputMode="numeric" defaultValue="50,000" />
+          <NumberChoice label="From" phone={phone} />
+        </Form>
+        <Form class="card" action="Withdraw" onSubmit={withdraw}>
+          <Field label="Withdraw (TZS)" name="amount" inputMode="numeric" defaultValue="10,000" />
+          <NumberChoice label="To" phone={phone} />
+        </Form>
+      </div>
+      <List
+        title="History"
+        empty="Nothing yet."
+        version={version}
+        load={(query) => api.get("/transaction-history", { query })}
+      >
+        {(row) => (
+          <Row
+            key={row.id}
+            title={row.title}
+            status={row.status}
+            amount={row.displayAmount}
+            details={[joined(row.description, row.transactionRef)]}
+          />
+        )}
+      </List>
+    </>
+  );
+}

@@ -1,0 +1,52 @@
+/** The shapes of requests and replies, read from the types that the OpenAPI document generates. */
+import type { components, paths } from "../api.d.ts";
+
+export type Schemas = components["schemas"];
+export type Method = "get" | "post" | "put" | "patch" | "delete";
+
+/** The paths under /api/v1 that take this method. */
+export type Path<M extends Method> = {
+  [P in keyof paths]: paths[P][M] extends { responses: unknown }
+    ? P extends `/api/v1${infer Short}` ? Short : never
+    : never;
+}[keyof paths];
+
+type Operation<M extends Method, P extends string> = paths[`/api/v1${P}` & keyof paths][M];
+
+type Json<Holder> = Holder extends { content: { "application/json": infer Value } } ? Value : never;
+
+/** A part that has nothing required may be left out, and one that the route does not have must be. */
+type Part<Name extends string, Value> = [Value] extends [never] ? { [Key in Name]?: never }
+  : Record<never, never> extends Value ? { [Key in Name]?: Value }
+  : { [Key in Name]: Value };
+
+export type Input<M extends Method, P extends string> = Operation<M, P> extends
+  { parameters: { path?: infer Params; query?: infer Query }; requestBody?: infer Body } ?
+    & Part<"params", NonNullable<Params>>
+    & Part<"query", NonNullable<Query>>
+    & Part<"body", Json<Body>>
+    & Options
+  : never;
+
+/** The envelope's `data`, or a Blob for a file. */
+export type Output<M extends Method, P extends string> = Operation<M, P> extends
+  { responses: { 200: infer Reply } }
+  ? [Json<Reply>] extends [never] ? Blob : Json<Reply> extends { data: infer Data } ? Data : Blob
+  : never;
+
+export type Call<M extends Method> = <P extends Path<M>>(
+  path: P,
+  ...input: Record<never, never> extends Input<M, P> ? [input?: Input<M, P>] : [input: Input<M, P>]
+) => Promise<Output<M, P>>;
+
+export interface Options {
+  signal?: AbortSignal;
+}
+
+/** The part of a supabase-js client that is used. */
+export interface Supabase {
+  auth: {
+    getSession(): Promise<{ data: { session: { access_token: string } | null } }>;
+    refreshSession(): Promise<{ data: { session: { access_token: string } | null } }>;
+  };
+}

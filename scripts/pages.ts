@@ -1,0 +1,45 @@
+/** The static pages: the console and the API reference. `deno task console [FOLDER]` writes the console's files. */
+import { fileURLToPath } from "node:url";
+
+const inProject = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+
+const PAGES = {
+  console: { entry: "main.tsx", files: ["index.html", "style.css"] },
+  reference: { entry: "main.ts", files: ["index.html"] },
+};
+export type Page = keyof typeof PAGES;
+
+/** The text of each of a page's files, by name. The page also fetches a config.json, which its host provides. */
+export async function buildPage(page: Page): Promise<Record<string, string>> {
+  const { entry, files } = PAGES[page];
+  const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: [
+      "bundle",
+      "--quiet",
+      "--platform=browser",
+      "--minify",
+      "--config",
+      inProject("deno.json"),
+      inProject(`clients/${page}/${entry}`),
+    ],
+  }).output();
+  if (!success) throw new Error(`The ${page} could not be bundled: ${new TextDecoder().decode(stderr)}`);
+
+  const texts = files.map(async (
+    name,
+  ) => [name, await Deno.readTextFile(inProject(`clients/${page}/${name}`))]);
+  return { ...Object.fromEntries(await Promise.all(texts)), "main.js": new TextDecoder().decode(stdout) };
+}
+
+if (import.meta.main) {
+  const [folder = "dist"] = Deno.args;
+  await Deno.mkdir(folder, { recursive: true });
+  for (const [name, text] of Object.entries(await buildPage("console"))) {
+    await Deno.writeTextFile(`${folder}/${name}`, text);
+  }
+  console.log(
+    `Wrote the console to ${folder}/. Put this beside it as config.json, and host the folder anywhere:
+
+  {"supabaseUrl": "https://PROJECT.supabase.co", "publishableKey": "sb_publishable_..."}`,
+  );
+}
