@@ -11,7 +11,10 @@ export const when = (time: string): string => time.replace("T", " ").slice(0, 16
 
 /** MANUAL_REVIEW and platformFee as "Manual review" and "Platform fee". */
 export function inWords(name: string): string {
-  const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " ").toLowerCase();
+  const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").replaceAll("_", " ").toLowerCase().replace(
+    "top up",
+    "top-up",
+  ).replace(/\botp\b/, "OTP");
   return words[0].toUpperCase() + words.slice(1);
 }
 

@@ -55,9 +55,10 @@ async function open(path) {
   });
 }
 
-async function decide(page, row, label, note) {
+async function decide(page, row, label, note, amount) {
   await page.press(label, page.getByRole("article").filter({ hasText: row }));
   await page.getByRole("dialog").getByLabel("Note for the audit log").fill(note);
+  if (amount) await page.getByRole("dialog").getByLabel("Amount").fill(amount);
   await page.look("decision");
   await page.press(label, page.getByRole("dialog"));
   await page.getByRole("dialog").waitFor({ state: "detached" });
@@ -126,6 +127,8 @@ Deno.test("an admin works through every view, and HTML in a name or a note shows
   await page.see("No payout matches");
   await decide(page, `User ${seller.id}`, "Freeze", "Under investigation");
   await page.see("Frozen");
+  await decide(page, `User ${seller.id}`, "Adjust", "Charged back", "-4,000");
+  await page.see("15,000 TZS");
   await page.look("search");
 
   await go("Merchants");
@@ -137,7 +140,7 @@ Deno.test("an admin works through every view, and HTML in a name or a note shows
   await go("Books");
   await page.getByRole("img", { name: "Money in and out by day" }).waitFor();
   await page.look("books");
-  await decide(page, "Top up amount differs", "Close", "Repaid");
+  await decide(page, "Top-up amount differs", "Close finding", "Repaid");
   await page.see("Nothing is amiss");
 
   await go("Settings");

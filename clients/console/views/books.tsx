@@ -61,7 +61,7 @@ export function Books({ api }: { api: Hazina }): VNode {
               {findings.map(({ id, kind, message, subjectId, createdAt }) => (
                 <Row key={id} title={inWords(kind)} details={[message, joined(when(createdAt), subjectId)]}>
                   <Decision
-                    label="Close"
+                    label="Close finding"
                     question="Closing a finding moves no money."
                     onDecide={({ note }) =>
                       api.post("/admin/findings/{findingId}/close", {

@@ -1,13 +1,20 @@
 import { Fragment, type VNode } from "preact";
-import { useState } from "preact/hooks";
-import type { Hazina, Schemas } from "../../typescript/src/index.ts";
-import { Decision, Field, Form } from "../forms.tsx";
+import { useMemo, useState } from "preact/hooks";
+import { type Hazina, newIdempotencyKey, type Schemas } from "../../typescript/src/index.ts";
+import { Decision, Field, Form, type Values } from "../forms.tsx";
 import { List } from "../loading.tsx";
 import { inWords, joined, Row, when } from "../rows.tsx";
 import { PayoutRow, type RowProps } from "./review.tsx";
 
 function WalletRow({ api, subject: wallet, reload }: RowProps<Schemas["StaffWallet"]>): VNode {
   const params = { walletId: wallet.walletId };
+  // The key lasts until the wallet is seen to change, so that trying again after a lost reply adjusts once.
+  const idempotencyKey = useMemo(newIdempotencyKey, [wallet]);
+  const adjust = ({ amount, note }: Values) =>
+    api.post(amount.trim().startsWith("-") ? "/wallet/withdraw" : "/wallet/topup", {
+      body: { ...params, amount: amount.replace("-", ""), description: note, idempotencyKey },
+    });
+
   return (
     <Row
       title={wallet.userName}
@@ -18,6 +25,14 @@ function WalletRow({ api, subject: wallet, reload }: RowProps<Schemas["StaffWall
         wallet.deactivationReason && `Reason: ${wallet.deactivationReason}`,
       ]}
     >
+      <Decision
+        label="Adjust"
+        question={`Record money that moved outside Selcom. A minus takes it from ${wallet.userName}. They will see the note.`}
+        onDecide={adjust}
+        onDone={reload}
+      >
+        <Field label="Amount (TZS)" name="amount" />
+      </Decision>
       {wallet.deactivatedBy !== "ADMIN" && (
         <Decision
           label="Freeze"

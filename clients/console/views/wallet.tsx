@@ -1,7 +1,7 @@
 /** A customer's app, as small as one can be. It is also an example of using the client. */
 import type { VNode } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Hazina } from "../../typescript/src/index.ts";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Hazina, PollOptions, Schemas } from "../../typescript/src/index.ts";
 import { Field, Form, type Values } from "../forms.tsx";
 import { List, useLoad } from "../loading.tsx";
 import { inWords, joined, Row, shillings, when } from "../rows.tsx";
@@ -44,20 +44,20 @@ export function Wallet({ api, phone, answers, askForCode }: WalletProps): VNode 
   const [news, setNews] = useState("");
   const version = `${answers} ${news}`;
   const balance = useLoad(() => api.get("/wallet/balance"), version);
-  const leaving = useMemo(() => new AbortController(), []);
-  useEffect(() => () => leaving.abort(), []);
+  const following = useRef<AbortController>(undefined);
+  useEffect(() => () => following.current?.abort(), []);
 
-  const reportAs = (what: string) => ({
-    signal: leaving.signal,
-    onUpdate: (
-      { status, failureReason, createdAt }: {
-        status: string;
-        failureReason: string | null;
-        createdAt: string;
-      },
-    ) => setNews(joined(`${what} at ${createdAt.slice(11)}`, inWords(status), failureReason)),
-  });
-  const report = (error: Error) => setNews(error.message);
+  /** Shows the progress of the latest top-up or withdrawal, and stops polling the one before. */
+  function reportAs(what: string): PollOptions<Schemas["TopUp" | "Withdrawal"]> {
+    following.current?.abort();
+    following.current = new AbortController();
+    return {
+      signal: following.current.signal,
+      onUpdate: ({ status, failureReason, createdAt }) =>
+        setNews(joined(`${what} at ${createdAt.slice(11)}`, inWords(status), failureReason)),
+    };
+  }
+  const report = (error: Error) => error.name === "AbortError" || setNews(error.message);
 
   async function topUp({ amount, number }: Values): Promise<void> {
     api.waitForTopUp(await api.topUp({ channel: "MPESA", amount, msisdn: number }), reportAs("Top-up")).catch(

@@ -24,5 +24,7 @@ export function isRecord(value) {
 /** A reply from something in between, such as a proxy, has no envelope. */
 export function refusalFrom(response, envelope) {
     const { message, code, data } = isRecord(envelope) ? envelope : {};
-    return new HazinaError(typeof message === "string" ? message : `The server answered with HTTP ${response.status}.`, response.status, typeof code === "string" ? code : `HTTP_${response.status}`, isRecord(data) ? Object.fromEntries(Object.entries(data).map(([field, problem]) => [field, String(problem)])) : {}, Number(response.headers.get("Retry-After")) || undefined);
+    return new HazinaError(typeof message === "string" ? message : `The server answered with HTTP ${response.status}.`, response.status, typeof code === "string" ? code : `HTTP_${response.status}`, isRecord(data)
+        ? Object.fromEntries(Object.entries(data).map(([field, problem]) => [field, String(problem)]))
+        : {}, Number(response.headers.get("Retry-After")) || undefined);
 }

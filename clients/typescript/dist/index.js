@@ -48,9 +48,11 @@ export class Hazina {
      */
     async confirmWithdrawal({ otpToken, disbursementRequestId }, otpCode, options = {}) {
         for (let isRepeat = false;; isRepeat = true) {
-            const lost = await this.post("/disbursement/confirm", { ...options, body: { otpToken, otpCode } }).catch((error) => {
-                if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING"))
+            const lost = await this.post("/disbursement/confirm", { ...options, body: { otpToken, otpCode } })
+                .catch((error) => {
+                if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
                     return error;
+                }
                 throw error;
             });
             if (lost?.retryAfterSeconds)
@@ -68,7 +70,10 @@ export class Hazina {
         return poll(() => this.readWithdrawal(disbursementRequestId, options), pace, this.settings.wait, options);
     }
     readWithdrawal(disbursementRequestId, { signal }) {
-        return this.get("/disbursement/status/{disbursementRequestId}", { params: { disbursementRequestId }, signal });
+        return this.get("/disbursement/status/{disbursementRequestId}", {
+            params: { disbursementRequestId },
+            signal,
+        });
     }
     /** The server checks every reply against the schema that these types are generated from. */
     caller(method) {

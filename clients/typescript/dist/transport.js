@@ -9,7 +9,8 @@ function buildUrl(base, path, { params, query }) {
     const encode = (value) => encodeURIComponent(String(value));
     const filled = path.replace(/\{(\w+)\}/g, (_, name) => encode(isRecord(params) ? params[name] : ""));
     const pairs = Object.entries(isRecord(query) ? query : {}).filter(([, value]) => value !== undefined && value !== null);
-    return base + filled + pairs.map(([name, value], index) => `${index ? "&" : "?"}${name}=${encode(value)}`).join("");
+    return base + filled +
+        pairs.map(([name, value], index) => `${index ? "&" : "?"}${name}=${encode(value)}`).join("");
 }
 export class Transport {
     constructor(supabase, settings) {
@@ -65,12 +66,16 @@ export class Transport {
             });
             if (!response.ok)
                 throw refusalFrom(response, await response.json().catch(() => undefined));
-            return response.headers.has("Content-Disposition") ? await response.blob() : (await response.json()).data;
+            return response.headers.has("Content-Disposition")
+                ? await response.blob()
+                : (await response.json()).data;
         }
         catch (error) {
             if (signal?.aborted)
                 throw abortReason(signal);
-            throw error instanceof HazinaError ? error : new HazinaError("The server could not be reached.", 0, "NETWORK_ERROR");
+            throw error instanceof HazinaError
+                ? error
+                : new HazinaError("The server could not be reached.", 0, "NETWORK_ERROR");
         }
         finally {
             clearTimeout(timer);
