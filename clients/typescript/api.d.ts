@@ -475,11 +475,11 @@ export interface paths {
                          */
                         paymentMethodId?: string | null;
                         billingAddress?: {
-                            street: string;
-                            city: string;
+                            street?: string | null;
+                            city?: string | null;
                             state?: string | null;
-                            postalCode?: string | null;
-                            country: string;
+                            postalCode?: string | number | null;
+                            country?: string | null;
                         } | null;
                         /** @description Made once for each action, and sent again on every retry. */
                         idempotencyKey: string | number;
@@ -1544,7 +1544,7 @@ export interface paths {
                     startDate?: string;
                     /** @description Covers its whole day, or its whole second. */
                     endDate?: string;
-                    /** @description Part of a reference or a description */
+                    /** @description Either reference, or part of a row's own reference or of its description */
                     q?: string;
                 };
                 header?: never;
@@ -1629,7 +1629,7 @@ export interface paths {
                     startDate?: string;
                     /** @description Covers its whole day, or its whole second. */
                     endDate?: string;
-                    /** @description Part of a reference or a description */
+                    /** @description Either reference, or part of a row's own reference or of its description */
                     q?: string;
                 };
                 header?: never;
@@ -1714,7 +1714,7 @@ export interface paths {
                     startDate?: string;
                     /** @description Covers its whole day, or its whole second. */
                     endDate?: string;
-                    /** @description Part of a reference or a description */
+                    /** @description Either reference, or part of a row's own reference or of its description */
                     q?: string;
                 };
                 header?: never;
@@ -1799,7 +1799,7 @@ export interface paths {
                     startDate: string;
                     /** @description Covers its whole day, or its whole second. */
                     endDate: string;
-                    /** @description Part of a reference or a description */
+                    /** @description Either reference, or part of a row's own reference or of its description */
                     q?: string;
                 };
                 header?: never;
@@ -2124,7 +2124,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. Staff can do more with it. */
         get: {
             parameters: {
                 query?: never;

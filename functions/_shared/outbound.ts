@@ -1,3 +1,5 @@
+import { describeError } from "./log.ts";
+
 export interface Call {
   method: "GET" | "POST";
   url: string;
@@ -12,6 +14,8 @@ export interface Reply {
   json: unknown;
   /** What to call this reply when its body says nothing useful. */
   summary: string;
+  /** For the log: why there was no reply. */
+  error?: string;
 }
 
 /**
@@ -43,11 +47,14 @@ export function createCaller(proxyUrl?: string): (call: Call) => Promise<Reply> 
         json: parseJson(await response.text()),
         summary: `HTTP ${response.status}`,
       };
-    } catch {
+    } catch (error) {
+      const summary = abort.signal.aborted ? "timed out" : "connection failed";
+      // A URL may hold a phone number, or the proxy's password.
       return {
         status: 0,
         json: undefined,
-        summary: abort.signal.aborted ? "timed out" : "connection failed",
+        summary,
+        error: describeError(error).replace(/\w+:\/\/[^\s)]+/g, "URL"),
       };
     } finally {
       clearTimeout(timer);

@@ -4,6 +4,8 @@ import { checkOrder, OrderStatus } from "../_shared/selcom/checkout.ts";
 import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
 
+const ORDERS_PER_STATEMENT = 2000;
+
 const Start = z.object({ startedAt: z.string(), fromdate: z.string(), todate: z.string() });
 const ListedOrder = OrderStatus.extend({ order_id: z.coerce.string().pipe(SafeText) });
 
@@ -22,8 +24,15 @@ async function compareOrders(services: Services): Promise<void> {
   if (orders.length < answer.data.length) {
     await reportSilence(services, "list-orders", { ...answer, message: "Some orders could not be read" });
   }
+  for (let start = 0; start < orders.length; start += ORDERS_PER_STATEMENT) {
+    await run("books.compare_orders", {
+      orders: orders.slice(start, start + ORDERS_PER_STATEMENT),
+      startedAt,
+    });
+  }
+  const orderIds = orders.map(({ order_id }) => order_id);
   const unlisted = z.string().array().parse(
-    await run("books.compare_orders", { orders, fromdate, startedAt }),
+    await run("books.finish_reconciliation", { orderIds, fromdate, startedAt }),
   );
   await Promise.all(unlisted.map(async (orderId) => {
     const { outcome } = await checkOrder(selcom, orderId);

@@ -4,5 +4,5 @@ create policy "No request touches its own counter" on api.rate_counters using (f
 grant usage on schema api to hazina_user;
 grant execute on function
   api.call, api.refuse, api.refusal, api.refuse_field, api.fingerprint, api.require_same_request,
-  api.local_time, api.mask, api.random_reference, api.page, api.contains, api.usual_wallet
+  api.local_time, api.mask, api.random_reference, api.page, api.usual_wallet
 to hazina_user;

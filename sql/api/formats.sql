@@ -46,13 +46,6 @@ begin
     'empty', cardinality(p_rows) = 0);
 end $$;
 
--- Whether `p_text` contains `p_part`, in any letter case of any script. Nothing in `p_part` is a wildcard.
-create function api.contains(p_text text, p_part text) returns boolean
-language plpgsql immutable set search_path = '' as $$
-begin
-  return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
-end $$;
-
 -- The wallet that a mobile number was first issued for. Numbers are portable, so this is only a hint.
 create function api.usual_wallet(p_phone text) returns text
 language sql immutable set search_path = ''

@@ -102,3 +102,10 @@ language sql stable set search_path = '' as $$
   ) open (id, total) using (id)
   where balance <> open.total;
 $$;
+
+-- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.
+create function books.check_reconciliation() returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'RECONCILIATION_FAILED', 'schedule', format('No reconciliation has finished since %s.', api.local_time(finished_at))
+  from books.reconciliation where finished_at < now() - interval '26 hours' and not settings.is_sandbox();
+$$;

@@ -36,22 +36,27 @@ begin
   end if;
 end $$;
 
--- Compares Selcom's list with our top-ups. Gives some of the credited orders that the list leaves out. Its
--- paging is undocumented, so those are asked about one by one before they become findings.
-create function books.compare_orders(p_orders jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+-- Compares a piece of Selcom's list with our top-ups.
+create function books.compare_orders(p_orders jsonb, p_started_at timestamptz) returns void
 language plpgsql set search_path = '' as $$
 begin
   perform books.compare_order(order_id, payment_status = 'COMPLETED', amount, p_started_at)
   from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
+end $$;
 
-  return to_jsonb(array(
+-- Gives some of the credited orders that Selcom's list leaves out. Its paging is undocumented, so those are
+-- asked about one by one before they become findings.
+create function books.finish_reconciliation(p_order_ids jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+language sql set search_path = '' as $$
+  update books.reconciliation set finished_at = now();
+  select to_jsonb(array(
     select order_id from (
       select order_id from collection.requests
       where created_at >= p_fromdate::timestamp at time zone interval '3 hours' and completed_at < p_started_at
       except
-      select listed ->> 'order_id' from jsonb_array_elements(p_orders) listed
+      select jsonb_array_elements_text(p_order_ids)
     ) unlisted order by random() limit 100));
-end $$;
+$$;
 
 create function books.record_float(p_balance numeric) returns void
 language sql set search_path = '' as $$

@@ -38,6 +38,8 @@ begin
       v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
     union all
     select * from books.check_system_accounts()
+    union all
+    select * from books.check_reconciliation()
   ) breaches;
 
   -- A slice that came up short has no last element, which starts its sweep again.
@@ -48,5 +50,5 @@ begin
     swept_top_up_id = v_top_ups[v_slice],
     swept_payout_id = v_payouts[v_slice],
     swept_escrow_id = v_escrows[v_slice],
-    checked_at = now();
+    checked_at = case when v_final is null then checked_at else now() end;
 end $$;

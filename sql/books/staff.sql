@@ -30,16 +30,20 @@ begin
     jsonb_build_object('kind', v_finding.kind, 'subjectId', v_finding.subject_id), p_note);
 end $$;
 
--- The system accounts' entries, newest first.
+-- The system accounts' entries, newest first. The published types see escrow from the payer's side, where a
+-- hold is a debit and its end a credit, so that account's entries are shown turned round.
 create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
 language sql stable set search_path = '' as $$
   with matches as not materialized (
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
   select api.page(
     array(
-      select history.to_json(e)
-        || jsonb_build_object('account', (select name from ledger.system_accounts where id = (e).account_id))
-      from (select e from matches order by id desc limit p_size offset p_page * p_size) page),
+      select history.to_json(e) || jsonb_build_object(
+        'account', (select name from ledger.system_accounts where id = (e).account_id),
+        'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
+        'displayAmount', shown)
+      from (select e from matches order by id desc limit p_size offset p_page * p_size) page,
+        lateral (select case (e).account_id when ledger.escrow() then -(e).amount else (e).amount end) amounts (shown)),
     (select count(*) from matches), p_page, p_size);
 $$;
 

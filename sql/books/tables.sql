@@ -30,4 +30,12 @@ create table books.progress (
 
 insert into books.progress default values;
 
+-- When Selcom's list was last compared to its end.
+create table books.reconciliation (
+  is_the_one boolean primary key default true check (is_the_one),
+  finished_at timestamptz not null default now()
+);
+
+insert into books.reconciliation default values;
+
 create type books.breach as (kind text, subject_id text, message text);

@@ -6,7 +6,6 @@ declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_bank text := channels.resolve_bank(p_type, p_bank_code);
 begin
-  perform identity.require_live_session();
   perform wallet.require_active(v_wallet);
   perform wallet.require_trusted_phone(v_wallet);
   if exists (
@@ -62,7 +61,6 @@ declare
   v_channel channels.channels;
   v_refusal jsonb;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   select * into strict v_channel from channels.channels where id = v_id for no key update;
   if v_channel.status = 'DELETED' then

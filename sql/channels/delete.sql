@@ -3,7 +3,6 @@ language plpgsql set search_path = '' as $$
 declare
   v_channel channels.channels;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   v_channel := channels.find(p_id);
   if v_channel.status <> 'ACTIVE' then

@@ -36,9 +36,8 @@ begin
     select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
   end if;
 
-  insert into collection.requests (
-    idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_payment_method_id,
+  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 

@@ -30,7 +30,7 @@ end $$;
 create function collection.report_other_amount(p_request collection.requests, p_paid_amount numeric) returns void
 language sql set search_path = '' as $$
   select books.report_event('TOP_UP_AMOUNT_DIFFERS', p_request.id::text, format(
-    'Selcom shows %s as paid for a top-up of %s. We have credited %s.',
+    'Selcom shows %s as paid for a top-up of %s. At the time, we had credited %s.',
     coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(p_request.amount),
     coalesce(api.shillings(p_request.credited_amount), 'nothing')));
 $$;

@@ -17,7 +17,9 @@ begin
     with matches as not materialized (
       select r, created_at, id from collection.requests r
       where (p_q is null or id = v_id or user_id = any (v_owners) or msisdn = p_phone or order_id = v_order_id)
-        and (p_status is null or collection.status_of(r) = p_status))
+        and (p_status is null or p_status = case
+          when status in ('PENDING', 'AWAITING_CUSTOMER_ACTION') then collection.status_of(r) else status
+        end))
     select api.page(
       array(
         select collection.staff_json(r)

@@ -12,7 +12,6 @@ create table collection.requests (
   channel collection.channel not null,
   amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
   msisdn text,
-  payment_method_id uuid,
   -- Selcom's name for it. Ids of this length are known to be accepted.
   order_id text not null unique default api.random_reference('HZT', 20),
   status collection.status not null default 'PENDING',

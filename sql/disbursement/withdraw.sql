@@ -10,7 +10,6 @@ declare
   v_payout disbursement.payouts;
   v_otp jsonb;
 begin
-  perform identity.require_live_session();
   select * into v_payout from disbursement.payouts where kind = 'WITHDRAWAL' and idempotency_key = p_idempotency_key;
   if found then
     perform api.require_same_request(v_payout.fingerprint, v_fingerprint);
@@ -49,7 +48,6 @@ declare
   v_payout disbursement.payouts;
   v_refusal jsonb;
 begin
-  perform identity.require_live_session();
   select * into strict v_payout from disbursement.payouts where id = v_id;
   if v_payout.debited_at is not null then
     perform api.refuse('ALREADY_PROCESSING');

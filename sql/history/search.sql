@@ -27,14 +27,6 @@ begin
   return v_span;
 end $$;
 
-create function history.mentions(p_entry ledger.entries, p_q text) returns boolean
-language plpgsql stable set search_path = '' as $$
-begin
-  return api.contains((select description from ledger.postings where id = p_entry.posting_id), p_q)
-    or api.contains(ledger.reference(p_entry), p_q)
-    or api.contains('#' || ledger.receipt(p_entry), p_q);
-end $$;
-
 -- Newest first. With no filter but dates, the count and any page follow from sequence numbers, without a scan.
 create function history.search(
   p_page bigint,
@@ -49,6 +41,10 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_span history.span := history.span_of(p_from, p_until);
   v_skipped bigint := p_page * p_size;
+  v_text text := lower(p_q collate "und-x-icu");
+  v_named_id bigint := case when p_q is not null then (ledger.find_entry(p_q)).id end;
+  -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
+  v_may_be_reference boolean := p_q ~* '^#?[0-9]*T?[0-9]*$' and v_named_id is null;
   v_total bigint;
   v_sequences integer[];
 begin
@@ -63,7 +59,9 @@ begin
       where account_id = v_span.account_id and sequence between v_span.first and v_span.last
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
-        and (p_q is null or history.mentions(e, p_q)))
+        and (p_q is null or e.id = v_named_id
+          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0 from ledger.postings where id = posting_id)
+          or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
     into v_total, v_sequences from matches;
   end if;

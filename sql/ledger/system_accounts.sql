@@ -47,7 +47,7 @@ declare
     select virtualtransaction from pg_locks
     where relation = 'ledger.postings'::regclass and mode = 'RowExclusiveLock' and pid <> pg_backend_pid());
 begin
-  for _ in 1..50 loop
+  for _ in 1..150 loop
     if not exists (select from pg_locks where virtualtransaction = any (v_writers)) then
       return v_last;
     end if;

@@ -43,7 +43,6 @@ declare
   v_fingerprint bytea;
   v_checkout orders.checkouts;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   select
     jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),

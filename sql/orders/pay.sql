@@ -46,7 +46,6 @@ declare
   v_order orders.orders;
   v_escrow orders.escrows;
 begin
-  perform identity.require_live_session();
   -- An untouched checkout for one buyer has no order to look for.
   if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
     select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;

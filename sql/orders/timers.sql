@@ -32,7 +32,7 @@ begin
   perform orders.end_all(array(
     select o from orders.orders o
     where due_at <= now() and not (status = 'SHIPPED' and orders.is_release_paused(o))
-    order by due_at limit 1000 for no key update skip locked));
+    order by due_at limit 500 for no key update skip locked));
 end $$;
 
 create function orders.expire_checkouts() returns void
@@ -44,5 +44,5 @@ begin
       from (
         select id, expires_at, seats_taken from orders.checkouts where status = 'OPEN' and expires_at <= now()
         order by expires_at limit 5000 for no key update skip locked) due
-    ) counted where refunds_before < 1000), 'EXPIRED');
+    ) counted where refunds_before < 500), 'EXPIRED');
 end $$;

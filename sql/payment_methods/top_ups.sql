@@ -19,15 +19,15 @@ begin
   end if;
 end $$;
 
--- A completed top-up proves the number, unless the method has been given another one since.
+-- A completed top-up proves its number, whether the app named the method or gave the number itself.
 create function payment_methods.verify() returns trigger
 language plpgsql set search_path = '' as $$
 begin
   update payment_methods.methods set is_verified = true, updated_at = now()
-  where id = new.payment_method_id and details ->> 'phoneNumber' = '+' || new.msisdn and not is_verified;
+  where user_id = new.user_id and details ->> 'phoneNumber' = '+' || new.msisdn and not is_verified;
   return null;
 end $$;
 
 create trigger verify_payment_method after update of status on collection.requests
-for each row when (new.status = 'COMPLETED' and new.payment_method_id is not null)
+for each row when (new.status = 'COMPLETED' and new.msisdn is not null)
 execute function payment_methods.verify();

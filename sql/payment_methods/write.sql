@@ -70,8 +70,11 @@ declare
 begin
   perform wallet.lock_mine();
   v_method := payment_methods.find(p_id);
-  v_method.type := coalesce(p_type, v_method.type);
   v_method.details := v_method.details || p_details;
+  if p_type <> v_method.type and payment_methods.details_for(p_type, v_method.details) - 'gatewayMetadata' = '{}' then
+    perform api.refuse_field('paymentMethodType', 'can only be changed together with details of the new type');
+  end if;
+  v_method.type := coalesce(p_type, v_method.type);
   v_method.billing_address :=
     coalesce(v_method.billing_address || p_billing_address, v_method.billing_address, p_billing_address);
   v_method.metadata := coalesce(p_metadata, v_method.metadata);

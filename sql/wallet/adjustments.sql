@@ -32,7 +32,6 @@ declare
   v_wallet wallet.wallets;
   v_adjustment wallet.adjustments;
 begin
-  perform identity.require_live_session();
   if v_is_settlement then
     perform identity.require_super_admin();
     if p_wallet_id is null or p_idempotency_key is null then

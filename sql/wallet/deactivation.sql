@@ -5,7 +5,6 @@ declare
   v_wallet wallet.wallets := wallet.lock(p_id);
   v_by text := case when v_wallet.user_id = identity.user_id() then 'OWNER' else 'ADMIN' end;
 begin
-  perform identity.require_live_session();
   update wallet.wallets set deactivated_by = v_by, deactivation_reason = p_reason, updated_at = now()
   where id = p_id and (v_by = 'ADMIN' or deactivated_by is distinct from 'ADMIN');
   if v_by = 'ADMIN' then
@@ -18,7 +17,6 @@ language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock(p_id);
 begin
-  perform identity.require_live_session();
   if v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
     if not identity.has_role('SUPER_ADMIN') then
       perform api.refuse('WALLET_NOT_FOUND');

@@ -23,11 +23,13 @@ end $$;
 
 -- Whatever a user starts takes this lock first, so that their requests run one after another. Every debit
 -- holds it too, so a balance that was enough under the lock is still enough when it is posted.
+-- A revoked sign-in cannot take it, and so can start nothing.
 create function wallet.lock_mine() returns wallet.wallets
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets;
 begin
+  perform identity.require_live_session();
   select * into v_wallet from wallet.wallets where user_id = identity.user_id() for no key update;
   if not found then
     perform wallet.open(identity.user_id());
@@ -42,6 +44,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets;
 begin
+  perform identity.require_live_session();
   select * into v_wallet from wallet.wallets where id = p_id for no key update;
   if not found then
     perform api.refuse('WALLET_NOT_FOUND');

@@ -1,5 +1,6 @@
 -- Whoever steals a sign-in can give it a new phone, and would then receive its OTPs. So a new phone has to
--- cool, and the old one is told. A wallet's first phone cools only if there is already money to steal.
+-- cool, and the old one is told. A wallet's first phone cools too, unless the wallet has never been used:
+-- a balance of zero proves nothing, since money can be parked in escrow.
 create function wallet.note_phone_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -13,7 +14,9 @@ begin
 
   update wallet.wallets w set
     phone = new.phone,
-    phone_changed_at = case when w.phone is not null or a.balance > 0 then now() end
+    phone_changed_at = case
+      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id) then now()
+    end
   from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
 
   perform notices.enqueue(v_wallet.phone, format(
@@ -22,8 +25,9 @@ begin
   return null;
 end $$;
 
+-- A soft deletion scrambles the number, which is no change of phone.
 create trigger hazina_note_phone_change after update of phone, phone_confirmed_at on auth.users
-for each row when (new.phone <> '' and new.phone_confirmed_at is not null)
+for each row when (new.phone <> '' and new.phone_confirmed_at is not null and new.deleted_at is null)
 execute function wallet.note_phone_change();
 
 create function wallet.require_trusted_phone(p_wallet wallet.wallets) returns void

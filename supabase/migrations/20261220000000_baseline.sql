@@ -149,7 +149,8 @@ execute function identity.clear_unproven_password();
 create function identity.verified_phone(p_user_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
-  return (select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null);
+  return (
+    select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
 end $$;
 
 create function identity.require_verified_phone() returns text
@@ -261,13 +262,6 @@ begin
     'numberOfElements', cardinality(p_rows),
     'first', p_page = 0,
     'empty', cardinality(p_rows) = 0);
-end $$;
-
--- Whether `p_text` contains `p_part`, in any letter case of any script. Nothing in `p_part` is a wildcard.
-create function api.contains(p_text text, p_part text) returns boolean
-language plpgsql immutable set search_path = '' as $$
-begin
-  return strpos(lower(p_text collate "und-x-icu"), lower(p_part collate "und-x-icu")) > 0;
 end $$;
 
 -- The wallet that a mobile number was first issued for. Numbers are portable, so this is only a hint.
@@ -430,7 +424,7 @@ create policy "No request touches its own counter" on api.rate_counters using (f
 grant usage on schema api to hazina_user;
 grant execute on function
   api.call, api.refuse, api.refusal, api.refuse_field, api.fingerprint, api.require_same_request,
-  api.local_time, api.mask, api.random_reference, api.page, api.contains, api.usual_wallet
+  api.local_time, api.mask, api.random_reference, api.page, api.usual_wallet
 to hazina_user;
 
 -- sql/api/schedule.sql
@@ -742,6 +736,14 @@ create table books.progress (
 
 insert into books.progress default values;
 
+-- When Selcom's list was last compared to its end.
+create table books.reconciliation (
+  is_the_one boolean primary key default true check (is_the_one),
+  finished_at timestamptz not null default now()
+);
+
+insert into books.reconciliation default values;
+
 create type books.breach as (kind text, subject_id text, message text);
 
 -- sql/books/checks.sql
@@ -851,6 +853,13 @@ language sql stable set search_path = '' as $$
   where balance <> open.total;
 $$;
 
+-- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.
+create function books.check_reconciliation() returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'RECONCILIATION_FAILED', 'schedule', format('No reconciliation has finished since %s.', api.local_time(finished_at))
+  from books.reconciliation where finished_at < now() - interval '26 hours' and not settings.is_sandbox();
+$$;
+
 -- sql/books/findings.sql
 
 -- Reports a condition that holds now. It is reported again if it outlasts its finding.
@@ -907,22 +916,27 @@ begin
   end if;
 end $$;
 
--- Compares Selcom's list with our top-ups. Gives some of the credited orders that the list leaves out. Its
--- paging is undocumented, so those are asked about one by one before they become findings.
-create function books.compare_orders(p_orders jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+-- Compares a piece of Selcom's list with our top-ups.
+create function books.compare_orders(p_orders jsonb, p_started_at timestamptz) returns void
 language plpgsql set search_path = '' as $$
 begin
   perform books.compare_order(order_id, payment_status = 'COMPLETED', amount, p_started_at)
   from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
+end $$;
 
-  return to_jsonb(array(
+-- Gives some of the credited orders that Selcom's list leaves out. Its paging is undocumented, so those are
+-- asked about one by one before they become findings.
+create function books.finish_reconciliation(p_order_ids jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
+language sql set search_path = '' as $$
+  update books.reconciliation set finished_at = now();
+  select to_jsonb(array(
     select order_id from (
       select order_id from collection.requests
       where created_at >= p_fromdate::timestamp at time zone interval '3 hours' and completed_at < p_started_at
       except
-      select listed ->> 'order_id' from jsonb_array_elements(p_orders) listed
+      select jsonb_array_elements_text(p_order_ids)
     ) unlisted order by random() limit 100));
-end $$;
+$$;
 
 create function books.record_float(p_balance numeric) returns void
 language sql set search_path = '' as $$
@@ -973,6 +987,8 @@ begin
       v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
     union all
     select * from books.check_system_accounts()
+    union all
+    select * from books.check_reconciliation()
   ) breaches;
 
   -- A slice that came up short has no last element, which starts its sweep again.
@@ -983,7 +999,7 @@ begin
     swept_top_up_id = v_top_ups[v_slice],
     swept_payout_id = v_payouts[v_slice],
     swept_escrow_id = v_escrows[v_slice],
-    checked_at = now();
+    checked_at = case when v_final is null then checked_at else now() end;
 end $$;
 
 -- sql/books/staff.sql
@@ -1020,16 +1036,20 @@ begin
     jsonb_build_object('kind', v_finding.kind, 'subjectId', v_finding.subject_id), p_note);
 end $$;
 
--- The system accounts' entries, newest first.
+-- The system accounts' entries, newest first. The published types see escrow from the payer's side, where a
+-- hold is a debit and its end a credit, so that account's entries are shown turned round.
 create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
 language sql stable set search_path = '' as $$
   with matches as not materialized (
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
   select api.page(
     array(
-      select history.to_json(e)
-        || jsonb_build_object('account', (select name from ledger.system_accounts where id = (e).account_id))
-      from (select e from matches order by id desc limit p_size offset p_page * p_size) page),
+      select history.to_json(e) || jsonb_build_object(
+        'account', (select name from ledger.system_accounts where id = (e).account_id),
+        'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
+        'displayAmount', shown)
+      from (select e from matches order by id desc limit p_size offset p_page * p_size) page,
+        lateral (select case (e).account_id when ledger.escrow() then -(e).amount else (e).amount end) amounts (shown)),
     (select count(*) from matches), p_page, p_size);
 $$;
 
@@ -1060,6 +1080,9 @@ create policy "Super admins close findings" on books.findings for update to hazi
 alter table books.progress enable row level security;
 create policy "Staff see how far the checks have got" on books.progress for select to hazina_staff
   using ((select identity.is_staff()));
+
+alter table books.reconciliation enable row level security;
+create policy "No request reads when we last reconciled" on books.reconciliation using (false);
 
 grant usage on schema books to hazina_staff;
 grant select, update (closed_at) on books.findings to hazina_staff;
@@ -1429,7 +1452,7 @@ declare
     select virtualtransaction from pg_locks
     where relation = 'ledger.postings'::regclass and mode = 'RowExclusiveLock' and pid <> pg_backend_pid());
 begin
-  for _ in 1..50 loop
+  for _ in 1..150 loop
     if not exists (select from pg_locks where virtualtransaction = any (v_writers)) then
       return v_last;
     end if;
@@ -1487,7 +1510,7 @@ grant usage on schema ledger to hazina_user;
 grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
 grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
 grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, ledger.find_entry to hazina_user;
-grant execute on function ledger.subject_named, ledger.system_balances to hazina_staff;
+grant execute on function ledger.subject_named, ledger.system_balances, ledger.escrow to hazina_staff;
 
 -- sql/ledger/schedule.sql
 
@@ -1564,7 +1587,6 @@ declare
   v_wallet wallet.wallets;
   v_adjustment wallet.adjustments;
 begin
-  perform identity.require_live_session();
   if v_is_settlement then
     perform identity.require_super_admin();
     if p_wallet_id is null or p_idempotency_key is null then
@@ -1606,7 +1628,6 @@ declare
   v_wallet wallet.wallets := wallet.lock(p_id);
   v_by text := case when v_wallet.user_id = identity.user_id() then 'OWNER' else 'ADMIN' end;
 begin
-  perform identity.require_live_session();
   update wallet.wallets set deactivated_by = v_by, deactivation_reason = p_reason, updated_at = now()
   where id = p_id and (v_by = 'ADMIN' or deactivated_by is distinct from 'ADMIN');
   if v_by = 'ADMIN' then
@@ -1619,7 +1640,6 @@ language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock(p_id);
 begin
-  perform identity.require_live_session();
   if v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
     if not identity.has_role('SUPER_ADMIN') then
       perform api.refuse('WALLET_NOT_FOUND');
@@ -1657,11 +1677,13 @@ end $$;
 
 -- Whatever a user starts takes this lock first, so that their requests run one after another. Every debit
 -- holds it too, so a balance that was enough under the lock is still enough when it is posted.
+-- A revoked sign-in cannot take it, and so can start nothing.
 create function wallet.lock_mine() returns wallet.wallets
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets;
 begin
+  perform identity.require_live_session();
   select * into v_wallet from wallet.wallets where user_id = identity.user_id() for no key update;
   if not found then
     perform wallet.open(identity.user_id());
@@ -1676,6 +1698,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets;
 begin
+  perform identity.require_live_session();
   select * into v_wallet from wallet.wallets where id = p_id for no key update;
   if not found then
     perform api.refuse('WALLET_NOT_FOUND');
@@ -1708,7 +1731,8 @@ end $$;
 -- sql/wallet/phone_changes.sql
 
 -- Whoever steals a sign-in can give it a new phone, and would then receive its OTPs. So a new phone has to
--- cool, and the old one is told. A wallet's first phone cools only if there is already money to steal.
+-- cool, and the old one is told. A wallet's first phone cools too, unless the wallet has never been used:
+-- a balance of zero proves nothing, since money can be parked in escrow.
 create function wallet.note_phone_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -1722,7 +1746,9 @@ begin
 
   update wallet.wallets w set
     phone = new.phone,
-    phone_changed_at = case when w.phone is not null or a.balance > 0 then now() end
+    phone_changed_at = case
+      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id) then now()
+    end
   from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
 
   perform notices.enqueue(v_wallet.phone, format(
@@ -1731,8 +1757,9 @@ begin
   return null;
 end $$;
 
+-- A soft deletion scrambles the number, which is no change of phone.
 create trigger hazina_note_phone_change after update of phone, phone_confirmed_at on auth.users
-for each row when (new.phone <> '' and new.phone_confirmed_at is not null)
+for each row when (new.phone <> '' and new.phone_confirmed_at is not null and new.deleted_at is null)
 execute function wallet.note_phone_change();
 
 create function wallet.require_trusted_phone(p_wallet wallet.wallets) returns void
@@ -2021,7 +2048,6 @@ create table collection.requests (
   channel collection.channel not null,
   amount ledger.amount not null check (amount > 0 and amount = trunc(amount)),
   msisdn text,
-  payment_method_id uuid,
   -- Selcom's name for it. Ids of this length are known to be accepted.
   order_id text not null unique default api.random_reference('HZT', 20),
   status collection.status not null default 'PENDING',
@@ -2121,9 +2147,8 @@ begin
     select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
   end if;
 
-  insert into collection.requests (
-    idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_payment_method_id,
+  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 
@@ -2184,7 +2209,7 @@ end $$;
 create function collection.report_other_amount(p_request collection.requests, p_paid_amount numeric) returns void
 language sql set search_path = '' as $$
   select books.report_event('TOP_UP_AMOUNT_DIFFERS', p_request.id::text, format(
-    'Selcom shows %s as paid for a top-up of %s. We have credited %s.',
+    'Selcom shows %s as paid for a top-up of %s. At the time, we had credited %s.',
     coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(p_request.amount),
     coalesce(api.shillings(p_request.credited_amount), 'nothing')));
 $$;
@@ -2250,7 +2275,9 @@ begin
     with matches as not materialized (
       select r, created_at, id from collection.requests r
       where (p_q is null or id = v_id or user_id = any (v_owners) or msisdn = p_phone or order_id = v_order_id)
-        and (p_status is null or collection.status_of(r) = p_status))
+        and (p_status is null or p_status = case
+          when status in ('PENDING', 'AWAITING_CUSTOMER_ACTION') then collection.status_of(r) else status
+        end))
     select api.page(
       array(
         select collection.staff_json(r)
@@ -2339,7 +2366,7 @@ create policy "Staff read every top-up" on collection.requests for select to haz
 grant usage on schema collection to hazina_user;
 grant
   select,
-  insert (idempotency_key, fingerprint, channel, amount, msisdn, payment_method_id, expires_at, next_check_at),
+  insert (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at),
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function
@@ -2401,7 +2428,6 @@ declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_bank text := channels.resolve_bank(p_type, p_bank_code);
 begin
-  perform identity.require_live_session();
   perform wallet.require_active(v_wallet);
   perform wallet.require_trusted_phone(v_wallet);
   if exists (
@@ -2457,7 +2483,6 @@ declare
   v_channel channels.channels;
   v_refusal jsonb;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   select * into strict v_channel from channels.channels where id = v_id for no key update;
   if v_channel.status = 'DELETED' then
@@ -2562,7 +2587,6 @@ language plpgsql set search_path = '' as $$
 declare
   v_channel channels.channels;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   v_channel := channels.find(p_id);
   if v_channel.status <> 'ACTIVE' then
@@ -2720,6 +2744,7 @@ create index payouts_by_user on disbursement.payouts (user_id, kind, created_at)
 create index payouts_by_debit on disbursement.payouts (user_id, debited_at);
 create index payouts_to_poll on disbursement.payouts (next_poll_at) where next_poll_at is not null;
 create index payouts_in_flight on disbursement.payouts (status) where debited_at is not null and settled_at is null;
+create index payouts_in_review on disbursement.payouts (created_at) where status = 'MANUAL_REVIEW';
 create index payouts_by_time on disbursement.payouts (created_at);
 create index payouts_by_completion on disbursement.payouts (settled_at) where status = 'COMPLETED';
 create index payouts_by_destination on disbursement.payouts (destination);
@@ -3079,7 +3104,6 @@ declare
   v_payout disbursement.payouts;
   v_otp jsonb;
 begin
-  perform identity.require_live_session();
   select * into v_payout from disbursement.payouts where kind = 'WITHDRAWAL' and idempotency_key = p_idempotency_key;
   if found then
     perform api.require_same_request(v_payout.fingerprint, v_fingerprint);
@@ -3118,7 +3142,6 @@ declare
   v_payout disbursement.payouts;
   v_refusal jsonb;
 begin
-  perform identity.require_live_session();
   select * into strict v_payout from disbursement.payouts where id = v_id;
   if v_payout.debited_at is not null then
     perform api.refuse('ALREADY_PROCESSING');
@@ -3284,14 +3307,6 @@ begin
   return v_span;
 end $$;
 
-create function history.mentions(p_entry ledger.entries, p_q text) returns boolean
-language plpgsql stable set search_path = '' as $$
-begin
-  return api.contains((select description from ledger.postings where id = p_entry.posting_id), p_q)
-    or api.contains(ledger.reference(p_entry), p_q)
-    or api.contains('#' || ledger.receipt(p_entry), p_q);
-end $$;
-
 -- Newest first. With no filter but dates, the count and any page follow from sequence numbers, without a scan.
 create function history.search(
   p_page bigint,
@@ -3306,6 +3321,10 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_span history.span := history.span_of(p_from, p_until);
   v_skipped bigint := p_page * p_size;
+  v_text text := lower(p_q collate "und-x-icu");
+  v_named_id bigint := case when p_q is not null then (ledger.find_entry(p_q)).id end;
+  -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
+  v_may_be_reference boolean := p_q ~* '^#?[0-9]*T?[0-9]*$' and v_named_id is null;
   v_total bigint;
   v_sequences integer[];
 begin
@@ -3320,7 +3339,9 @@ begin
       where account_id = v_span.account_id and sequence between v_span.first and v_span.last
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
-        and (p_q is null or history.mentions(e, p_q)))
+        and (p_q is null or e.id = v_named_id
+          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0 from ledger.postings where id = posting_id)
+          or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
     into v_total, v_sequences from matches;
   end if;
@@ -3366,7 +3387,7 @@ end $$;
 grant usage on schema history to hazina_user;
 grant execute on function
   history.title, history.status, history.to_json, history.find, history.count,
-  history.entries_before, history.span_of, history.mentions, history.search, history.statement
+  history.entries_before, history.span_of, history.search, history.statement
 to hazina_user;
 
 -- sql/orders/tables.sql
@@ -3490,7 +3511,6 @@ declare
   v_fingerprint bytea;
   v_checkout orders.checkouts;
 begin
-  perform identity.require_live_session();
   perform wallet.lock_mine();
   select
     jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),
@@ -3732,7 +3752,6 @@ declare
   v_order orders.orders;
   v_escrow orders.escrows;
 begin
-  perform identity.require_live_session();
   -- An untouched checkout for one buyer has no order to look for.
   if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
     select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
@@ -3863,7 +3882,7 @@ begin
   perform orders.end_all(array(
     select o from orders.orders o
     where due_at <= now() and not (status = 'SHIPPED' and orders.is_release_paused(o))
-    order by due_at limit 1000 for no key update skip locked));
+    order by due_at limit 500 for no key update skip locked));
 end $$;
 
 create function orders.expire_checkouts() returns void
@@ -3875,7 +3894,7 @@ begin
       from (
         select id, expires_at, seats_taken from orders.checkouts where status = 'OPEN' and expires_at <= now()
         order by expires_at limit 5000 for no key update skip locked) due
-    ) counted where refunds_before < 1000), 'EXPIRED');
+    ) counted where refunds_before < 500), 'EXPIRED');
 end $$;
 
 -- sql/orders/transitions.sql
@@ -4216,17 +4235,17 @@ begin
   end if;
 end $$;
 
--- A completed top-up proves the number, unless the method has been given another one since.
+-- A completed top-up proves its number, whether the app named the method or gave the number itself.
 create function payment_methods.verify() returns trigger
 language plpgsql set search_path = '' as $$
 begin
   update payment_methods.methods set is_verified = true, updated_at = now()
-  where id = new.payment_method_id and details ->> 'phoneNumber' = '+' || new.msisdn and not is_verified;
+  where user_id = new.user_id and details ->> 'phoneNumber' = '+' || new.msisdn and not is_verified;
   return null;
 end $$;
 
 create trigger verify_payment_method after update of status on collection.requests
-for each row when (new.status = 'COMPLETED' and new.payment_method_id is not null)
+for each row when (new.status = 'COMPLETED' and new.msisdn is not null)
 execute function payment_methods.verify();
 
 -- sql/payment_methods/write.sql
@@ -4303,8 +4322,11 @@ declare
 begin
   perform wallet.lock_mine();
   v_method := payment_methods.find(p_id);
-  v_method.type := coalesce(p_type, v_method.type);
   v_method.details := v_method.details || p_details;
+  if p_type <> v_method.type and payment_methods.details_for(p_type, v_method.details) - 'gatewayMetadata' = '{}' then
+    perform api.refuse_field('paymentMethodType', 'can only be changed together with details of the new type');
+  end if;
+  v_method.type := coalesce(p_type, v_method.type);
   v_method.billing_address :=
     coalesce(v_method.billing_address || p_billing_address, v_method.billing_address, p_billing_address);
   v_method.metadata := coalesce(p_metadata, v_method.metadata);

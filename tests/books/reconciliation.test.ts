@@ -1,5 +1,5 @@
 import { localTime } from "../../functions/_shared/time.ts";
-import { useApp } from "../support/app.ts";
+import { App, LIVE_ENV, useApp } from "../support/app.ts";
 import { assert, atOnce, ok } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
@@ -76,4 +76,25 @@ Deno.test("a low float, a refused address and a silent gateway each become a fin
   assert.deepEqual([await app.findings("vendor/balance"), await app.findings("list-orders")], [[
     "SELCOM_REFUSES_US",
   ], ["RECONCILIATION_FAILED"]]);
+});
+
+Deno.test("a long list is compared to its end", async () => {
+  const { orderId, id } = await topUp(NUMBERS.success);
+  const data = [...Array(4500).fill({ order_id: orderId, payment_status: "COMPLETED", amount: 50_000 }), {
+    order_id: orderId,
+    payment_status: "CANCEL",
+    amount: 50_000,
+  }];
+  app.gateway.on("/list-orders", selcomSays("000", "SUCCESS", "", { data }));
+  await reconcile();
+  assert.deepEqual(await app.findings(id), ["TOP_UP_NO_LONGER_PAID"]);
+});
+
+Deno.test("a live service that has not reconciled for over a day says so", async () => {
+  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await live.runJob("check-books");
+  assert.deepEqual(await live.findings("schedule"), []);
+  await live.sql`update books.reconciliation set finished_at = now() - interval '27 hours'`;
+  await live.runJob("check-books");
+  assert.deepEqual(await live.findings("schedule"), ["RECONCILIATION_FAILED"]);
 });

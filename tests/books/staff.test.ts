@@ -155,8 +155,8 @@ Deno.test("the platform's entries and daily totals show what moved", async () =>
   ) => [row.type, row.account, row.displayAmount]);
   assert.deepEqual(latest, [
     ["PLATFORM_FEE_COLLECTED", "PLATFORM_REVENUE", 1000],
-    ["ESCROW_RELEASE", "ESCROW", -20_000],
-    ["ESCROW_HOLD", "ESCROW", 20_000],
+    ["ESCROW_RELEASE", "ESCROW", 20_000],
+    ["ESCROW_HOLD", "ESCROW", -20_000],
     ["WALLET_TOPUP", "SELCOM_COLLECTIONS", -50_000],
   ]);
   await buyer.addChannel();

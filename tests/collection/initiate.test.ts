@@ -53,7 +53,7 @@ Deno.test("a card gets a payment page from a full order with billing details", a
   ok(
     await user.startTopUp({
       channel: "CARD",
-      billingAddress: { ...billingAddress, country: "united kingdom" },
+      billingAddress: { city: "Arusha", postalCode: 23101, country: "united kingdom" },
     }),
   );
   const places = app.gateway.sentTo("/create-order").map((

@@ -29,6 +29,8 @@ const UNCLEAR = [
   selcomSays("111", "INPROGRESS"),
   selcomSays("999", "AMBIGOUS"),
   selcomSays("010", "INPROGRESS"),
+  selcomSays("000", "INPROGRESS"),
+  selcomSays("900", "FAIL", "No reponse from upstream system"),
   selcomSays("403", "FAIL", "No reponse from upstream system", { status: 403 }),
   selcomSays("403", "FAIL", "Refused"),
   selcomSays("404", "FAIL", "Not found"),

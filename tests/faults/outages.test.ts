@@ -81,3 +81,15 @@ Deno.test("one payout that always throws does not hold up the rest of its batch"
   assert.deepEqual(statuses, ["AWAITING_CONFIRMATION", "COMPLETED", "COMPLETED"]);
   assert(app.logs.some((line) => line.includes("job.row_failed")));
 });
+
+Deno.test("a refusal that cannot be stored at first is stored a moment later", async () => {
+  const user = await app.funded(50_000, {});
+  app.gateway.on("/process", selcomSays("403", "FAIL", "Source IP not whitelisted (4032)", { status: 403 }));
+  // A sequence does not roll back, so this fails exactly once.
+  await app.sql.unsafe(`
+    create sequence tries;
+    alter table disbursement.payouts add constraint flaky check (status <> 'REFUNDED' or nextval('public.tries') > 1) not valid;
+    grant usage on sequence tries to public`);
+  assert.equal((await user.withdraw()).status, "REFUNDED");
+  assert.equal((await app.sql`select last_value from tries`)[0].last_value, "2");
+});

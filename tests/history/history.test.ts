@@ -99,6 +99,7 @@ Deno.test("either reference finds the row, with or without its #, for its owner 
   ) {
     refused(await find(user, reference), 404, `Transaction not found: ${reference}`);
   }
+  assert.deepEqual(await rowsOf(user, `?q=${row.transactionRef.slice(5).toLowerCase()}`), [row]);
   refused(await stranger.get(`${BASE}/${row.id}`), 404, "Transaction not found");
   refused(await user.get(`${BASE}/00000000${row.id.slice(8)}`), 404, "Transaction not found");
 });

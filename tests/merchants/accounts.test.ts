@@ -108,6 +108,7 @@ Deno.test("an ordinary user's token, or none, gets 401 and moves nothing", async
     for (
       const reply of [
         await caller.post("/api/payment", PAYMENT),
+        await caller.post("/api/payment", {}),
         await caller.get("/api/user"),
         await caller.post("/api/getPayments"),
         await caller.post("/api/logout"),

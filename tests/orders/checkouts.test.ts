@@ -38,7 +38,9 @@ Deno.test("only a super admin makes a checkout for someone else", async () => {
   for (const other of [await app.user(), await app.admin("STAFF_ADMIN")]) {
     assert.equal((await offer(other, { sellerId: seller.id })).status, 403);
   }
-  assert.equal(ok(await offer(await app.admin(), { sellerId: seller.id })).sellerId, seller.id);
+  const admin = await app.admin();
+  const { checkoutId } = ok(await offer(admin, { sellerId: seller.id, buyerId: (await app.user()).id }));
+  assert.equal(ok(await admin.get(`/checkouts/${checkoutId}`)).sellerId, seller.id);
 });
 
 Deno.test("a checkout for one buyer is hidden from everyone else", async () => {

@@ -173,6 +173,8 @@ Deno.test("an update changes only what it is given", async () => {
     400,
     "This payment method already exists for your account",
   );
+  invalid(await user.put(path(other), { paymentMethodType: "WALLET" }), "paymentMethodType");
+  ok(await user.put(path(other), { paymentMethodType: "CREDIT_CARD" }));
   refused(await user.put(path(other), { paymentMethodType: "PAYPAL" }), 400, "Email is required");
   assert.deepEqual(
     ok(await user.put(path(other), { paymentMethodType: "PAYPAL", methodDetails: TYPES.PAYPAL[0] }))
@@ -251,6 +253,16 @@ Deno.test("a saved number starts a top-up, which verifies it until the number ch
     refused(await topUpFrom(user, unusable), 400, /^Only an active Tanzanian/);
   }
   assert.equal(ok(await topUpFrom(user, ok(await save(user, "MNO_PAYMENT")))).channel, "TIGO");
+});
+
+Deno.test("a top-up that gives the saved number itself verifies it too, for that user alone", async () => {
+  const users = [await app.user(), await app.user()];
+  for (const user of users) ok(await save(user, "MNO_PAYMENT", { phoneNumber: NUMBERS.success }));
+  await users[0].fund(1000);
+  assert.deepEqual(
+    await atOnce(2, async (turn) => (await listOf(users[turn])).paymentMethods[0].isVerified),
+    [true, false],
+  );
 });
 
 Deno.test("no card number, PIN or account number is in the database or in any log", async () => {

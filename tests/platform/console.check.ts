@@ -37,7 +37,7 @@ async function open(path) {
     see: (text) => page.getByText(text).first().waitFor(),
     /** No view may scroll sideways at either width. */
     async look(name) {
-      await page.locator("[aria-busy]").first().waitFor({ state: "detached" });
+      await page.locator("[aria-busy=true]").first().waitFor({ state: "detached" });
       for (const [device, width] of Object.entries(WIDTHS).reverse()) {
         await page.setViewportSize({ width, height: 760 });
         assert(

@@ -53,7 +53,7 @@ Deno.test("a token that was verified before still expires", async () => {
   assert.equal(reply.status, 401);
 });
 
-Deno.test("a revoked, banned or deleted user can take no money out", async () => {
+Deno.test("a revoked, banned or deleted user can start nothing", async () => {
   for (
     const revoke of [
       (user) => app.supabase().auth.admin.signOut(user.token),
@@ -67,6 +67,8 @@ Deno.test("a revoked, banned or deleted user can take no money out", async () =>
     refused(await user.confirm(answer), 401, INVALID);
     refused(await user.startWithdrawal(), 401, INVALID);
     refused(await user.lookUp(), 401, INVALID);
+    refused(await user.startTopUp(), 401, INVALID);
+    refused(await user.post("/payment-methods", { paymentMethodType: "WALLET" }), 401, INVALID);
     assert.equal(await user.balance(), 50_000);
   }
 });

@@ -72,6 +72,7 @@ Deno.test("staff read, super admins change, and nobody else does either", async 
   for (
     const reply of [
       await staff.patch("/admin/settings", { platformFee: 0 }),
+      await staff.patch("/admin/settings", "{"),
       await user.get("/admin/settings"),
       await user.patch("/admin/settings", "{"),
     ]

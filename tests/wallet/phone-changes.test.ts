@@ -1,5 +1,6 @@
 import { useApp } from "../support/app.ts";
 import { assert, ok, refused } from "../support/assert.ts";
+import { offer, pay } from "../support/market.ts";
 import { newPhone } from "../support/user.ts";
 
 const app = useApp();
@@ -43,11 +44,24 @@ Deno.test("confirming the same phone again changes nothing", async () => {
   ok(await user.lookUp());
 });
 
-Deno.test("a first phone cools only if the wallet already holds money", async () => {
+Deno.test("a first phone cools unless the wallet has never been used", async () => {
   const [empty, funded] = [await app.user({ phone: undefined }), await app.user({ phone: undefined })];
   await empty.balance();
+  const seller = await app.user({ phone: undefined });
   await funded.fund(5000);
-  for (const user of [empty, funded]) await setPhone(user, newPhone());
+  // Both balances are now zero, with the money in escrow.
+  ok(await pay(funded, ok(await offer(seller, { price: 5000 }))));
+  for (const user of [empty, funded, seller]) await setPhone(user, newPhone());
   ok(await empty.lookUp());
-  refused(await funded.lookUp(), 400, COOLING);
+  for (const user of [funded, seller]) refused(await user.lookUp(), 400, COOLING);
+});
+
+Deno.test("a soft deletion is not a change of phone", async () => {
+  const user = await app.funded();
+  await app.sql`update auth.users set phone = 'Xk3_scrambled', deleted_at = now() where id = ${user.id}`;
+  assert.equal((await app.sql`select from notices.outbox where phone = ${user.phone}`).length, 0);
+  assert.equal(
+    ok(await (await app.admin()).get(`/admin/wallets?q=${user.phone}`)).content[0].currentBalance,
+    50_000,
+  );
 });

@@ -2,7 +2,7 @@ import { type Access, type Arguments, type Outcome, resultOf } from "../database
 import { Refusal } from "../refusal.ts";
 import type { Services } from "../services.ts";
 import type { Claims } from "../tokens.ts";
-import type { RateGroup } from "./endpoint.ts";
+import type { Endpoint, RateGroup } from "./endpoint.ts";
 
 export function bearerToken(headers: Headers): string {
   const authorization = headers.get("authorization") ?? "";
@@ -20,14 +20,13 @@ export class Caller {
   constructor(
     private readonly services: Services,
     readonly claims: Claims,
-    private readonly access: Access,
-    private readonly rateGroup: RateGroup = access === "staff" ? "admin" : "general",
+    private readonly route: Endpoint & { access: Access },
   ) {}
 
   async call(procedure?: string, args?: Arguments): Promise<unknown> {
-    const rateGroup = this.#counted ? undefined : this.rateGroup;
+    const rateGroup = this.#counted ? undefined : this.#rateGroup();
     this.#counted = true;
-    const caller = { claims: this.claims, access: this.access, rateGroup };
+    const caller = { claims: this.claims, access: this.route.access, rateGroup };
     const outcome = await this.services.send({ procedure, args, caller });
     this.rate ??= outcome.rate;
     return resultOf(outcome);
@@ -35,7 +34,15 @@ export class Caller {
 
   /** A request that the edge answers by itself still counts, and still needs the right to its route. */
   async ensureCounted(): Promise<void> {
-    if (!this.#counted) await this.call();
+    const { guard, access, method } = this.route;
+    const changesAsStaff = access === "staff" && method !== "GET";
+    if (!this.#counted) await this.call(changesAsStaff ? "identity.require_super_admin" : guard);
+  }
+
+  #rateGroup(): RateGroup {
+    const { access, rateGroup = access === "staff" ? "admin" : "general", staffRateGroup = rateGroup } =
+      this.route;
+    return this.claims.app_metadata?.roles?.length ? staffRateGroup : rateGroup;
   }
 
   rateHeaders(): Record<string, string> {

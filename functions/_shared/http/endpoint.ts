@@ -41,6 +41,10 @@ export interface Endpoint<
   sandboxOnly?: boolean;
   /** Defaults to "admin" on staff routes, and to "general" on others. */
   rateGroup?: RateGroup;
+  /** Takes its place for a caller whose token has a role. */
+  staffRateGroup?: RateGroup;
+  /** A procedure that refuses callers whom the route's own would. It lets "not you" come before "not valid". */
+  guard?: string;
   params?: Params;
   query?: Query;
   body?: Body;

@@ -60,7 +60,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
     if (endpoint.sandboxOnly && !services.config.sandbox) throw new Refusal("ROUTE_NOT_FOUND");
     if (endpoint.access !== "public") {
       const claims = await services.verifyToken(bearerToken(request.raw.headers));
-      caller = new Caller(services, claims, endpoint.access, endpoint.rateGroup);
+      caller = new Caller(services, claims, { ...endpoint, access: endpoint.access });
     }
     const result = await handle(endpoint, request, services, caller).finally(() => caller?.ensureCounted());
     if (endpoint.fileTypes && result instanceof File) {

@@ -62,11 +62,12 @@ export type PayoutOutcome = "PAID" | "FAILED" | "UNKNOWN";
 
 /**
  * FAILED means that the money certainly did not leave. A code that looks like an HTTP status is about the
- * call rather than the payout, and a query that was turned away says nothing about the send.
+ * call rather than the payout, and a query that was turned away says nothing about the send. An answer whose
+ * words and code disagree is believed in neither direction.
  */
 export function payoutOutcome(answer: Answer, call: "send" | "query"): PayoutOutcome {
-  if (succeeded(answer)) return "PAID";
-  const payoutFailed = saysFailed(answer) && answer.httpStatus === 200 &&
+  if (succeeded(answer)) return /PROGRESS|PENDING|AMBIG/.test(answer.result) ? "UNKNOWN" : "PAID";
+  const payoutFailed = refused(answer) && answer.httpStatus === 200 &&
     !/^0*[45]\d\d$/.test(answer.resultcode);
   return payoutFailed || (call === "send" && turnedAway(answer)) ? "FAILED" : "UNKNOWN";
 }

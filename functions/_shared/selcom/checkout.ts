@@ -20,12 +20,12 @@ export const Order = z.object({
 type Order = z.output<typeof Order>;
 
 export interface BillingAddress {
-  street: string;
-  city: string;
+  street?: string;
+  city?: string;
   state?: string;
   postalCode?: string;
   /** Two letters, such as TZ. */
-  country: string;
+  country?: string;
 }
 
 export interface Placement {
@@ -48,9 +48,12 @@ async function prompt(selcom: Selcom, order: Order, msisdn: string): Promise<Pla
   return refused(pushed) ? { failure: pushed.message } : {};
 }
 
-async function placeCardOrder(selcom: Selcom, order: Order, given?: BillingAddress): Promise<Placement> {
+async function placeCardOrder(
+  selcom: Selcom,
+  order: Order,
+  billing: BillingAddress = {},
+): Promise<Placement> {
   const { BILLING_STREET, BILLING_CITY, BILLING_POSTAL_CODE } = selcom.config;
-  const billing = given ?? { street: BILLING_STREET, city: BILLING_CITY, country: "TZ" };
   const [firstName, ...otherNames] = order.buyer.name.split(/\s+/);
   const fields = orderFields(selcom, order);
 
@@ -60,11 +63,11 @@ async function placeCardOrder(selcom: Selcom, order: Order, given?: BillingAddre
     "payment_methods": "CARD",
     "billing.firstname": firstName,
     "billing.lastname": otherNames.join(" ") || firstName,
-    "billing.address_1": billing.street,
-    "billing.city": billing.city,
-    "billing.state_or_region": billing.state || billing.city,
+    "billing.address_1": billing.street || BILLING_STREET,
+    "billing.city": billing.city || BILLING_CITY,
+    "billing.state_or_region": billing.state || billing.city || BILLING_CITY,
     "billing.postcode_or_pobox": billing.postalCode || BILLING_POSTAL_CODE,
-    "billing.country": billing.country,
+    "billing.country": billing.country ?? "TZ",
     "billing.phone": fields.buyer_phone,
   });
   if (!succeeded(created)) return { failure: created.message };

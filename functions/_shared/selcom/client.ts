@@ -23,20 +23,20 @@ export function createSelcom(config: Config, log: Log, call = createCaller(confi
   ): Promise<Answer> {
     const query = new URLSearchParams(Object.entries(fields).map(([name, value]) => [name, String(value)]));
     const started = performance.now();
-    const answer = readAnswer(
-      await call({
-        method,
-        url: `${config.SELCOM_BASE_URL}/v1${path}${method === "GET" ? `?${query}` : ""}`,
-        headers: signedHeaders(credentials, `${localTime()}+03:00`, fields),
-        body: method === "POST" ? JSON.stringify(fields) : undefined,
-        timeoutMs: Math.min(timeoutMs, config.SELCOM_TIMEOUT_MS),
-      }),
-    );
+    const reply = await call({
+      method,
+      url: `${config.SELCOM_BASE_URL}/v1${path}${method === "GET" ? `?${query}` : ""}`,
+      headers: signedHeaders(credentials, `${localTime()}+03:00`, fields),
+      body: method === "POST" ? JSON.stringify(fields) : undefined,
+      timeoutMs: Math.min(timeoutMs, config.SELCOM_TIMEOUT_MS),
+    });
+    const answer = readAnswer(reply);
     log("info", "selcom.call", {
       path,
       subject: fields.order_id ?? fields.transid,
       status: answer.httpStatus,
       resultcode: answer.resultcode,
+      error: reply.error,
       ms: Math.round(performance.now() - started),
     });
     return answer;

@@ -16,7 +16,7 @@ export const Transfer = Account.extend({
   transid: z.string(),
   amount: z.int(),
   holderName: z.string(),
-  sender: z.object({ id: z.string(), name: z.string(), phone: z.string().nullable() }),
+  sender: z.object({ id: z.string(), phone: z.string().nullable() }),
 });
 export type Transfer = z.output<typeof Transfer>;
 
@@ -37,7 +37,7 @@ export function sendTransfer(selcom: Selcom, transfer: Transfer): Promise<Answer
       recipientAccount: destination,
       recipientName: transfer.holderName,
       senderAccount: sender.id,
-      senderName: sender.name,
+      senderName: selcom.config.SMS_SENDER, // Not the user's name, which they can set to anything.
       ...payment,
       msisdn: sender.phone ?? selcom.config.BILLING_PHONE,
       purpose: "GIFT", // The only value that Selcom's reference shows for this product.

@@ -1,7 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describeError } from "../log.ts";
 import { type Answer, payoutOutcome } from "../selcom/answer.ts";
 import { queryTransfer, sendTransfer, type SentTransfer, type Transfer } from "../selcom/payouts.ts";
 import type { Services } from "../services.ts";
+
+const STORE_AGAIN_MS = 1000;
 
 /**
  * The one send of a payout that has just been debited. Gives the payout as it then stands, or null if the
@@ -9,8 +12,15 @@ import type { Services } from "../services.ts";
  */
 export async function sendPayout(services: Services, transfer: Transfer): Promise<unknown> {
   const answer = await sendTransfer(services.selcom, transfer);
-  return await record(services, transfer.transid, "send", answer).catch((error) => {
-    services.log("error", "payout.unrecorded", { transid: transfer.transid, error: describeError(error) });
+  // A refusal is worth a second try: no query would ever tell of a payout that Selcom turned away.
+  const store = () => record(services, transfer.transid, "send", answer);
+  return await store().catch(() => sleep(STORE_AGAIN_MS).then(store)).catch((error) => {
+    const outcome = payoutOutcome(answer, "send");
+    services.log("error", "payout.unrecorded", {
+      transid: transfer.transid,
+      outcome,
+      error: describeError(error),
+    });
     return null;
   });
 }

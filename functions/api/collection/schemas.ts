@@ -18,15 +18,16 @@ import {
 
 const CHANNELS = ["MPESA", "AIRTEL", "TIGO", "HALOPESA", "SELCOM_PESA", "CARD"] as const;
 
+/** Whatever is left out comes from the configured address. */
 const BillingAddress = z.object({
-  street: text(200),
-  city: text(100),
+  street: optional(text(200, 0)),
+  city: optional(text(100, 0)),
   state: optional(text(100, 0)),
-  postalCode: optional(text(20, 0)),
-  country: text(100).transform(countryCode).pipe(
-    z.string("must be a country's English name or two-letter code"),
-  )
-    .meta({ example: "TZ" }),
+  postalCode: optional(Digits.pipe(text(20, 0)).meta({ example: "23101" })),
+  country: optional(
+    text(100).transform(countryCode).pipe(z.string("must be a country's English name or two-letter code"))
+      .meta({ example: "TZ" }),
+  ),
 }, "must be an object");
 
 export const NewTopUp = z.object({

@@ -28,7 +28,9 @@ const AnyFilters = PageQuery.extend({
   direction: filter(FILTERS.direction),
   startDate: filter(FILTERS.startDate),
   endDate: filter(FILTERS.endDate),
-  q: filter(text(200, 0)).meta({ description: "Part of a reference or a description" }),
+  q: filter(text(200, 0)).meta({
+    description: "Either reference, or part of a row's own reference or of its description",
+  }),
 });
 
 const dateInvalid: Refusals = { DATE_INVALID: [400, "Invalid date format. Use ISO 8601 format"] };
@@ -116,7 +118,7 @@ const statement = endpoint({
 const byReference = endpoint({
   method: "GET",
   path: "/transaction-history/ref/{transactionRef}",
-  summary: "Get a transaction by either of its references",
+  summary: "Get a transaction by either of its references. Write # as %23, or leave it out",
   access: "user",
   rateGroup: "history",
   params: z.object({ transactionRef: text(100).meta({ example: "2026T000123" }) }),

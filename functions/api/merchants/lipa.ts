@@ -72,7 +72,7 @@ async function startSession(
 }
 
 export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): Endpoint[] {
-  const asMerchant = { access: "user", rateGroup: "merchant", sandboxOnly } as const;
+  const asMerchant = { access: "user", rateGroup: "merchant", guard: "merchants.me", sandboxOnly } as const;
 
   const register = endpoint({
     method: "POST",

@@ -31,8 +31,8 @@ const create = endpoint({
 const read = endpoint({
   method: "GET",
   path: "/checkouts/{checkoutId}",
-  summary: "Get a checkout that I made or may pay",
-  access: "user",
+  summary: "Get a checkout that I sell or may pay, or any as staff",
+  access: "user-or-staff",
   params: CheckoutId,
   message: "Checkout retrieved successfully",
   data: Checkout,

@@ -107,7 +107,7 @@ function displayName({ paymentMethodType, details }: Stored): string {
     CREDIT_CARD: card,
     DEBIT_CARD: card,
     PAYPAL: `PayPal (${shown.email})`,
-    BANK_TRANSFER: `${shown.bankName} ${shown.maskedAccountNumber}`,
+    BANK_TRANSFER: `${String(shown.bankName).replace(/_BANK$/, " Bank")} ${shown.maskedAccountNumber}`,
     CRYPTOCURRENCY: `${shown.cryptoType} ${shown.maskedWalletAddress}`,
     MOBILE_PAYMENT: `${shown.provider}`,
     MNO_PAYMENT: `${

@@ -6,7 +6,7 @@ import type { Context } from "../../_shared/http/endpoint.ts";
 import { deriveKey, keyedHash } from "../../_shared/keys.ts";
 import type { Changes } from "./requests.ts";
 
-/** Anything shorter would match innocent text, and has too few digits to hide behind its last four. */
+/** Anything shorter would match innocent text. */
 const SHORTEST_SECRET = 8;
 
 /** The arguments of a procedure that saves a method. */
@@ -20,7 +20,7 @@ export async function seal(
 
   // The user's id goes in, so that equal fingerprints cannot link two people.
   const fingerprint = (secret: string) => keyedHash(key, "fingerprint", `${userId}:${secret.toUpperCase()}`);
-  const lastFour = (secret: string) => secret.length >= SHORTEST_SECRET ? secret.slice(-4) : "";
+  const lastFour = (secret: string) => secret.length > 4 ? secret.slice(-4) : "";
   const encrypt = (secret: string) =>
     new CompactEncrypt(new TextEncoder().encode(secret))
       .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
