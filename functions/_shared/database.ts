@@ -34,7 +34,7 @@ export function connect(env: Env): Sql {
   if (!url) throw new ConfigError(["SUPABASE_DB_URL is not set"]);
   return postgres(url, {
     max: Number(env.DATABASE_POOL_SIZE) || 4,
-    // These two make it safe behind any transaction pooler. See `prepareIfDirect`.
+    // These two make it safe behind any transaction pooler. See `greet`.
     prepare: false,
     max_pipeline: 1,
     fetch_types: false,
@@ -48,17 +48,15 @@ export function connect(env: Env): Sql {
 }
 
 /**
- * Prepared statements save a parse on every request, but break behind a transaction pooler. A pooler makes
- * up the process id that it announces, so a true one shows that there is none.
+ * A worker's first statement. Besides the mode, it finds out whether statements can be prepared, which saves a
+ * parse on every request but breaks behind a pooler. A pooler makes up the process id that it announces.
  */
-export async function prepareIfDirect(sql: Sql): Promise<void> {
-  const result = await sql`select pg_backend_pid() as pid`.catch(rethrowOutage);
+export async function greet(sql: Sql): Promise<{ sandbox: boolean }> {
+  const result = await sql`select settings.is_sandbox() as sandbox, pg_backend_pid() as pid`.catch(
+    rethrowOutage,
+  );
   sql.options.prepare = result[0].pid === result.state.pid;
-}
-
-export async function isSandbox(sql: Sql): Promise<boolean> {
-  const [row] = await sql`select settings.is_sandbox() as sandbox`.catch(rethrowOutage);
-  return z.boolean().parse(row.sandbox);
+  return { sandbox: z.boolean().parse(result[0].sandbox) };
 }
 
 /** Sends one statement. Its parameters are all typed, which spares a round trip to describe them. */

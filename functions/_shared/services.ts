@@ -3,10 +3,9 @@ import { type Config, ConfigError, type Env, loadConfig } from "./config.ts";
 import {
   type Arguments,
   connect,
-  isSandbox,
+  greet,
   MODE_CHANGED,
   type Outcome,
-  prepareIfDirect,
   resultOf,
   send,
   type Statement,
@@ -48,8 +47,7 @@ export class Worker {
   }
 
   async #build(): Promise<(log: Log) => Services> {
-    const config = loadConfig(this.env, await isSandbox(this.sql));
-    await prepareIfDirect(this.sql);
+    const config = loadConfig(this.env, (await greet(this.sql)).sandbox);
     const sendStatement = (statement: Statement) =>
       send(this.sql, config.sandbox, statement).catch((error) => {
         if (error.cause instanceof PostgresError && error.cause.code === MODE_CHANGED) {

@@ -38,7 +38,7 @@ language sql stable set search_path = '' as $$
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
   select api.page(
     array(
-      select history.to_json(e) || jsonb_build_object(
+      select (history.to_json(array[e]))[1] || jsonb_build_object(
         'account', (select name from ledger.system_accounts where id = (e).account_id),
         'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
         'displayAmount', shown)

@@ -37,7 +37,7 @@ create function history.search(
   p_direction text default null,
   p_q text default null
 ) returns jsonb
-language plpgsql stable set search_path = '' as $$
+language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_span history.span := history.span_of(p_from, p_until);
   v_skipped bigint := p_page * p_size;
@@ -67,8 +67,8 @@ begin
   end if;
 
   return api.page(
-    array(
-      select history.to_json(e) from ledger.entries e
-      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc),
+    history.to_json(array(
+      select e from ledger.entries e
+      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
     v_total, p_page, p_size);
 end $$;

@@ -20,7 +20,7 @@ begin
       'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),
       'moneyOut', coalesce(-sum(e.amount) filter (where e.amount < 0), 0),
       'closing', v_opening + coalesce(sum(e.amount), 0),
-      'rows', coalesce(jsonb_agg(history.to_json(e) order by e.sequence), '[]'))
+      'rows', history.to_json(array_agg(e order by e.sequence)))
     from ledger.entries e
     where account_id = v_span.account_id and sequence between v_span.first and v_span.last);
 end $$;

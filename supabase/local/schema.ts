@@ -1,7 +1,6 @@
 /** Brings a cluster to where Supabase would have it: its own schemas, then our migrations, then the seed. */
 import { readdir } from "node:fs/promises";
 import postgres, { type Sql } from "postgres";
-import { isSandbox } from "../../functions/_shared/database.ts";
 import { type Cluster, SUPERUSER } from "./postgres.ts";
 import { Problem } from "./problem.ts";
 
@@ -63,7 +62,7 @@ export async function setMode(sql: Sql, sandbox: boolean): Promise<void> {
     await sql.unsafe(await read("../seed.sql")).catch((error) => {
       throw new Problem(`${error.message}. Set SANDBOX=false, or use another DATA_DIR.`);
     });
-  } else if (await isSandbox(sql)) {
+  } else if ((await sql`select from settings.sandbox`).length > 0) {
     throw new Problem("SANDBOX=false refuses a database that was seeded as a sandbox. Use another DATA_DIR.");
   }
 }

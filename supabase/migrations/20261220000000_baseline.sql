@@ -1044,7 +1044,7 @@ language sql stable set search_path = '' as $$
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
   select api.page(
     array(
-      select history.to_json(e) || jsonb_build_object(
+      select (history.to_json(array[e]))[1] || jsonb_build_object(
         'account', (select name from ledger.system_accounts where id = (e).account_id),
         'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
         'displayAmount', shown)
@@ -1288,58 +1288,47 @@ begin
   return (p_account_id, -(ledger.credit(p_account_id, p_amount, p_type)).amount, p_type)::ledger.leg;
 end $$;
 
--- The one way to move money. A second posting with the same cause and subject is an error.
--- A leg of zero, such as a waived fee, is left out.
+-- The one way to move money. A second posting with the same cause and subject is an error. A leg of zero, such
+-- as a waived fee, is left out. So is a leg for a wallet that does not exist, which unbalances the rest.
+-- It is one statement with one plan, because starting a statement costs more than writing these rows.
 create function ledger.post(p_cause text, p_subject_id uuid, p_description text, p_legs ledger.leg[])
 returns bigint
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_posting_id bigint;
-  v_leg ledger.leg;
-  v_wallets bigint[];
-  v_sequences integer[];
-  v_balances numeric[];
-  v_times timestamptz[];
-  v_account record;
 begin
-  insert into ledger.postings (cause, subject_id, description) values (p_cause, p_subject_id, p_description)
-  returning id into v_posting_id;
-
-  foreach v_leg in array p_legs loop
-    if v_leg.account_id > 0 then
-      v_wallets := v_wallets || v_leg.account_id;
-    end if;
-  end loop;
-  if cardinality(v_wallets) > 1 then
-    perform ledger.lock_accounts(v_wallets);
+  if cardinality(p_legs) > 2 or least(p_legs[1].account_id, p_legs[2].account_id) > 0 then
+    perform ledger.lock_accounts(array(select account_id from unnest(p_legs)));
   end if;
 
-  for v_index in 1..cardinality(p_legs) loop
-    v_leg := p_legs[v_index];
-    continue when v_leg.account_id < 0 or v_leg.amount = 0;
-    update ledger.accounts set
-      balance = balance + v_leg.amount,
+  with posting as (
+    insert into ledger.postings (cause, subject_id, description) values (p_cause, p_subject_id, p_description)
+    returning id
+  ), wallet_legs as (
+    update ledger.accounts a set
+      balance = balance + leg.amount,
       entry_count = entry_count + 1,
       last_entry_at = greatest(clock_timestamp(), last_entry_at + interval '1 microsecond')
-    where id = v_leg.account_id
-    returning entry_count, balance, last_entry_at into strict v_account;
-    v_sequences[v_index] := v_account.entry_count;
-    v_balances[v_index] := v_account.balance;
-    v_times[v_index] := v_account.last_entry_at;
-  end loop;
-
-  insert into ledger.entries (posting_id, account_id, created_at, sequence, type, amount, balance_after)
-  select v_posting_id, account_id, coalesce(v_times[place], clock_timestamp()), v_sequences[place], type, amount, v_balances[place]
-  from unnest(p_legs) with ordinality as leg (account_id, amount, type, place)
-  where amount <> 0;
+    from unnest(p_legs) leg where a.id = leg.account_id and leg.account_id > 0 and leg.amount <> 0
+    returning a.id, leg.type, leg.amount, last_entry_at, entry_count, balance
+  ), entries as (
+    insert into ledger.entries (posting_id, account_id, type, amount, created_at, sequence, balance_after)
+    select (select id from posting), * from (
+      select * from wallet_legs
+      union all
+      select account_id, type, amount, clock_timestamp(), null, null from unnest(p_legs) where account_id < 0 and amount <> 0
+    ) legs
+  )
+  select id into v_posting_id from posting;
   return v_posting_id;
 end $$;
 
 -- Whoever will touch several wallets locks them first, in this one order, so that no two can deadlock.
 create function ledger.lock_accounts(p_ids bigint[]) returns void
-language sql set search_path = '' as $$
-  select count(*) from (select from ledger.accounts where id = any (p_ids) order by id for no key update) locked;
-$$;
+language plpgsql set search_path = '' as $$
+begin
+  perform from ledger.accounts where id = any (p_ids) order by id for no key update;
+end $$;
 
 -- sql/ledger/references.sql
 
@@ -3204,59 +3193,45 @@ create type history.span as (account_id bigint, first integer, last integer);
 
 -- sql/history/rows.sql
 
-create function history.title(p_type ledger.entry_type) returns text
-language plpgsql stable set search_path = '' as $$
-begin
-  return case p_type when 'PURCHASE' then 'Purchase Payment' else initcap(replace(p_type::text, '_', ' ')) end;
-end $$;
-
+-- Entries as rows of history, in the order given. One statement serves them all: one for each would cost far more.
 -- An entry never changes. Only a payout's status does, and it is read from the payout.
-create function history.status(p_posting ledger.postings) returns text
-language plpgsql stable set search_path = '' as $$
+create function history.to_json(p_entries ledger.entries[]) returns jsonb[]
+language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
-  if p_posting.cause <> 'payout-debited' then
-    return 'COMPLETED';
-  end if;
-  return (
-    select case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end
-    from disbursement.payouts where id = p_posting.subject_id);
-end $$;
-
-create function history.to_json(p_entry ledger.entries) returns jsonb
-language plpgsql stable set search_path = '' as $$
-declare
-  v_posting ledger.postings;
-  v_reference_type text;
-  v_reference_id uuid;
-begin
-  select * into strict v_posting from ledger.postings where id = p_entry.posting_id;
-  v_reference_id := v_posting.subject_id;
-  if v_posting.cause like 'payout-%' then
-    v_reference_type := 'DISBURSEMENT';
-  elsif v_posting.cause like 'escrow-%' then
-    v_reference_type := 'ESCROW';
-  else
-    v_reference_type := 'WALLET';
-    v_reference_id := (
-      select (select id from wallet.wallets where account_id = e.account_id)
-      from ledger.entries e where posting_id = v_posting.id and sequence is not null);
-  end if;
-
-  return jsonb_build_object(
-    'id', ledger.entry_uuid(p_entry),
-    'transactionRef', ledger.reference(p_entry),
-    'type', p_entry.type,
-    'direction', case when p_entry.amount > 0 then 'CREDIT' else 'DEBIT' end,
-    'amount', abs(p_entry.amount),
-    'displayAmount', p_entry.amount,
-    'balanceAfter', p_entry.balance_after,
-    'currency', 'TZS',
-    'title', history.title(p_entry.type),
-    'description', v_posting.description,
-    'status', history.status(v_posting),
-    'createdAt', api.local_time(p_entry.created_at),
-    'referenceType', v_reference_type,
-    'referenceId', v_reference_id);
+  return array(
+    select jsonb_build_object(
+      'id', ledger.entry_uuid(entry),
+      'transactionRef', ledger.reference(entry),
+      'type', e.type,
+      'direction', case when e.amount > 0 then 'CREDIT' else 'DEBIT' end,
+      'amount', abs(e.amount),
+      'displayAmount', e.amount,
+      'balanceAfter', e.balance_after,
+      'currency', 'TZS',
+      'title', case e.type when 'PURCHASE' then 'Purchase Payment' else initcap(replace(e.type::text, '_', ' ')) end,
+      'description', p.description,
+      'status', case
+        when p.cause <> 'payout-debited' then 'COMPLETED'
+        else (
+          select case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end
+          from disbursement.payouts where id = p.subject_id)
+      end,
+      'createdAt', api.local_time(e.created_at),
+      'referenceType', about.kind,
+      'referenceId', case
+        when about.kind <> 'WALLET' then p.subject_id
+        else (select id from wallet.wallets where account_id = case
+          when e.account_id > 0 then e.account_id
+          else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
+        end)
+      end)
+    from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
+      lateral (select (entry).*) e,
+      lateral (select * from ledger.postings where id = e.posting_id offset 0) p,
+      lateral (select case
+        when p.cause like 'payout-%' then 'DISBURSEMENT' when p.cause like 'escrow-%' then 'ESCROW' else 'WALLET'
+      end) about (kind)
+    order by place);
 end $$;
 
 create function history.find(p_name text) returns jsonb
@@ -3267,7 +3242,7 @@ begin
   if v_entry.id is null then
     perform api.refuse('TRANSACTION_NOT_FOUND', jsonb_build_object('name', p_name));
   end if;
-  return history.to_json(v_entry);
+  return (history.to_json(array[v_entry]))[1];
 end $$;
 
 create function history.count() returns integer
@@ -3317,7 +3292,7 @@ create function history.search(
   p_direction text default null,
   p_q text default null
 ) returns jsonb
-language plpgsql stable set search_path = '' as $$
+language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_span history.span := history.span_of(p_from, p_until);
   v_skipped bigint := p_page * p_size;
@@ -3347,9 +3322,9 @@ begin
   end if;
 
   return api.page(
-    array(
-      select history.to_json(e) from ledger.entries e
-      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc),
+    history.to_json(array(
+      select e from ledger.entries e
+      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
     v_total, p_page, p_size);
 end $$;
 
@@ -3377,7 +3352,7 @@ begin
       'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),
       'moneyOut', coalesce(-sum(e.amount) filter (where e.amount < 0), 0),
       'closing', v_opening + coalesce(sum(e.amount), 0),
-      'rows', coalesce(jsonb_agg(history.to_json(e) order by e.sequence), '[]'))
+      'rows', history.to_json(array_agg(e order by e.sequence)))
     from ledger.entries e
     where account_id = v_span.account_id and sequence between v_span.first and v_span.last);
 end $$;
@@ -3386,7 +3361,7 @@ end $$;
 
 grant usage on schema history to hazina_user;
 grant execute on function
-  history.title, history.status, history.to_json, history.find, history.count,
+  history.to_json, history.find, history.count,
   history.entries_before, history.span_of, history.search, history.statement
 to hazina_user;
 

@@ -63,7 +63,7 @@ Deno.test("a leg cannot be negative, NaN, infinite, null or finer than a cent", 
 Deno.test("a wallet cannot go below zero, and an unknown account takes nothing", async () => {
   const id = await account(100);
   await assert.rejects(transfer(id, -7, "100.01"), /money_is_never_negative/);
-  await assert.rejects(transfer(-7, 987654321, 1), /no rows/);
+  await assert.rejects(transfer(-7, 987654321, 1), /sum to zero/);
   await assert.rejects(transfer(-99, id, 1), /account_exists/);
 });
 

@@ -1,5 +1,6 @@
 /** The path of every request: authenticate, validate, handle, check the reply, wrap it, log it. */
 import { Hono, type HonoRequest } from "hono";
+import { TrieRouter } from "hono/router/trie-router";
 import { describeError, type Log, withFields } from "../log.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services, Worker } from "../services.ts";
@@ -32,7 +33,8 @@ const unknownRoute: Endpoint = {
 };
 
 export function createApp(worker: Worker, endpoints: Endpoint[]): Hono {
-  const app = new Hono({ strict: false });
+  // The default router would spend part of every cold start trying to compile these paths, and then use this one.
+  const app = new Hono({ strict: false, router: new TrieRouter() });
   for (const endpoint of endpoints) {
     const pattern = fullPath(endpoint).replace(/\{(\w+)\}/g, ":$1");
     app.on(endpoint.method, pattern, (c) => serve(worker, endpoint, c.req));
