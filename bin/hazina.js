@@ -34,7 +34,7 @@ function findDeno() {
   }
 }
 
-const [command = "", ...args] = process.argv.slice(2);
+const [command = ""] = process.argv.slice(2);
 const script = SCRIPTS.get(command);
 if (!script) {
   const wasAsked = ["help", "--help", "-h"].includes(command);
@@ -49,7 +49,7 @@ const child = spawn(findDeno(), [
   "--config",
   inPackage("deno.json"),
   inPackage(script),
-  ...args,
+  "--end-with-launcher",
 ], { stdio: "inherit" });
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill("SIGTERM"));
 child.on("exit", (code) => process.exit(code ?? 1));

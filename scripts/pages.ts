@@ -1,4 +1,7 @@
-/** The static pages: the console and the API reference. `deno task console [FOLDER]` writes the console's files. */
+/**
+ * The static pages: the console and the API reference. `deno task console [FOLDER]` writes the console's
+ * files.
+ */
 import { fileURLToPath } from "node:url";
 
 const inProject = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -9,7 +12,9 @@ const PAGES = {
 };
 export type Page = keyof typeof PAGES;
 
-/** The text of each of a page's files, by name. The page also fetches a config.json, which its host provides. */
+/**
+ * The text of each of a page's files, by name. The page also fetches a config.json, which its host provides.
+ */
 export async function buildPage(page: Page): Promise<Record<string, string>> {
   const { entry, files } = PAGES[page];
   const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {

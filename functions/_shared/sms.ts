@@ -16,7 +16,10 @@ interface Provider {
   creditPath: string;
   credit: z.ZodType<number>;
   request(sender: string, phone: string, text: string): unknown;
-  /** Both providers report some failures inside a 2xx reply. Their prose may quote the text, so only a code is kept. */
+  /**
+   * Both providers report some failures inside a 2xx reply. Their prose may quote the text, so only a code
+   * is kept.
+   */
   failure(reply: unknown): string | null;
 }
 

@@ -4,7 +4,10 @@ import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
 
 export interface Diagnosis {
-  /** Selcom enables collections and payouts separately. Each is null if it lets us in, and otherwise what it said. */
+  /**
+   * Selcom enables collections and payouts separately. Each is null if it lets us in, and otherwise what it
+   * said.
+   */
   checkoutProblem: string | null;
   payoutProblem: string | null;
   float: string | null;

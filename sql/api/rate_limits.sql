@@ -21,7 +21,8 @@ begin
   returning requests, resets_at, (select value::integer from settings.entries where name = v_setting)
   into v_requests, v_resets_at, v_limit;
 
-  return jsonb_build_object('limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
+  return jsonb_build_object(
+    'limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
 end $$;
 
 -- Limits a route that nobody is signed in to, by something like an email or a network address.

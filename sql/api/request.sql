@@ -27,7 +27,8 @@ declare
   v_details text;
 begin
   -- A worker picks its gateways when it starts. It must not pay out printed money if it picked before the seed.
-  perform set_config('request.jwt.claims', p_claims::text, true), set_config('request.jwt.claim.sub', p_claims ->> 'sub', true)
+  perform set_config('request.jwt.claims', p_claims::text, true),
+    set_config('request.jwt.claim.sub', p_claims ->> 'sub', true)
   where p_sandbox = exists (select from settings.sandbox);
   if not found then
     raise exception 'The database changed between live and sandbox' using errcode = 'HZ002';

@@ -14,4 +14,6 @@ create policy "No request reads when we last reconciled" on books.reconciliation
 grant usage on schema books to hazina_staff;
 grant select, update (closed_at) on books.findings to hazina_staff;
 grant select on books.progress to hazina_staff;
-grant execute on function books.overview, books.close_finding, books.platform_entries, books.daily_totals to hazina_staff;
+grant execute on function
+  books.overview, books.close_finding, books.platform_entries, books.daily_totals
+to hazina_staff;

@@ -1,12 +1,19 @@
 -- What must be true of the books. Each check is one statement, so it sees one moment and raises no false alarm.
 
+-- What a finding about an account names, even if the account has lost its wallet.
+create function books.wallet_of(p_account_id bigint) returns text
+language sql stable set search_path = '' as $$
+  select coalesce((select id::text from wallet.wallets where account_id = p_account_id), 'account ' || p_account_id);
+$$;
+
 create function books.check_postings(p_ids bigint[]) returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'POSTING_UNBALANCED', id::text, format('The legs of this posting sum to %s.', coalesce(legs.total::text, 'nothing'))
+  select 'POSTING_UNBALANCED', id::text,
+    format('The legs of this posting sum to %s.', coalesce(legs.total::text, 'nothing'))
   from unnest(p_ids) id, lateral (select sum(amount) as total from ledger.entries where posting_id = id.id) legs
   where legs.total is distinct from 0
   union all
-  select 'WALLET_ENTRIES_BROKEN', (select id::text from wallet.wallets where account_id = e.account_id),
+  select 'WALLET_ENTRIES_BROKEN', books.wallet_of(e.account_id),
     format('Entry %s of this wallet does not follow from the one before it.', e.sequence)
   from ledger.entries e
   where posting_id = any (p_ids) and sequence is not null and balance_after - amount is distinct from case sequence
@@ -18,7 +25,7 @@ $$;
 -- Since each entry follows from the one before, a wallet that equals its last entry equals the sum of them all.
 create function books.check_wallets(p_account_ids bigint[]) returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'WALLET_BALANCE_WRONG', coalesce((select id::text from wallet.wallets where account_id = a.id), a.id::text),
+  select 'WALLET_BALANCE_WRONG', books.wallet_of(a.id),
     format('This wallet shows %s after %s entries, but the ledger gives %s after %s.',
       a.balance, a.entry_count, coalesce(last.balance_after, 0), coalesce(last.sequence, 0))
   from ledger.accounts a left join lateral (
@@ -94,7 +101,8 @@ $$;
 
 create function books.check_system_accounts() returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'SYSTEM_ACCOUNT_WRONG', name, format('The account holds %s, but what is open adds up to %s.', balance, open.total)
+  select 'SYSTEM_ACCOUNT_WRONG', name,
+    format('The account holds %s, but what is open adds up to %s.', balance, open.total)
   from ledger.system_balances() join (values
     (ledger.escrow(), (select coalesce(sum(amount), 0) from orders.escrows where status = 'HELD')),
     (ledger.payouts_in_flight(),
@@ -106,6 +114,7 @@ $$;
 -- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.
 create function books.check_reconciliation() returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'RECONCILIATION_FAILED', 'schedule', format('No reconciliation has finished since %s.', api.local_time(finished_at))
+  select 'RECONCILIATION_FAILED', 'schedule',
+    format('No reconciliation has finished since %s.', api.local_time(finished_at))
   from books.reconciliation where finished_at < now() - interval '26 hours' and not settings.is_sandbox();
 $$;

@@ -8,7 +8,8 @@ $$;
 create function books.report_unpaid(p_order_id text) returns void
 language sql set search_path = '' as $$
   select books.report_event('TOP_UP_NO_LONGER_PAID', id::text,
-    format('We credited %s for order %s, which Selcom does not show as paid.', api.shillings(credited_amount), order_id))
+    format('We credited %s for order %s, which Selcom does not show as paid.',
+      api.shillings(credited_amount), order_id))
   from collection.requests where order_id = p_order_id;
 $$;
 
@@ -32,7 +33,8 @@ begin
   elsif v_request.status <> 'COMPLETED' then
     -- Only `order-status` may credit, so the request is made due for a check.
     update collection.requests set next_check_at = now()
-    where id = (select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
+    where id = (
+      select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
   end if;
 end $$;
 
@@ -60,7 +62,8 @@ $$;
 
 create function books.record_float(p_balance numeric) returns void
 language sql set search_path = '' as $$
-  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format('The float at Selcom is %s, below the warning level of %s.',
+  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format(
+    'The float at Selcom is %s, below the warning level of %s.',
     api.shillings(p_balance), api.shillings(settings.number('floatWarningLevel'))))
   where p_balance < settings.number('floatWarningLevel');
 $$;

@@ -18,21 +18,27 @@ declare
 begin
   select * into v_at from books.progress for update;
   v_final := ledger.final_posting_id();
-  v_new := array(select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
+  v_new := array(
+    select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
 
-  v_postings := array(select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
-  v_accounts := array(select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
+  v_postings := array(
+    select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
+  v_accounts := array(
+    select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
   v_top_ups := array(
-    select id from collection.requests where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
+    select id from collection.requests
+    where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
   v_payouts := array(
-    select id from disbursement.payouts where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
+    select id from disbursement.payouts
+    where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
   v_escrows := array(
     select id from orders.escrows where id > coalesce(v_at.swept_escrow_id, v_first_uuid) order by id limit v_slice);
 
   perform books.report_condition(kind, subject_id, message) from (
     select * from books.check_postings(v_new || v_postings)
     union all
-    select * from books.check_wallets(v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
+    select * from books.check_wallets(
+      v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
     union all
     select * from books.check_requests(
       v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))

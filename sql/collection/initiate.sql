@@ -33,7 +33,8 @@ begin
   perform wallet.require_active(v_wallet);
   perform collection.require_within_limits(p_amount);
   if p_payment_method_id is not null then
-    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
+    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn
+    from payment_methods.payer(p_payment_method_id);
   end if;
 
   insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)

@@ -40,12 +40,12 @@ $$;
 create function collection.next_check(p_request collection.requests) returns timestamptz
 language sql stable set search_path = '' as $$
   select case
-    when collection.is_open(p_request) then now() + settings.duration('collectionPollSeconds')
-    when p_request.expires_at > now() - interval '7 days' then now() + greatest(
-      settings.duration('collectionPollSeconds'),
-      least((now() - case when p_request.expires_at > now() then p_request.created_at else p_request.expires_at end) / 2,
-        interval '6 hours'))
-  end;
+    when collection.is_open(p_request) then now() + pace
+    when p_request.expires_at > now() - interval '7 days'
+      then now() + greatest(pace, least((now() - closed_about) / 2, interval '6 hours'))
+  end
+  from settings.duration('collectionPollSeconds') pace,
+    coalesce(case when p_request.expires_at <= now() then p_request.expires_at end, p_request.created_at) closed_about;
 $$;
 
 -- Applies what our own call to `order-status` said: PAID, NOT_PAID, or something less clear. Safe to repeat.

@@ -5,7 +5,8 @@ language sql stable set search_path = '' as $$
 $$;
 
 create function collection.search(
-  p_page bigint, p_size integer, p_status collection.status default null, p_q text default null, p_phone text default null
+  p_page bigint, p_size integer, p_status collection.status default null,
+  p_q text default null, p_phone text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare

@@ -5,7 +5,10 @@ return p_request.status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
 -- A request shows as expired from the moment its time is up, not from the job's next run.
 create function collection.status_of(p_request collection.requests) returns collection.status
 language sql stable set search_path = ''
-return case when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED' else p_request.status end;
+return case
+  when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED'
+  else p_request.status
+end;
 
 create function collection.to_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$

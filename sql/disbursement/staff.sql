@@ -10,7 +10,8 @@ language sql stable set search_path = '' as $$
 $$;
 
 create function disbursement.search(
-  p_page bigint, p_size integer, p_status disbursement.status default null, p_q text default null, p_phone text default null
+  p_page bigint, p_size integer, p_status disbursement.status default null,
+  p_q text default null, p_phone text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare

@@ -28,7 +28,8 @@ begin
     perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
   end if;
 
-  insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
+  insert into disbursement.payouts (
+    kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
   values ('WITHDRAWAL', p_idempotency_key, v_fingerprint, p_amount,
     v_channel.type, v_channel.destination, v_channel.bank, v_channel.holder_name)
   returning * into v_payout;

@@ -60,7 +60,8 @@ begin
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
         and (p_q is null or e.id = v_named_id
-          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0 from ledger.postings where id = posting_id)
+          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0
+              from ledger.postings where id = posting_id)
           or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
     into v_total, v_sequences from matches;

@@ -2,7 +2,8 @@ create function identity.verified_phone(p_user_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return (
-    select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
+    select nullif(phone, '') from auth.users
+    where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
 end $$;
 
 create function identity.require_verified_phone() returns text

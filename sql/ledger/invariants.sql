@@ -18,7 +18,8 @@ declare
 begin
   select case
     when sum(amount) <> 0 or min(posting_id) <> max(posting_id) then 'The legs of a posting must sum to zero'
-    when not exists (select from ledger.postings where id = min(legs.posting_id)) then 'A posting needs legs, and legs a posting'
+    when not exists (select from ledger.postings where id = min(legs.posting_id))
+      then 'A posting needs legs, and legs a posting'
     when bool_or((account_id > 0) <> (sequence is not null) or (sequence is null) <> (balance_after is null))
       then 'Wallets keep a running balance, and system accounts do not'
   end into v_problem from legs;

@@ -41,7 +41,8 @@ begin
     select (select id from posting), * from (
       select * from wallet_legs
       union all
-      select account_id, type, amount, clock_timestamp(), null, null from unnest(p_legs) where account_id < 0 and amount <> 0
+      select account_id, type, amount, clock_timestamp(), null, null
+      from unnest(p_legs) where account_id < 0 and amount <> 0
     ) legs
   )
   select id into v_posting_id from posting;

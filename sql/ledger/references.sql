@@ -29,7 +29,8 @@ end $$;
 create function ledger.entry_uuid(p_entry ledger.entries) returns uuid
 language plpgsql immutable set search_path = '' as $$
 begin
-  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12) || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
+  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12)
+    || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
 end $$;
 
 -- The entry that a reference, a receipt or an entry's UUID names, if the caller can see it.
@@ -43,7 +44,8 @@ declare
 begin
   return (
     select e from ledger.entries e
-    where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
+    where id = v_id
+      and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
 end $$;
 
 -- What a member of staff means by `p_name`: a request's own id, or any reference to one of its entries.

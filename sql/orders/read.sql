@@ -41,8 +41,9 @@ begin
 end $$;
 
 -- Whatever orders the caller can see: a user's own, or all of them for staff.
-create function orders.list(p_page bigint, p_size integer, p_role text default null, p_status orders.status default null)
-returns jsonb
+create function orders.list(
+  p_page bigint, p_size integer, p_role text default null, p_status orders.status default null
+) returns jsonb
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
   v_me uuid := identity.user_id();

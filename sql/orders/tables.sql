@@ -45,7 +45,8 @@ create table orders.orders (
   created_at timestamptz not null default now(),
   updated_at timestamptz not null default now(),
   unique (checkout_id, buyer_id),
-  constraint only_placed_and_shipped_orders_have_a_timer check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
+  constraint only_placed_and_shipped_orders_have_a_timer
+    check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
 );
 
 create index orders_by_buyer on orders.orders (buyer_id, created_at);

@@ -17,7 +17,9 @@ begin
   select * into v_order from orders.orders where id = p_id for no key update;
   if not found then
     perform api.refuse('ORDER_NOT_FOUND');
-  elsif identity.user_id() <> (case p_party when 'buyer' then v_order.buyer_id when 'seller' then v_order.seller_id end) then
+  elsif (p_party = 'buyer' and v_order.buyer_id <> identity.user_id())
+    or (p_party = 'seller' and v_order.seller_id <> identity.user_id())
+  then
     perform api.refuse('WRONG_PARTY', jsonb_build_object('party', p_party));
   end if;
   return v_order;

@@ -17,7 +17,8 @@ begin
     update payment_methods.methods set is_default = false, updated_at = now() where is_default and id <> p_method.id;
   end if;
 
-  insert into payment_methods.methods as m (id, type, details, identity, billing_address, metadata, is_default, is_active)
+  insert into payment_methods.methods as m (
+    id, type, details, identity, billing_address, metadata, is_default, is_active)
   values (p_method.id, p_method.type, v_details, v_identity, p_method.billing_address, p_method.metadata,
     p_method.is_default, p_method.is_active)
   on conflict (id) do update set

@@ -42,7 +42,8 @@ begin
 
   insert into wallet.adjustments (direction, idempotency_key, fingerprint, wallet_id, amount, description)
   values (p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,
-    coalesce(nullif(p_description, ''), case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
+    coalesce(nullif(p_description, ''),
+      case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
   on conflict do nothing
   returning * into v_adjustment;
   if not found then

@@ -15,7 +15,8 @@ begin
   update wallet.wallets w set
     phone = new.phone,
     phone_changed_at = case
-      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id) then now()
+      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id)
+      then now()
     end
   from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
 

@@ -16,7 +16,8 @@ language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_
 declare
   v_id uuid := ledger.subject_named(p_q);
   v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id
-    || array(select user_id from wallet.wallets where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
+    || array(select user_id from wallet.wallets
+      where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
     || array(select user_id from disbursement.payouts where support_ref = upper(p_q));
 begin
   return (

@@ -2,6 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { exportJWK, generateKeyPair } from "jose";
 import { z } from "zod";
 import { Problem } from "./problem.ts";
@@ -32,7 +33,10 @@ export async function lockDataDir(dataDir: string): Promise<Deno.FsFile> {
     .catch((error) => {
       throw new Problem(`DATA_DIR cannot be written to: ${error.message}`);
     });
-  if (await file.tryLock(true)) return file;
+  // The last stack may still be stopping.
+  for (let attempt = 0; attempt < 30; attempt++, await sleep(100)) {
+    if (await file.tryLock(true)) return file;
+  }
   file.close();
   throw new Problem(
     `Another stack is already running on ${dataDir}. Stop it, or set DATA_DIR to another folder.`,

@@ -37,6 +37,11 @@ Open the console to click through a top-up and a withdrawal. Or sign in by phone
 async function main(): Promise<void> {
   const stopRequested = new Promise<void>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) Deno.addSignalListener(signal, resolve);
+    // A launcher that is killed passes no signal on, and would leave this holding the ports.
+    const launcher = Deno.ppid;
+    if (Deno.args.includes("--end-with-launcher")) {
+      setInterval(() => Deno.ppid === launcher || resolve(), 200);
+    }
   });
 
   const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([, value]) => value));

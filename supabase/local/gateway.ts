@@ -5,7 +5,9 @@ export type Handler = (request: Request) => Response | Promise<Response>;
 
 const FUNCTIONS = "/functions/v1";
 
-/** `routes` is keyed by the first part of the path, once `/functions/v1` has been taken off as Supabase does. */
+/**
+ * `routes` is keyed by the first part of the path, once `/functions/v1` has been taken off as Supabase does.
+ */
 export function startGateway(port: number, routes: Record<string, Handler>): Deno.HttpServer<Deno.NetAddr> {
   return Deno.serve({ hostname: LOOPBACK, port, onListen() {} }, (request) => {
     const [, prefix, name] = /^\w+:\/\/[^/]*(\/functions\/v1(?=\/))?\/([^/?]*)/.exec(request.url) ?? [];

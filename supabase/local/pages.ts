@@ -2,7 +2,9 @@ import { getMimeType } from "hono/utils/mime";
 import { buildPage, type Page } from "../../scripts/pages.ts";
 import type { Handler } from "./gateway.ts";
 
-/** Hosts a static page, which Supabase cannot. It is bundled when first opened, so that starting stays quick. */
+/**
+ * Hosts a static page, which Supabase cannot. It is bundled when first opened, so that starting stays quick.
+ */
 export function servePage(page: Page, config: object): Handler {
   let building: Promise<Record<string, string>> | undefined;
 

@@ -150,7 +150,8 @@ create function identity.verified_phone(p_user_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return (
-    select nullif(phone, '') from auth.users where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
+    select nullif(phone, '') from auth.users
+    where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
 end $$;
 
 create function identity.require_verified_phone() returns text
@@ -300,7 +301,8 @@ begin
   returning requests, resets_at, (select value::integer from settings.entries where name = v_setting)
   into v_requests, v_resets_at, v_limit;
 
-  return jsonb_build_object('limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
+  return jsonb_build_object(
+    'limit', v_limit, 'remaining', v_limit - v_requests, 'resetsAt', date_part('epoch', v_resets_at));
 end $$;
 
 -- Limits a route that nobody is signed in to, by something like an email or a network address.
@@ -382,7 +384,8 @@ declare
   v_details text;
 begin
   -- A worker picks its gateways when it starts. It must not pay out printed money if it picked before the seed.
-  perform set_config('request.jwt.claims', p_claims::text, true), set_config('request.jwt.claim.sub', p_claims ->> 'sub', true)
+  perform set_config('request.jwt.claims', p_claims::text, true),
+    set_config('request.jwt.claim.sub', p_claims ->> 'sub', true)
   where p_sandbox = exists (select from settings.sandbox);
   if not found then
     raise exception 'The database changed between live and sandbox' using errcode = 'HZ002';
@@ -750,13 +753,20 @@ create type books.breach as (kind text, subject_id text, message text);
 
 -- What must be true of the books. Each check is one statement, so it sees one moment and raises no false alarm.
 
+-- What a finding about an account names, even if the account has lost its wallet.
+create function books.wallet_of(p_account_id bigint) returns text
+language sql stable set search_path = '' as $$
+  select coalesce((select id::text from wallet.wallets where account_id = p_account_id), 'account ' || p_account_id);
+$$;
+
 create function books.check_postings(p_ids bigint[]) returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'POSTING_UNBALANCED', id::text, format('The legs of this posting sum to %s.', coalesce(legs.total::text, 'nothing'))
+  select 'POSTING_UNBALANCED', id::text,
+    format('The legs of this posting sum to %s.', coalesce(legs.total::text, 'nothing'))
   from unnest(p_ids) id, lateral (select sum(amount) as total from ledger.entries where posting_id = id.id) legs
   where legs.total is distinct from 0
   union all
-  select 'WALLET_ENTRIES_BROKEN', (select id::text from wallet.wallets where account_id = e.account_id),
+  select 'WALLET_ENTRIES_BROKEN', books.wallet_of(e.account_id),
     format('Entry %s of this wallet does not follow from the one before it.', e.sequence)
   from ledger.entries e
   where posting_id = any (p_ids) and sequence is not null and balance_after - amount is distinct from case sequence
@@ -768,7 +778,7 @@ $$;
 -- Since each entry follows from the one before, a wallet that equals its last entry equals the sum of them all.
 create function books.check_wallets(p_account_ids bigint[]) returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'WALLET_BALANCE_WRONG', coalesce((select id::text from wallet.wallets where account_id = a.id), a.id::text),
+  select 'WALLET_BALANCE_WRONG', books.wallet_of(a.id),
     format('This wallet shows %s after %s entries, but the ledger gives %s after %s.',
       a.balance, a.entry_count, coalesce(last.balance_after, 0), coalesce(last.sequence, 0))
   from ledger.accounts a left join lateral (
@@ -844,7 +854,8 @@ $$;
 
 create function books.check_system_accounts() returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'SYSTEM_ACCOUNT_WRONG', name, format('The account holds %s, but what is open adds up to %s.', balance, open.total)
+  select 'SYSTEM_ACCOUNT_WRONG', name,
+    format('The account holds %s, but what is open adds up to %s.', balance, open.total)
   from ledger.system_balances() join (values
     (ledger.escrow(), (select coalesce(sum(amount), 0) from orders.escrows where status = 'HELD')),
     (ledger.payouts_in_flight(),
@@ -856,7 +867,8 @@ $$;
 -- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.
 create function books.check_reconciliation() returns setof books.breach
 language sql stable set search_path = '' as $$
-  select 'RECONCILIATION_FAILED', 'schedule', format('No reconciliation has finished since %s.', api.local_time(finished_at))
+  select 'RECONCILIATION_FAILED', 'schedule',
+    format('No reconciliation has finished since %s.', api.local_time(finished_at))
   from books.reconciliation where finished_at < now() - interval '26 hours' and not settings.is_sandbox();
 $$;
 
@@ -888,7 +900,8 @@ $$;
 create function books.report_unpaid(p_order_id text) returns void
 language sql set search_path = '' as $$
   select books.report_event('TOP_UP_NO_LONGER_PAID', id::text,
-    format('We credited %s for order %s, which Selcom does not show as paid.', api.shillings(credited_amount), order_id))
+    format('We credited %s for order %s, which Selcom does not show as paid.',
+      api.shillings(credited_amount), order_id))
   from collection.requests where order_id = p_order_id;
 $$;
 
@@ -912,7 +925,8 @@ begin
   elsif v_request.status <> 'COMPLETED' then
     -- Only `order-status` may credit, so the request is made due for a check.
     update collection.requests set next_check_at = now()
-    where id = (select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
+    where id = (
+      select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
   end if;
 end $$;
 
@@ -940,7 +954,8 @@ $$;
 
 create function books.record_float(p_balance numeric) returns void
 language sql set search_path = '' as $$
-  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format('The float at Selcom is %s, below the warning level of %s.',
+  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format(
+    'The float at Selcom is %s, below the warning level of %s.',
     api.shillings(p_balance), api.shillings(settings.number('floatWarningLevel'))))
   where p_balance < settings.number('floatWarningLevel');
 $$;
@@ -967,21 +982,27 @@ declare
 begin
   select * into v_at from books.progress for update;
   v_final := ledger.final_posting_id();
-  v_new := array(select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
+  v_new := array(
+    select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
 
-  v_postings := array(select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
-  v_accounts := array(select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
+  v_postings := array(
+    select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
+  v_accounts := array(
+    select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
   v_top_ups := array(
-    select id from collection.requests where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
+    select id from collection.requests
+    where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
   v_payouts := array(
-    select id from disbursement.payouts where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
+    select id from disbursement.payouts
+    where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
   v_escrows := array(
     select id from orders.escrows where id > coalesce(v_at.swept_escrow_id, v_first_uuid) order by id limit v_slice);
 
   perform books.report_condition(kind, subject_id, message) from (
     select * from books.check_postings(v_new || v_postings)
     union all
-    select * from books.check_wallets(v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
+    select * from books.check_wallets(
+      v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
     union all
     select * from books.check_requests(
       v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
@@ -1087,7 +1108,9 @@ create policy "No request reads when we last reconciled" on books.reconciliation
 grant usage on schema books to hazina_staff;
 grant select, update (closed_at) on books.findings to hazina_staff;
 grant select on books.progress to hazina_staff;
-grant execute on function books.overview, books.close_finding, books.platform_entries, books.daily_totals to hazina_staff;
+grant execute on function
+  books.overview, books.close_finding, books.platform_entries, books.daily_totals
+to hazina_staff;
 
 -- sql/books/schedule.sql
 
@@ -1257,7 +1280,8 @@ declare
 begin
   select case
     when sum(amount) <> 0 or min(posting_id) <> max(posting_id) then 'The legs of a posting must sum to zero'
-    when not exists (select from ledger.postings where id = min(legs.posting_id)) then 'A posting needs legs, and legs a posting'
+    when not exists (select from ledger.postings where id = min(legs.posting_id))
+      then 'A posting needs legs, and legs a posting'
     when bool_or((account_id > 0) <> (sequence is not null) or (sequence is null) <> (balance_after is null))
       then 'Wallets keep a running balance, and system accounts do not'
   end into v_problem from legs;
@@ -1316,7 +1340,8 @@ begin
     select (select id from posting), * from (
       select * from wallet_legs
       union all
-      select account_id, type, amount, clock_timestamp(), null, null from unnest(p_legs) where account_id < 0 and amount <> 0
+      select account_id, type, amount, clock_timestamp(), null, null
+      from unnest(p_legs) where account_id < 0 and amount <> 0
     ) legs
   )
   select id into v_posting_id from posting;
@@ -1363,7 +1388,8 @@ end $$;
 create function ledger.entry_uuid(p_entry ledger.entries) returns uuid
 language plpgsql immutable set search_path = '' as $$
 begin
-  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12) || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
+  return (left(md5(p_entry.id || ':' || p_entry.account_id), 12)
+    || '80008000' || lpad(to_hex(p_entry.id), 12, '0'))::uuid;
 end $$;
 
 -- The entry that a reference, a receipt or an entry's UUID names, if the caller can see it.
@@ -1377,7 +1403,8 @@ declare
 begin
   return (
     select e from ledger.entries e
-    where id = v_id and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
+    where id = v_id
+      and v_name in (ltrim(ledger.reference(e), '#'), ledger.receipt(e), upper(ledger.entry_uuid(e)::text)));
 end $$;
 
 -- What a member of staff means by `p_name`: a request's own id, or any reference to one of its entries.
@@ -1586,7 +1613,8 @@ begin
 
   insert into wallet.adjustments (direction, idempotency_key, fingerprint, wallet_id, amount, description)
   values (p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,
-    coalesce(nullif(p_description, ''), case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
+    coalesce(nullif(p_description, ''),
+      case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
   on conflict do nothing
   returning * into v_adjustment;
   if not found then
@@ -1736,7 +1764,8 @@ begin
   update wallet.wallets w set
     phone = new.phone,
     phone_changed_at = case
-      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id) then now()
+      when w.phone is not null or a.entry_count > 0 or exists (select from orders.orders where seller_id = new.id)
+      then now()
     end
   from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
 
@@ -1828,7 +1857,8 @@ language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_
 declare
   v_id uuid := ledger.subject_named(p_q);
   v_owners uuid[] := wallet.owners_of_phone(p_phone) || v_id
-    || array(select user_id from wallet.wallets where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
+    || array(select user_id from wallet.wallets
+      where id = v_id or account_id = (select account_id from ledger.find_entry(p_q)))
     || array(select user_id from disbursement.payouts where support_ref = upper(p_q));
 begin
   return (
@@ -2133,7 +2163,8 @@ begin
   perform wallet.require_active(v_wallet);
   perform collection.require_within_limits(p_amount);
   if p_payment_method_id is not null then
-    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn from payment_methods.payer(p_payment_method_id);
+    select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn
+    from payment_methods.payer(p_payment_method_id);
   end if;
 
   insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
@@ -2208,12 +2239,12 @@ $$;
 create function collection.next_check(p_request collection.requests) returns timestamptz
 language sql stable set search_path = '' as $$
   select case
-    when collection.is_open(p_request) then now() + settings.duration('collectionPollSeconds')
-    when p_request.expires_at > now() - interval '7 days' then now() + greatest(
-      settings.duration('collectionPollSeconds'),
-      least((now() - case when p_request.expires_at > now() then p_request.created_at else p_request.expires_at end) / 2,
-        interval '6 hours'))
-  end;
+    when collection.is_open(p_request) then now() + pace
+    when p_request.expires_at > now() - interval '7 days'
+      then now() + greatest(pace, least((now() - closed_about) / 2, interval '6 hours'))
+  end
+  from settings.duration('collectionPollSeconds') pace,
+    coalesce(case when p_request.expires_at <= now() then p_request.expires_at end, p_request.created_at) closed_about;
 $$;
 
 -- Applies what our own call to `order-status` said: PAID, NOT_PAID, or something less clear. Safe to repeat.
@@ -2252,7 +2283,8 @@ language sql stable set search_path = '' as $$
 $$;
 
 create function collection.search(
-  p_page bigint, p_size integer, p_status collection.status default null, p_q text default null, p_phone text default null
+  p_page bigint, p_size integer, p_status collection.status default null,
+  p_q text default null, p_phone text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -2303,7 +2335,10 @@ return p_request.status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
 -- A request shows as expired from the moment its time is up, not from the job's next run.
 create function collection.status_of(p_request collection.requests) returns collection.status
 language sql stable set search_path = ''
-return case when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED' else p_request.status end;
+return case
+  when collection.is_open(p_request) and p_request.expires_at <= now() then 'EXPIRED'
+  else p_request.status
+end;
 
 create function collection.to_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$
@@ -3022,7 +3057,8 @@ language sql stable set search_path = '' as $$
 $$;
 
 create function disbursement.search(
-  p_page bigint, p_size integer, p_status disbursement.status default null, p_q text default null, p_phone text default null
+  p_page bigint, p_size integer, p_status disbursement.status default null,
+  p_q text default null, p_phone text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -3111,7 +3147,8 @@ begin
     perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
   end if;
 
-  insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
+  insert into disbursement.payouts (
+    kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
   values ('WITHDRAWAL', p_idempotency_key, v_fingerprint, p_amount,
     v_channel.type, v_channel.destination, v_channel.bank, v_channel.holder_name)
   returning * into v_payout;
@@ -3315,7 +3352,8 @@ begin
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
         and (p_q is null or e.id = v_named_id
-          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0 from ledger.postings where id = posting_id)
+          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0
+              from ledger.postings where id = posting_id)
           or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
     into v_total, v_sequences from matches;
@@ -3414,7 +3452,8 @@ create table orders.orders (
   created_at timestamptz not null default now(),
   updated_at timestamptz not null default now(),
   unique (checkout_id, buyer_id),
-  constraint only_placed_and_shipped_orders_have_a_timer check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
+  constraint only_placed_and_shipped_orders_have_a_timer
+    check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
 );
 
 create index orders_by_buyer on orders.orders (buyer_id, created_at);
@@ -3803,8 +3842,9 @@ begin
 end $$;
 
 -- Whatever orders the caller can see: a user's own, or all of them for staff.
-create function orders.list(p_page bigint, p_size integer, p_role text default null, p_status orders.status default null)
-returns jsonb
+create function orders.list(
+  p_page bigint, p_size integer, p_role text default null, p_status orders.status default null
+) returns jsonb
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
   v_me uuid := identity.user_id();
@@ -3893,7 +3933,9 @@ begin
   select * into v_order from orders.orders where id = p_id for no key update;
   if not found then
     perform api.refuse('ORDER_NOT_FOUND');
-  elsif identity.user_id() <> (case p_party when 'buyer' then v_order.buyer_id when 'seller' then v_order.seller_id end) then
+  elsif (p_party = 'buyer' and v_order.buyer_id <> identity.user_id())
+    or (p_party = 'seller' and v_order.seller_id <> identity.user_id())
+  then
     perform api.refuse('WRONG_PARTY', jsonb_build_object('party', p_party));
   end if;
   return v_order;
@@ -4244,7 +4286,8 @@ begin
     update payment_methods.methods set is_default = false, updated_at = now() where is_default and id <> p_method.id;
   end if;
 
-  insert into payment_methods.methods as m (id, type, details, identity, billing_address, metadata, is_default, is_active)
+  insert into payment_methods.methods as m (
+    id, type, details, identity, billing_address, metadata, is_default, is_active)
   values (p_method.id, p_method.type, v_details, v_identity, p_method.billing_address, p_method.metadata,
     p_method.is_default, p_method.is_active)
   on conflict (id) do update set

@@ -10,7 +10,7 @@ const ROUNDS = 3;
 export const PGBENCH = [...Deno.env.get("PATH").split(":"), "/usr/lib/postgresql/15/bin"]
   .map((folder) => `${folder}/pgbench`).findLast((path) => existsSync(path));
 
-export function percentile(values, fraction = 0.5) {
+function percentile(values, fraction = 0.5) {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * fraction)];
 }
 

@@ -1,4 +1,6 @@
-/** Large databases, made with bulk SQL because the API would take hours. `checkBooks` vouches for the result. */
+/**
+ * Large databases, made with bulk SQL because the API would take hours. `checkBooks` vouches for the result.
+ */
 import { importJWK, SignJWT } from "jose";
 import { assert } from "../support/assert.ts";
 

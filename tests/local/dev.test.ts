@@ -5,7 +5,7 @@ import { LIVE_ENV } from "../support/app.ts";
 import { assert, eventually } from "../support/assert.ts";
 import { ROOT, run } from "../support/process.ts";
 
-const DEV = [Deno.execPath(), "run", "-A", "supabase/local/dev.ts"];
+const DEV = [Deno.execPath(), "task", "--quiet", "dev"];
 
 async function workplace() {
   // Only its owner can enter this folder, as with root's home.

@@ -45,7 +45,9 @@ const FREQUENT_JOBS = [
 ];
 const SLOW_JOBS = ["checkpoint-ledger", "check-books", "reconcile"];
 
-/** Looks again at the oldest thing that the actor has not seen end. After a few looks it is left for the end. */
+/**
+ * Looks again at the oldest thing that the actor has not seen end. After a few looks it is left for the end.
+ */
 async function followUp(_world, actor) {
   const hasEnded = actor.open.shift();
   if (!hasEnded || await hasEnded()) return;
@@ -73,7 +75,10 @@ async function tick({ app: { sql } }, names, everyMs, isOver) {
   }
 }
 
-/** Spreads the kills over the run. Half come at any moment, and half just as a call reaches or leaves the gateway. */
+/**
+ * Spreads the kills over the run. Half come at any moment, and half just as a call reaches or leaves the
+ * gateway.
+ */
 async function kill(world, random, { operations, kills }, isOver) {
   const { fleet, gateway } = world;
   for (let done = 0; done < kills && !isOver();) {

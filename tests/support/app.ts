@@ -12,7 +12,7 @@ import { Wiretap } from "./wiretap.ts";
 export const PASSWORD = "a-long-password";
 
 /** High enough that only the tests about limits meet one. */
-export const NO_RATE_LIMITS = {
+const NO_RATE_LIMITS = {
   readsPerMinute: 1e6,
   movesPerMinute: 1e6,
   adminPerMinute: 1e6,

@@ -4,7 +4,10 @@ import { FunctionProcess } from "./process.ts";
 import { offer, pay, registerMerchant, step } from "./market.ts";
 import { ok } from "./assert.ts";
 
-/** A proxy in front of Postgres that counts round trips: each Sync, Flush or simple query that a client sends. */
+/**
+ * A proxy in front of Postgres that counts round trips: each Sync, Flush or simple query that a client
+ * sends.
+ */
 async function countRoundTrips(dbUrl) {
   const counter = { count: 0 };
   const server = net.createServer((client) => {

@@ -1,4 +1,7 @@
-/** Sits between the service and the simulator. It records every call, and can answer in the simulator's place. */
+/**
+ * Sits between the service and the simulator. It records every call, and can answer in the simulator's
+ * place.
+ */
 export class Wiretap {
   calls = [];
   #overrides = [];

@@ -1,4 +1,7 @@
-/** A typed client for Hazina. It uses only web standards, so it runs in React Native, browsers, Node and Deno. */
+/**
+ * A typed client for Hazina. It uses only web standards, so it runs in React Native, browsers, Node and
+ * Deno.
+ */
 import { HazinaError } from "./errors.ts";
 import { type Parts, type Settings, Transport } from "./transport.ts";
 import type { Call, Input, Method, Options, Schemas, Supabase } from "./types.ts";
@@ -19,7 +22,10 @@ export function newIdempotencyKey(): string {
 }
 
 export class Hazina {
-  /** Any route under /api/v1, by its path in the reference. Each gives the reply's `data`, or throws a HazinaError. */
+  /**
+   * Any route under /api/v1, by its path in the reference. Each gives the reply's `data`, or throws a
+   * HazinaError.
+   */
   readonly get: Call<"get"> = this.caller("get");
   readonly post: Call<"post"> = this.caller("post");
   readonly put: Call<"put"> = this.caller("put");

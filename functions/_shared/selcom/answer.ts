@@ -58,7 +58,7 @@ export function refused(answer: Answer): boolean {
   return saysFailed(answer) && answer.httpStatus < 500 && !upstreamWasSilent(answer);
 }
 
-export type PayoutOutcome = "PAID" | "FAILED" | "UNKNOWN";
+type PayoutOutcome = "PAID" | "FAILED" | "UNKNOWN";
 
 /**
  * FAILED means that the money certainly did not leave. A code that looks like an HTTP status is about the

@@ -75,7 +75,7 @@ export function readFloat(answer: Answer): string | undefined {
   return succeeded(answer) ? Float.safeParse(answer.data[0]).data?.balance : undefined;
 }
 
-export type NameLookup = { name: string } | { problem: "NOT_FOUND" | "UNAVAILABLE" };
+type NameLookup = { name: string } | { problem: "NOT_FOUND" | "UNAVAILABLE" };
 
 export async function lookUpName(
   selcom: Selcom,

@@ -28,7 +28,10 @@ function explain(error: AuthError, refusal: Refusal): Refusal {
     : new Refusal("SERVICE_UNAVAILABLE", {}, { cause: error });
 }
 
-/** A token must come back at once, so the address is not confirmed by mail. An admin's check stands in for that. */
+/**
+ * A token must come back at once, so the address is not confirmed by mail. An admin's check stands in for
+ * that.
+ */
 export async function createAccount(
   config: Config,
   registration: z.output<typeof Registration>,

@@ -50,7 +50,10 @@ const amountRefusals: Refusals = Object.fromEntries(
     .map(([code, [, message]]) => [code, [422, message, { field: "amount" }]]),
 );
 
-/** Supabase's edge sets the first of these. A caller can forge the other, so logins are also counted by email. */
+/**
+ * Supabase's edge sets the first of these. A caller can forge the other, so logins are also counted by
+ * email.
+ */
 function sourceOf({ headers }: Context): string {
   return headers.get("cf-connecting-ip") ?? headers.get("x-forwarded-for")?.split(",")[0].trim() ?? "unknown";
 }

@@ -41,14 +41,13 @@ const read = endpoint({
   handle: ({ call, params }) => call("orders.get", { id: params.orderId }),
 });
 
-/** A step that one of an order's parties takes. Its procedure has the same name. */
-function step(
-  name: string,
-  { body, refusals, ...words }: Pick<
-    Endpoint<z.ZodObject, z.ZodObject, z.ZodObject>,
-    "summary" | "message" | "body" | "refusals"
-  >,
-): Endpoint {
+type Step = Pick<
+  Endpoint<z.ZodObject, z.ZodObject, z.ZodObject>,
+  "summary" | "message" | "body" | "refusals"
+>;
+
+/** A step that one of an order's parties takes. */
+function step(name: string, procedure: string, { body, refusals, ...words }: Step): Endpoint {
   return endpoint({
     method: "POST",
     path: `/orders/{orderId}/${name}`,
@@ -58,31 +57,30 @@ function step(
     body,
     data: Order,
     refusals: { ...stepRefusals, ...wrongParty, ...refusals },
-    handle: ({ call, params, body }) =>
-      call(`orders.${name.replace("-", "_")}`, { id: params.orderId, ...body }),
+    handle: ({ call, params, body }) => call(procedure, { id: params.orderId, ...body }),
   });
 }
 
 const steps = [
-  step("ship", {
+  step("ship", "orders.ship", {
     summary: "Say, as the seller, that an order is on its way",
     message: "Order shipped successfully",
   }),
-  step("confirm-delivery", {
+  step("confirm-delivery", "orders.confirm_delivery", {
     summary: "Say, as the buyer, that an order arrived, which pays the seller",
     message: "Delivery confirmed successfully",
     refusals: releasePaused,
   }),
-  step("cancel", {
+  step("cancel", "orders.cancel", {
     summary: "Cancel an order and refund it: the buyer before shipping, the seller before release",
     message: "Order cancelled successfully",
   }),
-  step("dispute", {
+  step("dispute", "orders.dispute", {
     summary: "Dispute a shipped order as the buyer, which stops its timer until an admin decides",
     message: "Dispute opened successfully",
     body: z.object({ reason: text(1000).meta({ example: "It never arrived" }) }, "must be an object"),
   }),
-  step("refund", {
+  step("refund", "orders.refund", {
     summary: "Refund a completed order as the seller",
     message: "Order refunded successfully",
     refusals: {
