@@ -444,1085 +444,6 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/collection/initiate": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** @enum {string|null} */
-                        channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD" | null;
-                        /** @description TZS, as a number or as text such as "50,000". */
-                        amount: number | string;
-                        msisdn?: string | number | null;
-                        /**
-                         * Format: uuid
-                         * @description A saved mobile-money method, in place of channel and msisdn
-                         */
-                        paymentMethodId?: string | null;
-                        billingAddress?: {
-                            street?: string | null;
-                            city?: string | null;
-                            state?: string | null;
-                            postalCode?: string | number | null;
-                            country?: string | null;
-                        } | null;
-                        /** @description Made once for each action, and sent again on every retry. */
-                        idempotencyKey: string | number;
-                    };
-                };
-            };
-            responses: {
-                /** @description Collection initiated successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedTopUp"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/collection/status/{collectionRequestId}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path: {
-                    collectionRequestId: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Collection status retrieved */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["TopUp"];
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/selcom/webhook": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description Needs no token. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: {
-                content: {
-                    "application/json": {
-                        order_id?: unknown;
-                    };
-                };
-            };
-            responses: {
-                /** @description Done */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": Record<string, never>;
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/admin/collections": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Counted from 0 */
-                    page?: number | null;
-                    /** @description More than 100 gives 100 */
-                    size?: number | null;
-                    /** @description A phone, an id or any reference */
-                    q?: string;
-                    status?: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Collections retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffTopUp"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/admin/collections/{collectionRequestId}/resolve": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path: {
-                    collectionRequestId: string;
-                };
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** @description TZS, as a number or as text such as "50,000". */
-                        amount: number | string;
-                        /** @description Kept in the audit log */
-                        note: string;
-                    };
-                };
-            };
-            responses: {
-                /** @description Collection resolved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StaffTopUp"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels/lookup": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** @enum {string} */
-                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
-                        destination: string | number;
-                        /** @description Needed for BANK */
-                        bankCode?: string | null;
-                    };
-                };
-            };
-            responses: {
-                /** @description Account verified successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["AccountLookup"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels/add": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** @enum {string} */
-                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
-                        destination: string | number;
-                        /** @description Needed for BANK */
-                        bankCode?: string | null;
-                        confirmationToken?: string | null;
-                    };
-                };
-            };
-            responses: {
-                /** @description OTP sent to your verified phone number */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** Format: uuid */
-                                otpToken: string;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels/add/confirm": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: {
-                    otpToken?: string | null;
-                    otpCode?: string | number | null;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: {
-                content: {
-                    "application/json": {
-                        otpToken?: string | null;
-                        otpCode?: string | number | null;
-                    };
-                };
-            };
-            responses: {
-                /** @description Channel added successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Channel"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Channels retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Channel"][];
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels/{channelId}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        post?: never;
-        /** @description For a signed-in user. */
-        delete: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path: {
-                    channelId: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description OTP sent to your verified phone number */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** Format: uuid */
-                                otpToken: string;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/channels/{channelId}/confirm": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        post?: never;
-        /** @description For a signed-in user. */
-        delete: {
-            parameters: {
-                query?: {
-                    otpToken?: string | null;
-                    otpCode?: string | number | null;
-                };
-                header?: never;
-                path: {
-                    channelId: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: {
-                content: {
-                    "application/json": {
-                        otpToken?: string | null;
-                        otpCode?: string | number | null;
-                    };
-                };
-            };
-            responses: {
-                /** @description Channel deleted successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
-                    };
-                };
-            };
-        };
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/banks": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Banks retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Bank"][];
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/initiate": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** Format: uuid */
-                        channelId: string;
-                        /** @description TZS, as a number or as text such as "50,000". */
-                        amount: number | string;
-                        /** @description Made once for each action, and sent again on every retry. */
-                        idempotencyKey: string | number;
-                    };
-                };
-            };
-            responses: {
-                /** @description OTP sent to your verified phone number */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedWithdrawal"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/confirm": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For a signed-in user. */
-        post: {
-            parameters: {
-                query?: {
-                    otpToken?: string | null;
-                    otpCode?: string | number | null;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: {
-                content: {
-                    "application/json": {
-                        otpToken?: string | null;
-                        otpCode?: string | number | null;
-                    };
-                };
-            };
-            responses: {
-                /** @description Withdrawal processed successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/status/{disbursementRequestId}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path: {
-                    disbursementRequestId: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Disbursement status retrieved */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Withdrawal"];
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement/quote": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query: {
-                    /** @description TZS, as a number or as text such as "50,000". */
-                    amount: number | string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Quote retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Quote"];
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/disbursement": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For a signed-in user. */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Counted from 0 */
-                    page?: number | null;
-                    /** @description More than 100 gives 100 */
-                    size?: number | null;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Disbursements retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Withdrawal"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/admin/disbursements": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Counted from 0 */
-                    page?: number | null;
-                    /** @description More than 100 gives 100 */
-                    size?: number | null;
-                    /** @description A phone, an id or any reference */
-                    q?: string;
-                    status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Disbursements retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffPayout"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/admin/disbursements/{disbursementRequestId}/resolve": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path: {
-                    disbursementRequestId: string;
-                };
-                cookie?: never;
-            };
-            requestBody: {
-                content: {
-                    "application/json": {
-                        /** @enum {string} */
-                        outcome: "COMPLETED" | "REFUNDED";
-                        /** @description Kept in the audit log */
-                        note: string;
-                    };
-                };
-            };
-            responses: {
-                /** @description Disbursement resolved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StaffPayout"];
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
     "/api/v1/transaction-history": {
         parameters: {
             query?: never;
@@ -2032,6 +953,1085 @@ export interface paths {
                             /** @description East Africa Time */
                             action_time: string;
                             data: components["schemas"]["Transaction"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/collection/initiate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string|null} */
+                        channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD" | null;
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                        msisdn?: string | number | null;
+                        /**
+                         * Format: uuid
+                         * @description A saved mobile-money method, in place of channel and msisdn
+                         */
+                        paymentMethodId?: string | null;
+                        billingAddress?: {
+                            street?: string | null;
+                            city?: string | null;
+                            state?: string | null;
+                            postalCode?: string | number | null;
+                            country?: string | null;
+                        } | null;
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                    };
+                };
+            };
+            responses: {
+                /** @description Collection initiated successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StartedTopUp"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/collection/status/{collectionRequestId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    collectionRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Collection status retrieved */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["TopUp"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/selcom/webhook": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Needs no token. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        order_id?: unknown;
+                    };
+                };
+            };
+            responses: {
+                /** @description Done */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": Record<string, never>;
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/collections": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description A phone, an id or any reference */
+                    q?: string;
+                    status?: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Collections retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["StaffTopUp"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/collections/{collectionRequestId}/resolve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    collectionRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Collection resolved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StaffTopUp"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/initiate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** Format: uuid */
+                        channelId: string;
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                    };
+                };
+            };
+            responses: {
+                /** @description OTP sent to your verified phone number */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StartedWithdrawal"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: {
+                    otpToken?: string | null;
+                    otpCode?: string | number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        otpToken?: string | null;
+                        otpCode?: string | number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Withdrawal processed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: null;
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/status/{disbursementRequestId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    disbursementRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Disbursement status retrieved */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Withdrawal"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/quote": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query: {
+                    /** @description TZS, as a number or as text such as "50,000". */
+                    amount: number | string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Quote retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Quote"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Disbursements retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Withdrawal"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/disbursements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description A phone, an id or any reference */
+                    q?: string;
+                    status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Disbursements retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["StaffPayout"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/disbursements/{disbursementRequestId}/resolve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    disbursementRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        outcome: "COMPLETED" | "REFUNDED";
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Disbursement resolved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StaffPayout"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels/lookup": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+                        destination: string | number;
+                        /** @description Needed for BANK */
+                        bankCode?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Account verified successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["AccountLookup"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels/add": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+                        destination: string | number;
+                        /** @description Needed for BANK */
+                        bankCode?: string | null;
+                        confirmationToken?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description OTP sent to your verified phone number */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                /** Format: uuid */
+                                otpToken: string;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels/add/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: {
+                    otpToken?: string | null;
+                    otpCode?: string | number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        otpToken?: string | null;
+                        otpCode?: string | number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Channel added successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Channel"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Channels retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Channel"][];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels/{channelId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** @description For a signed-in user. */
+        delete: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    channelId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description OTP sent to your verified phone number */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                /** Format: uuid */
+                                otpToken: string;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/channels/{channelId}/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** @description For a signed-in user. */
+        delete: {
+            parameters: {
+                query?: {
+                    otpToken?: string | null;
+                    otpCode?: string | number | null;
+                };
+                header?: never;
+                path: {
+                    channelId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        otpToken?: string | null;
+                        otpCode?: string | number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Channel deleted successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: null;
+                        };
+                    };
+                };
+            };
+        };
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/disbursement/banks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Banks retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Bank"][];
                         };
                     };
                 };
@@ -3111,6 +3111,47 @@ export interface paths {
         };
         trace?: never;
     };
+    "/api/auth/send-sms": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Needs no token. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Done */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            error?: {
+                                http_code: number;
+                                message: string;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/register": {
         parameters: {
             query?: never;
@@ -3497,6 +3538,59 @@ export interface paths {
                 };
             };
         };
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/health": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description Needs no token. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description The service is healthy */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                /** @enum {string} */
+                                database: "UP";
+                                /** @enum {string} */
+                                jobs: "UP";
+                                /** @description East Africa Time */
+                                jobsLastRanAt: string;
+                                sandbox: boolean;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
         post?: never;
         delete?: never;
         options?: never;
@@ -3892,100 +3986,6 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/health": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description Needs no token. */
-        get: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description The service is healthy */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** @enum {string} */
-                                database: "UP";
-                                /** @enum {string} */
-                                jobs: "UP";
-                                /** @description East Africa Time */
-                                jobsLastRanAt: string;
-                                sandbox: boolean;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/auth/send-sms": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** @description Needs no token. */
-        post: {
-            parameters: {
-                query?: never;
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Done */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            error?: {
-                                http_code: number;
-                                message: string;
-                            };
-                        };
-                    };
-                };
-            };
-        };
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
     "/api/v1/openapi.json": {
         parameters: {
             query?: never;
@@ -4079,6 +4079,30 @@ export interface components {
             deactivatedBy: "OWNER" | "ADMIN" | null;
             deactivationReason: string | null;
         };
+        Transaction: {
+            /** Format: uuid */
+            id: string;
+            transactionRef: string;
+            /** @enum {string} */
+            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+            /** @enum {string} */
+            direction: "DEBIT" | "CREDIT";
+            amount: number;
+            displayAmount: number;
+            balanceAfter: number;
+            /** @enum {string} */
+            currency: "TZS";
+            title: string;
+            description: string;
+            /** @enum {string} */
+            status: "COMPLETED" | "PENDING" | "FAILED";
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @enum {string} */
+            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW";
+            /** Format: uuid */
+            referenceId: string;
+        };
         StartedTopUp: {
             /** Format: uuid */
             collectionRequestId: string;
@@ -4140,33 +4164,6 @@ export interface components {
             userPhone: string | null;
             msisdn: string | null;
             selcomOrderId: string;
-        };
-        AccountLookup: {
-            accountHolderName: string;
-            destinationDisplay: string;
-            /** @enum {string} */
-            channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
-            confirmationToken: string;
-        };
-        Channel: {
-            /** Format: uuid */
-            channelId: string;
-            /** @enum {string} */
-            channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
-            destinationDisplay: string;
-            accountHolderName: string;
-            bankName: string | null;
-            isPrimary: boolean;
-            /** @enum {string} */
-            status: "ACTIVE";
-            isUsable: boolean;
-            /** @description East Africa Time */
-            activatesAt: string;
-        };
-        Bank: {
-            bankCode: string;
-            selcomCode: string;
-            bankName: string;
         };
         StartedWithdrawal: {
             /** Format: uuid */
@@ -4241,29 +4238,32 @@ export interface components {
             lastAnswer: string | null;
             polls: number;
         };
-        Transaction: {
+        AccountLookup: {
+            accountHolderName: string;
+            destinationDisplay: string;
+            /** @enum {string} */
+            channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+            confirmationToken: string;
+        };
+        Channel: {
             /** Format: uuid */
-            id: string;
-            transactionRef: string;
+            channelId: string;
             /** @enum {string} */
-            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+            channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+            destinationDisplay: string;
+            accountHolderName: string;
+            bankName: string | null;
+            isPrimary: boolean;
             /** @enum {string} */
-            direction: "DEBIT" | "CREDIT";
-            amount: number;
-            displayAmount: number;
-            balanceAfter: number;
-            /** @enum {string} */
-            currency: "TZS";
-            title: string;
-            description: string;
-            /** @enum {string} */
-            status: "COMPLETED" | "PENDING" | "FAILED";
+            status: "ACTIVE";
+            isUsable: boolean;
             /** @description East Africa Time */
-            createdAt: string;
-            /** @enum {string} */
-            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW";
-            /** Format: uuid */
-            referenceId: string;
+            activatesAt: string;
+        };
+        Bank: {
+            bankCode: string;
+            selcomCode: string;
+            bankName: string;
         };
         Checkout: {
             /** Format: uuid */

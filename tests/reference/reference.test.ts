@@ -1,4 +1,4 @@
-import { features } from "../../functions/api/app.ts";
+import { loadEveryFeature } from "../../functions/api/features.ts";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { assertDocumented, assertMatches, document, operations } from "../support/openapi.ts";
@@ -11,7 +11,7 @@ Deno.test("the API serves an OpenAPI 3.1 document with every route", async () =>
   assert.deepEqual(body.paths, document.paths);
   assert.equal(
     new Set(operations.map(({ operationId }) => operationId)).size,
-    Object.values(features).flat().length,
+    Object.values(await loadEveryFeature()).flat().length,
   );
 });
 

@@ -1,5 +1,6 @@
 import { useApp } from "../support/app.ts";
-import { assert, has, ok, refused } from "../support/assert.ts";
+import { assert, atOnce, has, ok, refused } from "../support/assert.ts";
+import { FunctionProcess } from "../support/process.ts";
 
 const app = useApp();
 
@@ -47,6 +48,16 @@ Deno.test("the short path, the Supabase path and a trailing slash are one route"
   const user = await app.user();
   ok(await user.at(app.apiUrl).get("/wallet/balance"));
   ok(await user.get("/wallet/balance/"));
+});
+
+Deno.test("a new worker finds every feature, however many requests race to load them", async () => {
+  await using worker = await new FunctionProcess("api", app.stack.env).start();
+  const admin = (await app.admin()).at(worker.url);
+  const paths = ["/admin/audit-log", "/wallet/balance", "/nothing", "/orders", "/health"];
+  assert.deepEqual(
+    await atOnce(20, async (turn) => (await admin.get(paths[turn % 5])).status),
+    Array(4).fill([200, 200, 404, 200, 200]).flat(),
+  );
 });
 
 Deno.test("a browser may call from any origin", async () => {

@@ -1,10 +1,10 @@
 import { Validator } from "@cfworker/json-schema";
-import { features } from "../../functions/api/app.ts";
+import { loadEveryFeature } from "../../functions/api/features.ts";
 import { describeApi } from "../../functions/api/reference/document.ts";
 import { assert } from "./assert.ts";
 
 export const document = JSON.parse(
-  JSON.stringify(describeApi(features, "http://127.0.0.1:54321/functions/v1", true)),
+  JSON.stringify(describeApi(await loadEveryFeature(), "http://127.0.0.1:54321/functions/v1", true)),
 );
 
 /** Every route, with its method and path. */

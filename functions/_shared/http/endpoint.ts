@@ -63,6 +63,9 @@ export interface Endpoint<
   handle(context: Context<z.output<Params>, z.output<Query>, z.output<Body>>): Promise<unknown>;
 }
 
+/** Loads the routes of one feature. */
+export type Feature = () => Promise<{ endpoints: Endpoint[] }>;
+
 /** Gives `handle` the types of its own schemas. */
 export function endpoint<Params extends z.ZodObject, Query extends z.ZodObject, Body extends z.ZodType>(
   description: Endpoint<Params, Query, Body>,

@@ -5,7 +5,7 @@ import { describeError, type Log, withFields } from "../log.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services, Worker } from "../services.ts";
 import { bearerToken, Caller } from "./caller.ts";
-import { type Endpoint, fullPath } from "./endpoint.ts";
+import { type Endpoint, type Feature, fullPath } from "./endpoint.ts";
 import { type Failure, formatOf } from "./envelope.ts";
 import { parseBody, readBody, validate } from "./input.ts";
 import { anyRouteRefusals, fillIn, type Refusals, signedInRefusals } from "./refusals.ts";
@@ -32,18 +32,37 @@ const unknownRoute: Endpoint = {
   handle: () => Promise.reject(new Refusal("ROUTE_NOT_FOUND")),
 };
 
-export function createApp(worker: Worker, endpoints: Endpoint[]): Hono {
-  // The default router would spend part of every cold start trying to compile these paths, and then use this one.
+/** Workers start often, so a feature is loaded only when a request matches none of those before it. */
+export function createApp(worker: Worker, features: Feature[]): Hono {
+  // This router takes more routes after it has begun to match.
   const app = new Hono({ strict: false, router: new TrieRouter() });
-  for (const endpoint of endpoints) {
-    const pattern = fullPath(endpoint).replace(/\{(\w+)\}/g, ":$1");
-    app.on(endpoint.method, pattern, (c) => serve(worker, endpoint, c.req));
+  let mounted = 0;
+  let mounting: Promise<void> | undefined;
+
+  async function mountNext(): Promise<void> {
+    for (const endpoint of (await features[mounted]()).endpoints) {
+      app.on(
+        endpoint.method,
+        fullPath(endpoint).replace(/\{(\w+)\}/g, ":$1"),
+        (c) => serve(worker, endpoint, c.req),
+      );
+    }
+    mounted++;
+    mounting = undefined;
   }
-  app.notFound((c) =>
-    c.req.method === "OPTIONS"
-      ? c.body(null, 204, { ...COMMON_HEADERS, ...PREFLIGHT_HEADERS, "X-Request-Id": crypto.randomUUID() })
-      : serve(worker, unknownRoute, c.req)
-  );
+
+  app.notFound(async (c) => {
+    if (c.req.method === "OPTIONS") {
+      return c.body(null, 204, {
+        ...COMMON_HEADERS,
+        ...PREFLIGHT_HEADERS,
+        "X-Request-Id": crypto.randomUUID(),
+      });
+    }
+    if (mounted === features.length) return await serve(worker, unknownRoute, c.req);
+    await (mounting ??= mountNext());
+    return await app.fetch(c.req.raw);
+  });
   return app;
 }
 

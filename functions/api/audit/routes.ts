@@ -25,4 +25,4 @@ const list = endpoint({
   handle: ({ call, query }) => call("audit.list", query),
 });
 
-export const audit = [list];
+export const endpoints = [list];

@@ -41,4 +41,4 @@ const sendSms = endpoint({
   },
 });
 
-export const auth = [sendSms];
+export const endpoints = [sendSms];

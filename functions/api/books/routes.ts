@@ -64,4 +64,4 @@ const dailyTotals = endpoint({
   handle: ({ call, query }) => call("books.daily_totals", query),
 });
 
-export const books = [overview, closeFinding, platformEntries, dailyTotals];
+export const endpoints = [overview, closeFinding, platformEntries, dailyTotals];

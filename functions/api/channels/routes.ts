@@ -189,4 +189,4 @@ const banks = endpoint({
   handle: ({ call }) => call("channels.list_banks"),
 });
 
-export const channels = [lookup, add, confirmAdd, list, startDelete, confirmDelete, banks];
+export const endpoints = [lookup, add, confirmAdd, list, startDelete, confirmDelete, banks];

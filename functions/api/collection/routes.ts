@@ -102,4 +102,4 @@ const webhook = endpoint({
   },
 });
 
-export const collection = [initiate, status, webhook, ...staffRoutes];
+export const endpoints = [initiate, status, webhook, ...staffRoutes];

@@ -123,4 +123,4 @@ const list = endpoint({
   handle: ({ call, query }) => call("disbursement.list", query),
 });
 
-export const disbursement = [initiate, confirm, status, quote, list, ...staffRoutes];
+export const endpoints = [initiate, confirm, status, quote, list, ...staffRoutes];

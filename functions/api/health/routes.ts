@@ -25,4 +25,4 @@ const check = endpoint({
   handle: ({ services }) => services.run("health.check"),
 });
 
-export const health = [check];
+export const endpoints = [check];

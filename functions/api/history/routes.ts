@@ -141,7 +141,7 @@ const byId = endpoint({
   handle: ({ call, params }) => call("history.find", { name: params.id }),
 });
 
-export const history = [
+export const endpoints = [
   list("", "List my transactions, newest first, with any filters", {}),
   list("/filter/type", "List my transactions of one type", { type: FILTERS.type }),
   list("/filter/direction", "List my debits or my credits", { direction: FILTERS.direction }),

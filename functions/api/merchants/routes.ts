@@ -29,7 +29,7 @@ const setStatus = endpoint({
   handle: ({ call, params, body }) => call("merchants.set_status", { ...params, ...body }),
 });
 
-export const merchants = [
+export const endpoints = [
   ...lipa("/api", { sandboxOnly: false }),
   ...lipa("/api/sandbox/disbursement", { sandboxOnly: true }),
   list,

@@ -117,4 +117,4 @@ const resolve = endpoint({
   handle: ({ call, params, body }) => call("orders.resolve", { id: params.orderId, ...body }),
 });
 
-export const orders = [...checkouts, list, read, ...steps, listAll, resolve];
+export const endpoints = [...checkouts, list, read, ...steps, listAll, resolve];

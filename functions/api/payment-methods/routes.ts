@@ -114,4 +114,4 @@ const setDefault = endpoint({
     present(await call("payment_methods.change", { id: params.paymentMethodId, isDefault: true })),
 });
 
-export const paymentMethods = [create, list, read, change, remove, setDefault];
+export const endpoints = [create, list, read, change, remove, setDefault];

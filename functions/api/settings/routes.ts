@@ -42,4 +42,4 @@ const change = endpoint({
   handle: ({ call, body: { note, ...changes } }) => call("settings.change", { changes, note }),
 });
 
-export const settings = [read, change];
+export const endpoints = [read, change];

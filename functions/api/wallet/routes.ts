@@ -123,4 +123,4 @@ const withdraw = endpoint({
   handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "DEBIT" }),
 });
 
-export const wallet = [myWallet, balance, byId, activate, deactivate, topUp, withdraw, ...staffRoutes];
+export const endpoints = [myWallet, balance, byId, activate, deactivate, topUp, withdraw, ...staffRoutes];
