@@ -2,14 +2,17 @@
 import postgres from "postgres";
 import { z } from "zod";
 import { describeError } from "../functions/_shared/log.ts";
+import { DEFAULT_DATA_DIR } from "../supabase/local/data-dir.ts";
 import { examine } from "./examine.ts";
 
 async function databaseUrl(): Promise<string> {
   const given = Deno.env.get("DATABASE_URL");
   if (given) return given;
-  const stack = await Deno.readTextFile(`${Deno.env.get("DATA_DIR") || ".hazina"}/stack.json`).catch(() => {
-    throw new Error("Set DATABASE_URL to the project's connection string, or start the local stack first.");
-  });
+  const stack = await Deno.readTextFile(`${Deno.env.get("DATA_DIR") || DEFAULT_DATA_DIR}/stack.json`).catch(
+    () => {
+      throw new Error("Set DATABASE_URL to the project's connection string, or start the local stack first.");
+    },
+  );
   return z.object({ dbUrl: z.string() }).parse(JSON.parse(stack)).dbUrl;
 }
 

@@ -20,6 +20,15 @@ const Diagnosis = z.object({
   smsCredit: z.number().nullable(),
 });
 
+const HEALTH_REMEDIES: Record<string, string | undefined> = {
+  SCHEDULE_STOPPED:
+    "pg_cron is not running its jobs. If they are all there and none failed, restart the database.",
+  JOBS_OVERDUE:
+    "If Secrets passes, pg_net is not sending: run `select net.worker_restart()`. Otherwise mend that first.",
+  NOT_CONFIGURED: "Mend what Secrets names.",
+  SERVICE_UNAVAILABLE: "The function cannot reach the database. Check its DATABASE_URL secret.",
+};
+
 function verdict(subject: string, problem: string | false | null, fine: string, remedy: string): Result {
   return problem ? { subject, state: problem, remedy } : { subject, state: fine };
 }
@@ -147,7 +156,8 @@ async function checkFunctions(sql: Sql): Promise<Result[]> {
       "API",
       health.status !== 200 && health.message,
       "healthy",
-      "Run `supabase functions deploy api`, and mend anything above.",
+      HEALTH_REMEDIES[z.object({ code: z.string() }).safeParse(health.json).data?.code ?? ""] ??
+        "Run `supabase functions deploy api`.",
     ),
     ...diagnosis ? await checkGateways(sql, diagnosis) : [],
   ];

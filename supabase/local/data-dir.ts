@@ -1,11 +1,13 @@
 /** The folder that holds a stack's database, keys and secrets across restarts. */
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { exportJWK, generateKeyPair } from "jose";
 import { z } from "zod";
 import { Problem } from "./problem.ts";
+
+export const DEFAULT_DATA_DIR = ".hazina";
 
 const Secrets = z.object({
   databasePassword: z.string(),
@@ -46,6 +48,9 @@ export async function lockDataDir(dataDir: string): Promise<Deno.FsFile> {
 export async function loadSecrets(dataDir: string): Promise<Secrets> {
   const path = join(dataDir, "secrets.json");
   if (!existsSync(path)) await writeJson(path, await makeSecrets());
+  // The folder may be inside an app's repository.
+  const ignore = join(dataDir, ".gitignore");
+  if (!existsSync(ignore) && basename(dataDir) === DEFAULT_DATA_DIR) await Deno.writeTextFile(ignore, "*\n");
   return Secrets.parse(JSON.parse(await Deno.readTextFile(path)));
 }
 

@@ -1,6 +1,7 @@
 /** `deno task dev` */
 import { z } from "zod";
 import { createLog } from "../../functions/_shared/log.ts";
+import { DEFAULT_DATA_DIR } from "./data-dir.ts";
 import { Problem } from "./problem.ts";
 import { type Stack, startStack } from "./stack.ts";
 
@@ -9,7 +10,7 @@ const port = z.coerce.number("must be a port number").pipe(z.int("must be a port
 const Variables = z.object({
   PORT: port.default(54321),
   DB_PORT: port.default(54322),
-  DATA_DIR: z.string().default(".hazina"),
+  DATA_DIR: z.string().default(DEFAULT_DATA_DIR),
   SANDBOX: z.stringbool({ error: "must be true or false" }).default(true),
 });
 

@@ -62,6 +62,15 @@ Deno.test("a wrong variable is named to the doctor, and to nobody else", async (
   await worker.sql.end();
 });
 
+Deno.test("a schedule that has stopped is not blamed on the function", async () => {
+  await app.sql`update books.progress set checked_at = now() - interval '1 hour'`;
+  assert.match(
+    (await examine(app.sql)).find(({ subject }) => subject === "API").remedy,
+    /^pg_cron is not running/,
+  );
+  await app.runJob("check-books");
+});
+
 Deno.test("a secret that differs from Vault's, a missing job and a failed run are named", async () => {
   await storeInVault(app.sql, "hazina_jobs_secret", "another");
   await app.sql`select cron.unschedule('hazina-poll-payouts')`;

@@ -50,6 +50,7 @@ async function tryPackage(sourceIn) {
     stdout: "null",
   }).spawn();
   await eventually(() => existsSync(`${cwd}/.hazina/stack.json`), 120_000);
+  assert.equal(await Deno.readTextFile(`${cwd}/.hazina/.gitignore`), "*\n");
   await Deno.writeTextFile(`${cwd}/app.js`, APP);
   assert.equal(await succeed(["node", "app.js"], { cwd, env: { NO_COLOR: "1" } }), "5000 200\n");
   await succeed(["npx", "hazina", "doctor"], { cwd });
