@@ -39,7 +39,7 @@ export function connect(env: Env): Sql {
     max_pipeline: 1,
     fetch_types: false,
     idle_timeout: 60,
-    connect_timeout: 2,
+    connect_timeout: 3,
     query_timeout: 10,
     cancel_timeout: 1,
     backoff: () => 0.1,

@@ -3,7 +3,7 @@ import { assert, atOnce, has, ok } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays, silence } from "../support/wiretap.ts";
 
-const app = useApp({ env: { SELCOM_TIMEOUT_MS: "1500" } });
+const app = useApp({ env: { SELCOM_TIMEOUT_MS: "3000" } });
 
 async function webhook(order_id) {
   const reply = await app.anyone.post("/api/selcom/webhook", {

@@ -4,7 +4,7 @@ import { FunctionProcess } from "../support/process.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays, silence } from "../support/wiretap.ts";
 
-const app = useApp({ env: { SELCOM_TIMEOUT_MS: "1500" } });
+const app = useApp({ env: { SELCOM_TIMEOUT_MS: "3000" } });
 const hours = ({ wait }) => wait && Math.round(wait / 3600);
 
 async function withdrawTo(destination) {

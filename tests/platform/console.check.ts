@@ -161,6 +161,7 @@ Deno.test("an admin works through every view, and HTML in a name or a note shows
 });
 
 Deno.test("the reference calls the API, and loads nothing from elsewhere", async () => {
+  await app.runJob("check-books");
   await using page = await open("/reference/#get-/api/v1/health");
   await page.see("Check that the database answers");
   await page.getByRole("button", { name: /^try$/i }).click();
