@@ -52,9 +52,8 @@ export function connect(env: Env): Sql {
  * parse on every request but breaks behind a pooler. A pooler makes up the process id that it announces.
  */
 export async function greet(sql: Sql): Promise<{ sandbox: boolean }> {
-  const result = await sql`select settings.is_sandbox() as sandbox, pg_backend_pid() as pid`.catch(
-    rethrowOutage,
-  );
+  const query = sql`select settings.is_sandbox() as sandbox, pg_backend_pid() as pid`;
+  const result = await query.catch(rethrowOutage);
   sql.options.prepare = result[0].pid === result.state.pid;
   return { sandbox: z.boolean().parse(result[0].sandbox) };
 }
@@ -63,12 +62,16 @@ export async function greet(sql: Sql): Promise<{ sandbox: boolean }> {
 export async function send(sql: Sql, sandbox: boolean, statement: Statement): Promise<Outcome> {
   const { caller, procedure, args = {} } = statement;
   const text = (value?: string) => sql.typed(value ?? null, TEXT_OID);
-  const [row] = await sql`select api.request(
-    ${text(String(sandbox))}::boolean, ${text(JSON.stringify(caller?.claims))}::jsonb, ${
-    text(caller?.access)
-  },
-    ${text(caller?.rateGroup)}, ${text(procedure)}, ${text(namedArguments(args))}::jsonb) as outcome`
-    .catch(rethrowOutage);
+  const query = sql`
+    select api.request(
+      ${text(String(sandbox))}::boolean,
+      ${text(JSON.stringify(caller?.claims))}::jsonb,
+      ${text(caller?.access)},
+      ${text(caller?.rateGroup)},
+      ${text(procedure)},
+      ${text(namedArguments(args))}::jsonb
+    ) as outcome`;
+  const [row] = await query.catch(rethrowOutage);
   return Outcome.parse(row.outcome);
 }
 

@@ -67,16 +67,13 @@ const PROVIDERS: Record<Config["SMS_PROVIDER"], Provider> = {
 
 export function createSms(config: Config): Sms {
   const provider = PROVIDERS[config.SMS_PROVIDER];
+  const credentials = Buffer.from(`${config.SMS_API_KEY}:${config.SMS_API_SECRET}`).toString("base64");
   const call = createCaller();
   const ask = (path: string, body?: unknown) =>
     call({
       method: body ? "POST" : "GET",
       url: (config.SMS_BASE_URL ?? provider.origin) + path,
-      headers: {
-        Authorization: `Basic ${
-          Buffer.from(`${config.SMS_API_KEY}:${config.SMS_API_SECRET}`).toString("base64")
-        }`,
-      },
+      headers: { Authorization: `Basic ${credentials}` },
       body: JSON.stringify(body),
       timeoutMs: config.SMS_TIMEOUT_MS,
     });

@@ -49,12 +49,8 @@ async function checkFloat(services: Services): Promise<void> {
 }
 
 async function reportSilence({ run }: Services, call: string, answer: Answer): Promise<void> {
-  const refusesUs = turnedAway(answer) && answer.httpStatus !== 412;
-  await run("books.report_condition", {
-    kind: refusesUs ? "SELCOM_REFUSES_US" : "RECONCILIATION_FAILED",
-    subjectId: call,
-    message: `${
-      refusesUs ? "Selcom refuses our address or credentials" : "Selcom could not be reconciled"
-    }: ${answer.message}`,
-  });
+  const [kind, problem] = turnedAway(answer) && answer.httpStatus !== 412
+    ? ["SELCOM_REFUSES_US", "Selcom refuses our address or credentials"]
+    : ["RECONCILIATION_FAILED", "Selcom could not be reconciled"];
+  await run("books.report_condition", { kind, subjectId: call, message: `${problem}: ${answer.message}` });
 }

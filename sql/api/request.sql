@@ -12,11 +12,11 @@ begin
   return v_result;
 end $$;
 
--- The only statement that the `api` and `jobs` functions send. It sets the claims, counts the request,
+-- The one statement that `api` and `jobs` send for any work. It sets the claims, counts the request,
 -- becomes the caller's role and runs the procedure. Refusals are caught below the count, which commits.
 --
 -- `p_access` is null for the service's own steps, which have no caller and keep the connection's role.
--- `p_procedure` is null for a request that the edge has already refused, and that only has to be counted.
+-- `p_procedure` may be null for a request that the edge has already refused, and that only has to be counted.
 create function api.request(
   p_sandbox boolean, p_claims jsonb, p_access text, p_rate_group text, p_procedure text, p_arguments jsonb
 ) returns jsonb

@@ -15,10 +15,9 @@ const Variables = z.object({
 });
 
 function welcome({ apiUrl, dataDir }: Stack, sandbox: boolean): string {
+  const mode = sandbox ? "as a sandbox" : "LIVE, against the gateways that you configured";
   const heading = `
-Hazina is running ${
-    sandbox ? "as a sandbox" : "LIVE, against the gateways that you configured"
-  }. Ctrl-C stops it.
+Hazina is running ${mode}. Ctrl-C stops it.
 
   Console    ${apiUrl}/console/
   Reference  ${apiUrl}/reference/

@@ -12,6 +12,7 @@ export interface RowProps<Subject> {
 
 export function PayoutRow({ api, subject: payout, reload }: RowProps<Schemas["StaffPayout"]>): VNode {
   const { disbursementRequestId, requestedAmount, totalDebited, userName } = payout;
+  const [amount, total] = [requestedAmount, totalDebited].map(shillings);
   const resolve = (outcome: "COMPLETED" | "REFUNDED", note: string) =>
     api.post("/admin/disbursements/{disbursementRequestId}/resolve", {
       params: { disbursementRequestId },
@@ -36,17 +37,13 @@ export function PayoutRow({ api, subject: payout, reload }: RowProps<Schemas["St
         <>
           <Decision
             label="Mark as paid"
-            question={`Has Selcom confirmed that ${
-              shillings(requestedAmount)
-            } reached ${payout.fullDestination}?`}
+            question={`Has Selcom confirmed that ${amount} reached ${payout.fullDestination}?`}
             onDecide={({ note }) => resolve("COMPLETED", note)}
             onDone={reload}
           />
           <Decision
             label="Refund"
-            question={`Has Selcom confirmed that nothing was paid? ${
-              shillings(totalDebited)
-            } will go back to ${userName}.`}
+            question={`Has Selcom confirmed that nothing was paid? ${total} will go back to ${userName}.`}
             onDecide={({ note }) => resolve("REFUNDED", note)}
             onDone={reload}
           />

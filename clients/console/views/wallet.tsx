@@ -82,10 +82,9 @@ export function Wallet({ api, phone, answers, askForCode }: WalletProps): VNode 
       (otpCode) => api.post("/disbursement/channels/add/confirm", { body: { otpToken, otpCode } }),
     );
     if (!added.isUsable) {
+      const from = when(added.activatesAt);
       throw new Error(
-        `Only a first channel skips cooling: this one works from ${
-          when(added.activatesAt)
-        }. Try a new customer.`,
+        `Only a first channel skips cooling, so this one works from ${from}. Try a new customer.`,
       );
     }
     return added.channelId;

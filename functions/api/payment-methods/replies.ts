@@ -102,6 +102,7 @@ function mask(
 
 function displayName({ paymentMethodType, details }: Stored): string {
   const shown = mask(details);
+  const operator = details.mccMnc ? OPERATOR_NAMES[details.mccMnc] : "Mobile Money";
   const card = `${shown.cardType} ****${shown.lastFourDigits}`;
   return {
     CREDIT_CARD: card,
@@ -110,9 +111,7 @@ function displayName({ paymentMethodType, details }: Stored): string {
     BANK_TRANSFER: `${String(shown.bankName).replace(/_BANK$/, " Bank")} ${shown.maskedAccountNumber}`,
     CRYPTOCURRENCY: `${shown.cryptoType} ${shown.maskedWalletAddress}`,
     MOBILE_PAYMENT: `${shown.provider}`,
-    MNO_PAYMENT: `${
-      details.mccMnc ? OPERATOR_NAMES[details.mccMnc] : "Mobile Money"
-    } ${shown.maskedPhoneNumber}`,
+    MNO_PAYMENT: `${operator} ${shown.maskedPhoneNumber}`,
     WALLET: `${shown.walletType ?? "Wallet"}`,
     GIFT_CARD: `Gift Card (${shown.currency})`,
     CASH_ON_DELIVERY: "Cash on Delivery",

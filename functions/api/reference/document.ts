@@ -92,12 +92,11 @@ function refusals(endpoint: Endpoint, path: string): Responses {
 function describeRoute(endpoint: Endpoint, feature: string): RouteConfig {
   const path = fullPath(endpoint);
   const { params, query, headers, body } = endpoint;
+  const name = path.replace(/^\/api(\/v1)?/, "").replace(/\W+(\w?)/g, (_, letter) => letter.toUpperCase());
   return {
     method: METHODS[endpoint.method],
     path,
-    operationId: `${METHODS[endpoint.method]}${
-      path.replace(/^\/api(\/v1)?/, "").replace(/\W+(\w?)/g, (_, letter) => letter.toUpperCase())
-    }`,
+    operationId: METHODS[endpoint.method] + name,
     tags: [path.startsWith("/api/v1/admin") ? "admin" : feature],
     summary: endpoint.summary,
     description: WHO[endpoint.access] + (endpoint.sandboxOnly ? " Only in a sandbox." : ""),

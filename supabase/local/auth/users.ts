@@ -41,11 +41,10 @@ export async function findUser(
   sql: ISql,
   by: { id?: string; email?: string; phone?: string },
 ): Promise<User | undefined> {
+  const { id = null, email = null, phone = null } = by;
   const [row] = await sql`
     select * from auth.users
-    where (id = ${by.id ?? null} or email = ${by.email ?? null} or phone = ${
-    by.phone ?? null
-  }) and deleted_at is null`;
+    where (id = ${id} or email = ${email} or phone = ${phone}) and deleted_at is null`;
   return User.optional().parse(row);
 }
 
@@ -58,9 +57,8 @@ export async function createUser(sql: ISql, user: NewUser): Promise<User> {
   const [created] = await sql`
     insert into auth.users (email, phone, encrypted_password, raw_user_meta_data)
     values (${user.email ?? null}, ${user.phone ?? null},
-      extensions.crypt(${user.password ?? null}, extensions.gen_salt('bf')), ${
-    sql.json(user.user_metadata ?? {})
-  })
+      extensions.crypt(${user.password ?? null}, extensions.gen_salt('bf')),
+      ${sql.json(user.user_metadata ?? {})})
     on conflict do nothing returning id`;
   if (!created) {
     throw user.email && await findUser(sql, { email: user.email })
