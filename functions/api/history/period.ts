@@ -9,18 +9,14 @@ export interface Period {
 
 /** In a query string an offset's plus often arrives as a space. */
 const MOMENT =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)(?:Z|([+ -])(\d\d):?(\d\d)?|()))?$/i;
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?)(?:(Z)|([+ -])(\d\d):?(\d\d)?)?)?$/i;
 const Timestamp = z.iso.datetime({ offset: true });
 
 /** A date covers its whole day, and a time its whole second. Without a zone, both are East African. */
 function readMoment(typed: string): { start: number; end: number } {
-  const [, date, time, sign, hours, minutes = "00", noZone] = MOMENT.exec(typed.trim()) ?? [];
-  const zone = sign
-    ? `${sign === "-" ? "-" : "+"}${hours}:${minutes}`
-    : time && noZone === undefined
-    ? "Z"
-    : "+03:00";
-  const timestamp = `${date}T${(time ?? "00:00").padEnd(8, ":00")}${zone}`;
+  const [, date, time, utc, sign, hours, minutes = "00"] = MOMENT.exec(typed.trim()) ?? [];
+  const offset = sign ? `${sign === "-" ? "-" : "+"}${hours}:${minutes}` : "+03:00";
+  const timestamp = `${date}T${(time ?? "00:00").padEnd(8, ":00")}${utc ? "Z" : offset}`;
   if (!Timestamp.safeParse(timestamp).success) throw new Refusal("DATE_INVALID");
   const start = Date.parse(timestamp) / 1000;
   return { start, end: time ? Math.floor(start) + 1 : start + 86_400 };

@@ -31,6 +31,8 @@ const balance = endpoint({
   handle: ({ call }) => call("wallet.balance"),
 });
 
+const asOwnerOrStaff = { access: "user-or-staff", rateGroup: "wallet", staffRateGroup: "admin" } as const;
+
 function noPermissionTo(verb: string): Refusals {
   return { WALLET_NOT_FOUND: [404, `You do not have permission to ${verb} this wallet`] };
 }
@@ -39,9 +41,7 @@ const byId = endpoint({
   method: "GET",
   path: "/wallet/{walletId}",
   summary: "Get a wallet, as its owner or as staff",
-  access: "user-or-staff",
-  rateGroup: "wallet",
-  staffRateGroup: "admin",
+  ...asOwnerOrStaff,
   params: WalletId,
   message: "Wallet retrieved successfully",
   data: Wallet,
@@ -53,9 +53,7 @@ const activate = endpoint({
   method: "PUT",
   path: "/wallet/{walletId}/activate",
   summary: "Lift a deactivation: your own, or any as a super admin",
-  access: "user-or-staff",
-  rateGroup: "wallet",
-  staffRateGroup: "admin",
+  ...asOwnerOrStaff,
   params: WalletId,
   query: Reason,
   body: Reason,
@@ -69,9 +67,7 @@ const deactivate = endpoint({
   method: "PUT",
   path: "/wallet/{walletId}/deactivate",
   summary: "Deactivate a wallet, as its owner or as staff, giving a reason",
-  access: "user-or-staff",
-  rateGroup: "wallet",
-  staffRateGroup: "admin",
+  ...asOwnerOrStaff,
   params: WalletId,
   query: Reason,
   body: Reason,
