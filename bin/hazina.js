@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 const SCRIPTS = new Map([
   ["dev", "supabase/local/dev.ts"],
   ["demo", "scripts/demo.ts"],
-  ["doctor", "scripts/doctor.ts"],
+  ["doctor", "scripts/doctor/main.ts"],
 ]);
 
 const USAGE = `Usage: hazina COMMAND

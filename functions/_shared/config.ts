@@ -68,9 +68,21 @@ export class ConfigError extends Error {
   }
 }
 
+/** Keys are derived from these, and trimming one would change what was stored under it. */
+const KEPT_AS_GIVEN = ["APP_SECRET", "STORAGE_SECRET"];
+
+/** Without the spaces and line ends that come along with a pasted value. A blank variable is not set. */
+export function trimmed(env: Env): Env {
+  return Object.fromEntries(
+    Object.entries(env).flatMap(([name, value]) =>
+      value?.trim() ? [[name, KEPT_AS_GIVEN.includes(name) ? value : value.trim()]] : []
+    ),
+  );
+}
+
 /** `sandbox` is the database's own flag. No variable can turn it on or off. */
 export function loadConfig(env: Env, sandbox: boolean): Config {
-  const given: Env = Object.fromEntries(Object.entries(env).filter(([, value]) => value));
+  const given = trimmed(env);
   const problems = sandbox ? foreignGateways(given) : publicSecrets(given);
   const parsed = Variables.safeParse(sandbox ? sandboxVariables(given) : given);
   problems.push(...parsed.error?.issues.map(({ path, message }) => `${path.join(".")} ${message}`) ?? []);
@@ -109,6 +121,6 @@ function foreignGateways(env: Env): string[] {
 
 function publicSecrets(env: Env): string[] {
   return Object.entries(SANDBOX_SECRETS)
-    .filter(([name, value]) => env[name] === value)
+    .filter(([name, value]) => env[name]?.trim() === value)
     .map(([name]) => `${name} has the sandbox's public value, but this database is live`);
 }

@@ -2,6 +2,7 @@ import postgres, { PostgresError, type Sql } from "postgres";
 import { z } from "zod";
 import { ConfigError, type Env } from "./config.ts";
 import { Refusal } from "./refusal.ts";
+import { SCHEMA_VERSION } from "./schema-version.ts";
 import type { Claims } from "./tokens.ts";
 
 /** Who a route is for. It decides the role that the route's procedures run as. */
@@ -24,7 +25,11 @@ const Outcome = z.object({
 });
 export type Outcome = z.output<typeof Outcome>;
 
+const Greeting = z.object({ sandbox: z.boolean(), version: z.coerce.number(), pid: z.number() });
+
 const TEXT_OID = 25;
+/** The function is missing, or its whole schema is. */
+const NO_SUCH_FUNCTION = /^(42883|3F000)$/;
 export const MODE_CHANGED = "HZ002";
 /** Connection trouble, a deadlock, exhausted resources, a shutdown, a read-only standby. */
 const PASSING_FAULT = new RegExp(`^(08|40|53|57|25006|${MODE_CHANGED})`);
@@ -48,14 +53,22 @@ export function connect(env: Env): Sql {
 }
 
 /**
- * A worker's first statement. Besides the mode, it finds out whether statements can be prepared, which saves a
- * parse on every request but breaks behind a pooler. A pooler makes up the process id that it announces.
+ * A worker's first statement. It learns the mode, and refuses a database that lacks a migration which this code
+ * needs. It also finds out whether statements can be prepared, which saves a parse on every request but breaks
+ * behind a pooler. A pooler makes up the process id that it announces.
  */
 export async function greet(sql: Sql): Promise<{ sandbox: boolean }> {
-  const query = sql`select settings.is_sandbox() as sandbox, pg_backend_pid() as pid`;
-  const result = await query.catch(rethrowOutage);
-  sql.options.prepare = result[0].pid === result.state.pid;
-  return { sandbox: z.boolean().parse(result[0].sandbox) };
+  const behind = () => new Refusal("DATABASE_BEHIND", { needed: SCHEMA_VERSION });
+  const result = await sql`
+    select settings.is_sandbox() as sandbox, api.schema_version() as version, pg_backend_pid() as pid`
+    .catch((error) => {
+      if (error instanceof PostgresError && NO_SUCH_FUNCTION.test(error.code)) throw behind();
+      return rethrowOutage(error);
+    });
+  const { sandbox, version, pid } = Greeting.parse(result[0]);
+  if (version < SCHEMA_VERSION) throw behind();
+  sql.options.prepare = pid === result.state.pid;
+  return { sandbox };
 }
 
 /** Sends one statement. Its parameters are all typed, which spares a round trip to describe them. */

@@ -1,5 +1,5 @@
 import { PostgresError, type Sql } from "postgres";
-import { type Config, ConfigError, type Env, loadConfig } from "./config.ts";
+import { type Config, ConfigError, type Env, loadConfig, trimmed } from "./config.ts";
 import {
   type Arguments,
   connect,
@@ -30,14 +30,16 @@ export interface Services {
 
 /** One instance of an edge function. It holds connections and caches, and nothing that matters. */
 export class Worker {
+  readonly env: Env;
   readonly sql: Sql;
   #servicesFor?: Promise<(log: Log) => Services>;
 
-  constructor(readonly env: Env, readonly log: Log = createLog()) {
-    this.sql = connect(env);
+  constructor(env: Env, readonly log: Log = createLog()) {
+    this.env = trimmed(env);
+    this.sql = connect(this.env);
   }
 
-  /** Built on first use, since only the database can say whether this is a sandbox. */
+  /** Built on first use, since only the database can say whether this is a sandbox, and whether it is ready. */
   async services(log = this.log): Promise<Services> {
     this.#servicesFor ??= this.#build().catch((error) => {
       this.#servicesFor = undefined;

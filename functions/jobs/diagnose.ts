@@ -1,36 +1,55 @@
-import type { Answer } from "../_shared/selcom/answer.ts";
+import { z } from "zod";
+import { SCHEMA_VERSION } from "../_shared/schema-version.ts";
+import { type Answer, shutsUsOut } from "../_shared/selcom/answer.ts";
 import { throwawayId } from "../_shared/selcom/client.ts";
-import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
+import { askForFloat, queryTransfer, readFloat, type SentTransfer } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
 
-export interface Diagnosis {
-  /**
-   * Selcom enables collections and payouts separately. Each is null if it lets us in, and otherwise what it
-   * said.
-   */
-  checkoutProblem: string | null;
-  payoutProblem: string | null;
-  float: string | null;
-  smsCredit: number | null;
-}
+/** Null if Selcom lets us in, and otherwise what it said. */
+const Problem = z.string().nullable();
+
+/** Selcom enables collections, the float and each payout product separately. */
+export const Diagnosis = z.object({
+  checkoutProblem: Problem,
+  payoutProblem: Problem,
+  productProblems: z.record(z.string(), Problem),
+  float: z.string().nullable(),
+  smsCredit: z.number().nullable(),
+  smsSender: z.string(),
+  schemaVersion: z.number(),
+});
+export type Diagnosis = z.output<typeof Diagnosis>;
+
+/** Each payout product, with a type of channel that it pays. */
+const PRODUCTS: [string, SentTransfer["channelType"]][] = [
+  ["wallets", "MPESA"],
+  ["Selcom Pesa", "SELCOM_PESA"],
+  ["banks", "BANK"],
+];
 
 /** Tries the gateways with this deployment's own secrets and address. It moves no money and sends no SMS. */
-export async function diagnose({ selcom, sms }: Services): Promise<Diagnosis> {
-  const [checkout, balance, smsCredit] = await Promise.all([
+export async function diagnose({ selcom, sms, config }: Services): Promise<Diagnosis> {
+  const [checkout, balance, smsCredit, products] = await Promise.all([
     selcom.get("/checkout/order-status", { order_id: throwawayId() }),
     askForFloat(selcom),
     sms.credit(),
+    Promise.all(PRODUCTS.map(async ([name, channelType]) => {
+      return [name, problemWith(await queryTransfer(selcom, { transid: throwawayId(), channelType }))];
+    })),
   ]);
   const float = readFloat(balance) ?? null;
   return {
-    checkoutProblem: wasHeard(checkout) ? null : checkout.message,
+    checkoutProblem: problemWith(checkout),
     payoutProblem: float === null ? balance.message : null,
+    productProblems: Object.fromEntries(products),
     float,
     smsCredit,
+    smsSender: config.SMS_SENDER,
+    schemaVersion: SCHEMA_VERSION,
   };
 }
 
-/** For an order that does not exist, "not found" is the right answer. */
-function wasHeard(answer: Answer): boolean {
-  return answer.httpStatus === 200 && answer.resultcode !== "" && !/^40[13]$/.test(answer.resultcode);
+/** For an id that we made up, "not found" and "unknown" are right answers. */
+function problemWith(answer: Answer): string | null {
+  return answer.httpStatus === 200 && answer.resultcode !== "" && !shutsUsOut(answer) ? null : answer.message;
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Answer, SafeText, succeeded, turnedAway } from "../_shared/selcom/answer.ts";
+import { type Answer, SafeText, shutsUsOut, succeeded } from "../_shared/selcom/answer.ts";
 import { checkOrder, OrderStatus } from "../_shared/selcom/checkout.ts";
 import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
@@ -49,7 +49,7 @@ async function checkFloat(services: Services): Promise<void> {
 }
 
 async function reportSilence({ run }: Services, call: string, answer: Answer): Promise<void> {
-  const [kind, problem] = turnedAway(answer) && answer.httpStatus !== 412
+  const [kind, problem] = shutsUsOut(answer)
     ? ["SELCOM_REFUSES_US", "Selcom refuses our address or credentials"]
     : ["RECONCILIATION_FAILED", "Selcom could not be reconciled"];
   await run("books.report_condition", { kind, subjectId: call, message: `${problem}: ${answer.message}` });

@@ -8,6 +8,9 @@ alter table books.progress enable row level security;
 create policy "Staff see how far the checks have got" on books.progress for select to hazina_staff
   using ((select identity.is_staff()));
 
+alter table books.sweeps enable row level security;
+create policy "No request reads the sweeps" on books.sweeps using (false);
+
 alter table books.reconciliation enable row level security;
 create policy "No request reads when we last reconciled" on books.reconciliation using (false);
 

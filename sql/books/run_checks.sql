@@ -6,15 +6,12 @@ language plpgsql set search_path = '' set enable_seqscan = off set jit = off as 
 declare
   v_most_new constant integer := 100000;
   v_slice constant integer := 1000;
-  v_first_uuid constant uuid := '00000000-0000-0000-0000-000000000000'::uuid;
   v_at books.progress;
   v_final bigint;
   v_new bigint[];
   v_postings bigint[];
   v_accounts bigint[];
-  v_top_ups uuid[];
-  v_payouts uuid[];
-  v_escrows uuid[];
+  v_requests uuid[];
 begin
   select * into v_at from books.progress for update;
   v_final := ledger.final_posting_id();
@@ -25,14 +22,7 @@ begin
     select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
   v_accounts := array(
     select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
-  v_top_ups := array(
-    select id from collection.requests
-    where id > coalesce(v_at.swept_top_up_id, v_first_uuid) order by id limit v_slice);
-  v_payouts := array(
-    select id from disbursement.payouts
-    where id > coalesce(v_at.swept_payout_id, v_first_uuid) order by id limit v_slice);
-  v_escrows := array(
-    select id from orders.escrows where id > coalesce(v_at.swept_escrow_id, v_first_uuid) order by id limit v_slice);
+  v_requests := books.sweep_requests(v_slice);
 
   perform books.report_condition(kind, subject_id, message) from (
     select * from books.check_postings(v_new || v_postings)
@@ -40,8 +30,7 @@ begin
     select * from books.check_wallets(
       v_accounts || array(select account_id from ledger.entries where posting_id = any (v_new)))
     union all
-    select * from books.check_requests(
-      v_top_ups || v_payouts || v_escrows || array(select subject_id from ledger.postings where id = any (v_new)))
+    select * from books.check_requests(v_requests || array(select subject_id from ledger.postings where id = any (v_new)))
     union all
     select * from books.check_system_accounts()
     union all
@@ -53,8 +42,5 @@ begin
     posting_id = coalesce(v_new[cardinality(v_new)], posting_id),
     swept_posting_id = v_postings[v_slice],
     swept_account_id = v_accounts[v_slice],
-    swept_top_up_id = v_top_ups[v_slice],
-    swept_payout_id = v_payouts[v_slice],
-    swept_escrow_id = v_escrows[v_slice],
     checked_at = case when v_final is null then checked_at else now() end;
 end $$;

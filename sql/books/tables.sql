@@ -22,13 +22,16 @@ create table books.progress (
   -- The last row that each sweep looked at. Null starts it again from the beginning.
   swept_posting_id bigint,
   swept_account_id bigint,
-  swept_top_up_id uuid,
-  swept_payout_id uuid,
-  swept_escrow_id uuid,
   checked_at timestamptz not null default now()
 );
 
 insert into books.progress default values;
+
+-- The same, for each feature's requests. See features.sql.
+create table books.sweeps (
+  source text primary key,
+  last_id uuid
+);
 
 -- When Selcom's list was last compared to its end.
 create table books.reconciliation (
@@ -39,3 +42,5 @@ create table books.reconciliation (
 insert into books.reconciliation default values;
 
 create type books.breach as (kind text, subject_id text, message text);
+create type books.leg as (subject_id uuid, cause text, account_id bigint, amount numeric);
+create type books.open_amount as (account_id bigint, amount numeric);

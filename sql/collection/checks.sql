@@ -26,3 +26,8 @@ language sql set search_path = '' as $$
     where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION') and expires_at <= now()
     order by expires_at limit 10000 for no key update skip locked));
 $$;
+
+create function collection.oldest_due() returns timestamptz
+language sql stable set search_path = '' as $$
+  select min(next_check_at) from collection.requests;
+$$;

@@ -15,7 +15,7 @@ grant
   update (otp_token, status, failure_reason)
 on disbursement.payouts to hazina_user;
 grant execute on function
-  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote,
+  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote, disbursement.history_status,
   disbursement.require_within_limits, disbursement.require_payable,
   disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;

@@ -104,3 +104,8 @@ language sql set search_path = '' as $$
     returning transid, channel_type as "channelType")
   select coalesce(jsonb_agg(claimed), '[]') from claimed;
 $$;
+
+create function disbursement.oldest_due() returns timestamptz
+language sql stable set search_path = '' as $$
+  select min(next_poll_at) from disbursement.payouts;
+$$;

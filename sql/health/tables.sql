@@ -1,2 +1,2 @@
 create schema health;
-comment on schema health is 'Hazina: whether the background work is getting done';
+comment on schema health is 'Hazina: whether the guards stand and the background work is getting done';

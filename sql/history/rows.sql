@@ -1,5 +1,14 @@
+-- An entry never changes, but what it belongs to may, such as a payout that is still under way.
+create function history.status_of(p_status_from text, p_subject_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_status text;
+begin
+  execute format('select %s($1)', p_status_from::regproc) into v_status using p_subject_id;
+  return v_status;
+end $$;
+
 -- Entries as rows of history, in the order given. One statement serves them all: one for each would cost far more.
--- An entry never changes. Only a payout's status does, and it is read from the payout.
 create function history.to_json(p_entries ledger.entries[]) returns jsonb[]
 language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
@@ -13,18 +22,13 @@ begin
       'displayAmount', e.amount,
       'balanceAfter', e.balance_after,
       'currency', 'TZS',
-      'title', case e.type when 'PURCHASE' then 'Purchase Payment' else initcap(replace(e.type::text, '_', ' ')) end,
+      'title', coalesce(c.titles ->> e.type::text, initcap(replace(e.type::text, '_', ' '))),
       'description', p.description,
-      'status', case
-        when p.cause <> 'payout-debited' then 'COMPLETED'
-        else (
-          select case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end
-          from disbursement.payouts where id = p.subject_id)
-      end,
+      'status', case when c.status_from is null then 'COMPLETED' else history.status_of(c.status_from, p.subject_id) end,
       'createdAt', api.local_time(e.created_at),
-      'referenceType', about.kind,
+      'referenceType', coalesce(c.reference_type, 'WALLET'),
       'referenceId', case
-        when about.kind <> 'WALLET' then p.subject_id
+        when c.reference_type <> 'WALLET' then p.subject_id
         else (select id from wallet.wallets where account_id = case
           when e.account_id > 0 then e.account_id
           else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
@@ -32,10 +36,8 @@ begin
       end)
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
       lateral (select (entry).*) e,
-      lateral (select * from ledger.postings where id = e.posting_id offset 0) p,
-      lateral (select case
-        when p.cause like 'payout-%' then 'DISBURSEMENT' when p.cause like 'escrow-%' then 'ESCROW' else 'WALLET'
-      end) about (kind)
+      lateral (select * from ledger.postings where id = e.posting_id offset 0) p
+      left join history.causes c using (cause)
     order by place);
 end $$;
 

@@ -1,32 +1,42 @@
--- Starts enough workers of the `jobs` function for the rows that are due, and none if there are none.
--- `p_due` is a query for those rows. pg_net does not retry; the next minute's run does.
+-- Calls the `jobs` function, for up to `p_limit` rows of a job. Every role can read pg_net's queue, so the call
+-- carries a signature that is good for this job and for two minutes, and not the secret.
+create function jobs.call(p_job text, p_limit integer) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_expires bigint := extract(epoch from clock_timestamp() + interval '2 minutes')::bigint;
+  v_url text := jobs.from_vault('hazina_jobs_url');
+  v_signature bytea := extensions.hmac(p_job || '.' || v_expires, jobs.from_vault('hazina_jobs_secret'), 'sha256');
+begin
+  perform net.http_post(
+    url => rtrim(v_url, '/') || '/' || p_job,
+    body => jsonb_build_object('limit', p_limit),
+    headers => jsonb_build_object(
+      'Content-Type', 'application/json', 'X-Jobs-Signature', v_expires || '.' || encode(v_signature, 'hex')),
+    timeout_milliseconds => 120000);
+end $$;
+
+create function jobs.from_vault(p_name text) returns text
+language plpgsql stable set search_path = '' as $$
+declare
+  v_secret text := (select btrim(decrypted_secret, E' \t\r\n') from vault.decrypted_secrets where name = p_name);
+begin
+  if v_secret is null then
+    raise exception 'Vault needs the secret %', p_name;
+  end if;
+  return v_secret;
+end $$;
+
+-- Makes enough calls for the rows that are due, and none if there are none. `p_due` is a query for those rows.
+-- pg_net does not retry; the next minute's run does.
 create function jobs.dispatch(p_job text, p_due text) returns void
 language plpgsql set search_path = '' as $$
 declare
-  -- What one worker can do within an edge function's two seconds of CPU.
-  v_rows_per_worker constant integer := 300;
-  v_most_workers constant integer := 8;
+  v_rows_per_call constant integer := 300;
+  v_most_calls constant integer := 8;
   v_due integer;
-  v_url text;
-  v_secret text;
 begin
-  execute format('select count(*) from (%s limit %s) due', p_due, v_rows_per_worker * v_most_workers) into v_due;
-  if v_due = 0 then
-    return;
-  end if;
-
-  select decrypted_secret into v_url from vault.decrypted_secrets where name = 'hazina_jobs_url';
-  select decrypted_secret into v_secret from vault.decrypted_secrets where name = 'hazina_jobs_secret';
-  if v_url is null or v_secret is null then
-    raise exception 'Vault needs the secrets hazina_jobs_url and hazina_jobs_secret';
-  end if;
-
-  perform net.http_post(
-    url => rtrim(v_url, '/') || '/' || p_job,
-    body => jsonb_build_object('limit', v_rows_per_worker),
-    headers => jsonb_build_object('Content-Type', 'application/json', 'X-Jobs-Secret', v_secret),
-    timeout_milliseconds => 120000)
-  from generate_series(1, v_due, v_rows_per_worker);
+  execute format('select count(*) from (%s limit %s) due', p_due, v_rows_per_call * v_most_calls) into v_due;
+  perform jobs.call(p_job, v_rows_per_call) from generate_series(1, v_due, v_rows_per_call);
 end $$;
 
 -- When a row that was just claimed for an outside call may be claimed again, should its worker die.

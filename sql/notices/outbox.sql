@@ -32,3 +32,8 @@ begin
       format('An SMS to %s could not be sent for a week (%s): %s', v_notice.phone, p_failure, v_notice.message));
   end if;
 end $$;
+
+create function notices.oldest_due() returns timestamptz
+language sql stable set search_path = '' as $$
+  select min(next_attempt_at) from notices.outbox;
+$$;

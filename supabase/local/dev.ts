@@ -1,5 +1,6 @@
 /** `deno task dev` */
 import { z } from "zod";
+import { trimmed } from "../../functions/_shared/config.ts";
 import { createLog } from "../../functions/_shared/log.ts";
 import { DEFAULT_DATA_DIR } from "./data-dir.ts";
 import { Problem } from "./problem.ts";
@@ -44,7 +45,7 @@ async function main(): Promise<void> {
     }
   });
 
-  const env = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([, value]) => value));
+  const env = trimmed(Deno.env.toObject());
   const { data, error } = Variables.safeParse(env);
   if (error) {
     throw new Problem(error.issues.map(({ path, message }) => `${path.join()}: ${message}`).join("\n"));

@@ -34,8 +34,11 @@ export async function startNet(sql: Sql, log: Log, stopped: AbortSignal): Promis
   await sql.listen("net_requests", sendQueued, sendQueued);
   return {
     async settle() {
-      sendQueued();
-      while (inFlight.size > 0) await Promise.all(inFlight);
+      // A request may queue another before it is answered.
+      do {
+        sendQueued();
+        while (inFlight.size > 0) await Promise.all(inFlight);
+      } while ((await sql`select from net.http_request_queue`).length > 0 || inFlight.size > 0);
     },
   };
 }

@@ -31,23 +31,40 @@ export async function installStandIns(cluster: Cluster, names = STAND_INS): Prom
     }));
 }
 
+export interface Migration {
+  version: number;
+  name: string;
+  file: string;
+  text: string;
+}
+
+/** Oldest first. */
+export async function readMigrations(): Promise<Migration[]> {
+  const files = (await readdir(new URL("../migrations", import.meta.url))).sort();
+  const named = files.map((file) => /^(\d+)_(.+)\.sql$/.exec(file)).filter((match) => match !== null);
+  return await Promise.all(named.map(async ([file, version, name]) => {
+    return { version: Number(version), name, file, text: await read(`../migrations/${file}`) };
+  }));
+}
+
 /** Each file is one transaction, recorded where the Supabase CLI records it. */
-export async function migrate(sql: Sql): Promise<void> {
+export async function migrate(sql: Sql, migrations?: Migration[]): Promise<void> {
   await sql.unsafe(`
     create schema if not exists supabase_migrations;
     create table if not exists supabase_migrations.schema_migrations (
       version text primary key, statements text[], name text)`);
 
-  for (const file of (await readdir(new URL("../migrations", import.meta.url))).sort()) {
-    const [, version, name] = /^(\d+)_(.+)\.sql$/.exec(file) ?? [];
-    if (!version) continue;
-    const text = await read(`../migrations/${file}`);
+  for (const { version, name, file, text } of migrations ?? await readMigrations()) {
     const [applied] =
-      await sql`select statements from supabase_migrations.schema_migrations where version = ${version}`;
+      await sql`select statements from supabase_migrations.schema_migrations where version = ${
+        String(version)
+      }`;
     if (!applied) {
       await sql.begin(async (sql) => {
         await sql.unsafe(text);
-        await sql`insert into supabase_migrations.schema_migrations values (${version}, ${[text]}, ${name})`;
+        await sql`insert into supabase_migrations.schema_migrations values (${String(version)}, ${[
+          text,
+        ]}, ${name})`;
       });
     } else if (applied.statements[0] !== text) {
       throw new Problem(

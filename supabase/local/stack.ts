@@ -2,7 +2,7 @@
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { Sql } from "postgres";
-import { ConfigError, type Env, loadConfig } from "../../functions/_shared/config.ts";
+import { ConfigError, type Env, loadConfig, trimmed } from "../../functions/_shared/config.ts";
 import { createLog, type Log } from "../../functions/_shared/log.ts";
 import { Worker } from "../../functions/_shared/services.ts";
 import { createApi } from "../../functions/api/app.ts";
@@ -133,7 +133,7 @@ function functionEnv(apiUrl: string, secrets: Secrets, given: Env = {}): Env {
     JOBS_SECRET: secrets.jobsSecret,
     SEND_SMS_HOOK_SECRET: secrets.hookSecret,
     DATABASE_POOL_SIZE: "16",
-    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value)),
+    ...trimmed(given),
     DATABASE_URL: undefined,
     AUTH_ISSUER: undefined,
     SUPABASE_URL: apiUrl,

@@ -1,6 +1,7 @@
+import { loadConfig } from "../../functions/_shared/config.ts";
 import { Worker } from "../../functions/_shared/services.ts";
 import { createJobs } from "../../functions/jobs/app.ts";
-import { examine } from "../../scripts/examine.ts";
+import { examine } from "../../scripts/doctor/checks.ts";
 import { storeInVault } from "../../supabase/local/schema.ts";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
@@ -22,6 +23,9 @@ Deno.test("a sound deployment passes, and nothing is sent or paid to find that o
     "balance",
     "balance",
     "order-status",
+    "query",
+    "query",
+    "query",
   ]);
 });
 
@@ -47,19 +51,68 @@ Deno.test("a refused address, a low float and no SMS credit are each named, with
   );
 });
 
-Deno.test("a wrong variable is named to the doctor, and to nobody else", async () => {
-  const [worker, original] = [
-    new Worker({ ...app.stack.env, APP_SECRET: "short" }, () => {}),
-    app.stack.routes.jobs,
-  ];
+/** Puts a `jobs` function with other variables in the deployed one's place. */
+function deployJobs(env) {
+  const [worker, original] = [new Worker({ ...app.stack.env, ...env }, () => {}), app.stack.routes.jobs];
   app.stack.routes.jobs = createJobs(worker).fetch;
+  return { [Symbol.asyncDispose]: () => (app.stack.routes.jobs = original, worker.sql.end()) };
+}
+
+Deno.test("each payout product that is not enabled is named, though the float can be read", async () => {
+  const message = "API endpoint not enabled for the vendor (4035)";
+  app.gateway.on("/qwiksend/query", selcomSays("403", "FAIL", message, { status: 403 }));
+  assert.deepEqual(await complaints(), { "Payouts to banks": message });
+  app.gateway.on("/query", selcomSays("4035", "FAIL", message));
+  assert.deepEqual(Object.keys(await complaints()), [
+    "Payouts to wallets",
+    "Payouts to Selcom Pesa",
+    "Payouts to banks",
+  ]);
+});
+
+Deno.test("a sender id of more than 11 characters is named", async () => {
+  await using _jobs = deployJobs({ SMS_SENDER: "HAZINA WALLET LTD" });
+  assert.deepEqual(await complaints(), {
+    "SMS sender": '"HAZINA WALLET LTD" has 17 characters, and the limit is 11',
+  });
+});
+
+Deno.test("spaces and line ends around a value do no harm, and change no key", async () => {
+  const padded = Object.fromEntries(
+    Object.entries({
+      ...app.stack.env,
+      SMS_SENDER: "HAZINA CASH",
+      SMS_PROVIDER: "beem",
+      SELCOM_PROXY_URL: "",
+    })
+      .map(([name, value]) => [name, ` ${value ?? ""}\r\n`]),
+  );
+  await using _jobs = deployJobs(padded);
+  assert.deepEqual(await complaints(), {});
+  assert.equal(loadConfig(padded, true).STORAGE_SECRET, padded.STORAGE_SECRET);
+});
+
+Deno.test("a wrong variable is named to the doctor, and to nobody else", async () => {
+  await using _jobs = deployJobs({ APP_SECRET: "short" });
   assert.deepEqual(await complaints(), { Secrets: "APP_SECRET must have at least 32 characters" });
   assert.doesNotMatch(
     await (await fetch(`${app.apiUrl}/functions/v1/jobs/diagnosis`, { method: "POST" })).text(),
     /APP_SECRET/,
   );
-  app.stack.routes.jobs = original;
-  await worker.sql.end();
+});
+
+Deno.test("a function that cannot make its connection secure says so", async () => {
+  await using _jobs = deployJobs({ DATABASE_URL: `${app.stack.dbUrl}?sslmode=require` });
+  const { state, remedy } = (await examine(app.sql)).find(({ subject }) => subject === "Connection");
+  assert.match(state, /SSL|TLS|secure/i);
+  assert.match(remedy, /sslmode/);
+});
+
+Deno.test("a restore that lost the CLI's list of migrations is told from a missing migration", async () => {
+  await app.sql`alter schema supabase_migrations rename to lost`;
+  const [{ remedy }] = await examine(app.sql);
+  await app.sql`alter schema lost rename to supabase_migrations`;
+  assert.match(remedy, /migration repair --remote --status applied 20261220000000 /);
 });
 
 Deno.test("a schedule that has stopped is not blamed on the function", async () => {
@@ -78,7 +131,8 @@ Deno.test("a secret that differs from Vault's, a missing job and a failed run ar
     insert into cron.job_run_details (jobid, status, return_message)
     select jobid, 'failed', 'disk full' from cron.job where jobname = 'hazina-check-books'`;
   assert.deepEqual(await complaints(), {
-    "Schedule": "missing or paused: hazina-poll-payouts",
+    "Schedule": "missing, off or changed: hazina-poll-payouts",
+    "API": "The database answers, but a job is not as the migrations made it.",
     "Last runs": "hazina-check-books failed: disk full",
     "Secrets": "The jobs secret is missing or wrong.",
   });

@@ -1,3 +1,4 @@
+import { createHmac } from "node:crypto";
 import { useApp } from "../support/app.ts";
 import { assert, atOnce, ok } from "../support/assert.ts";
 import { newPhone } from "../support/user.ts";
@@ -5,8 +6,8 @@ import { htmlPage } from "../support/wiretap.ts";
 
 const app = useApp();
 
-async function callJob(name, secret) {
-  const headers = secret ? { "X-Jobs-Secret": secret } : {};
+async function callJob(name, secret, header = "X-Jobs-Secret") {
+  const headers = secret ? { [header]: secret } : {};
   const response = await fetch(`${app.apiUrl}/functions/v1/jobs/${name}`, { method: "POST", headers });
   await response.text();
   return response.status;
@@ -22,6 +23,35 @@ Deno.test("the jobs function refuses a caller without its secret", async () => {
     await callJob("notices", secretKey),
     await callJob("notices", jobsSecret),
   ], [401, 401, 200]);
+});
+
+Deno.test("pg_net's queue holds no secret, only a signature that is good for one job and soon expires", async () => {
+  const { jobsSecret } = app.stack.secrets;
+  const { headers } = await app.sql.begin(async (sql) => {
+    await sql`select jobs.call('notices', 1)`;
+    return (await sql`delete from net.http_request_queue returning headers`)[0];
+  });
+  assert(!JSON.stringify(headers).includes(jobsSecret));
+
+  const signature = headers["X-Jobs-Signature"];
+  const [expires, digest] = signature.split(".");
+  const past = Math.floor(Date.now() / 1000) - 1;
+  const expired = `${past}.${createHmac("sha256", jobsSecret).update(`notices.${past}`).digest("hex")}`;
+  assert(expires - past < 180);
+  assert.deepEqual([
+    await callJob("notices", signature, "X-Jobs-Signature"),
+    await callJob("diagnosis", signature, "X-Jobs-Signature"),
+    await callJob("notices", `${Number(expires) + 1}.${digest}`, "X-Jobs-Signature"),
+    await callJob("notices", expired, "X-Jobs-Signature"),
+  ], [200, 401, 401, 401]);
+});
+
+Deno.test("a round that would outgrow one worker's CPU hands the rest to new calls, and loses nothing", async () => {
+  await enqueue(newPhone(), 300);
+  await app.runJob("send-notices");
+  const calls = app.logs.map((line) => JSON.parse(line)).filter(({ event }) => event === "job.finished");
+  assert.deepEqual(calls.map(({ done }) => done).sort(), [250, 50]);
+  assert.equal(new Set(app.gateway.sentTo("/sms/").map(({ message }) => message)).size, 300);
 });
 
 Deno.test("every job runs on a whole-minute schedule", async () => {

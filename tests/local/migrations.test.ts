@@ -1,6 +1,79 @@
-import { BASELINE, buildSchema } from "../../scripts/migrations.ts";
-import { assert } from "../support/assert.ts";
+import { createHash } from "node:crypto";
+import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
+import { examine } from "../../scripts/doctor/checks.ts";
+import { applyAndWatch } from "../../scripts/migrations/locks.ts";
+import { scratchDatabase } from "../../scripts/migrations/scratch.ts";
+import { RELEASES } from "../../scripts/releases.ts";
+import { installStandIns, migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
+import { App } from "../support/app.ts";
+import { assert, eventually, ok, refused } from "../support/assert.ts";
 
-Deno.test("the baseline migration is what sql/ generates", async () => {
-  assert(await Deno.readTextFile(BASELINE) === await buildSchema(), "Run `deno task migrations`.");
+const migrations = await readMigrations();
+const [baseline, ...later] = migrations;
+
+function startWith(applied) {
+  return new App().start({
+    async install(cluster) {
+      await installStandIns(cluster);
+      await withSql(cluster.url(), (sql) => migrate(sql, applied));
+    },
+  });
+}
+
+Deno.test("no released migration has been changed or removed, and none has been put among them", () => {
+  const released = RELEASES.flatMap(({ migrations }) => Object.entries(migrations));
+  const hashes = migrations.map(({ file, text }) => [file, createHash("sha256").update(text).digest("hex")]);
+  assert.deepEqual(hashes.slice(0, released.length), released, "Restore it, and run `deno task migrations`.");
+});
+
+Deno.test("no migration scans or rewrites the ledger, and the last gives the version that the functions need", async () => {
+  await using database = await scratchDatabase([[baseline.file, baseline.text]]);
+  for (const { file, text } of later) await applyAndWatch(database.sql, file, text);
+  assert.equal(Number((await database.sql`select api.schema_version() as v`)[0].v), SCHEMA_VERSION);
+
+  for (
+    const slow of [
+      "create index on ledger.entries (amount)",
+      "alter table ledger.postings add column tag uuid default gen_random_uuid()",
+      "alter domain ledger.account_id add check (value < 1e15)",
+    ]
+  ) await assert.rejects(applyAndWatch(database.sql, "this", slow), /would scan or rewrite ledger\./);
+});
+
+for (const applied of new Set([1, migrations.length - 1])) {
+  Deno.test(`functions wait with 503 for a database that stops at ${migrations[applied - 1].name}`, async () => {
+    await using app = await startWith(migrations.slice(0, applied));
+    const user = await app.user();
+    for (const reply of [await app.anyone.get("/health"), await user.startTopUp()]) {
+      refused(
+        reply,
+        503,
+        `The service is being upgraded: its database does not have migration ${SCHEMA_VERSION} yet.`,
+      );
+      assert.equal(reply.headers.get("Retry-After"), "10");
+    }
+    const [{ state, remedy }] = await examine(app.sql);
+    assert.equal(state, `not applied: ${migrations.slice(applied).map(({ file }) => file).join(", ")}`);
+    assert.match(remedy, /db push/);
+
+    await withSql(app.stack.dbUrl, migrate);
+    ok(await app.anyone.get("/health"));
+    await user.fund(1000);
+  });
+}
+
+Deno.test("a migration that meets a long transaction lets requests by until it has ended", async () => {
+  await using app = await startWith([baseline]);
+  const other = openSql(app.stack.dbUrl, 1);
+  await other.unsafe("begin; select from settings.sandbox");
+  const migrating = withSql(app.stack.dbUrl, migrate);
+  await eventually(async () => (await app.sql`select from pg_locks where not granted`).length);
+
+  // Were the migration to wait in the queue for its lock, this would wait behind it for ever.
+  const [{ outcome }] = await app
+    .sql`select api.request(true, null, null, null, 'health.check', '{}') as outcome`;
+  assert.equal(outcome.result.database, "UP");
+  await other.unsafe("commit").finally(() => other.end());
+  await migrating;
+  ok(await app.anyone.get("/health"));
 });

@@ -2,7 +2,8 @@
  * What the stand-ins cannot show. This runs on Debian's Postgres 15 with the real pg_cron,
  * the Supabase CLI and the edge runtime's version of Deno. `.ci/run` lists the packages that it needs.
  */
-import { buildSchema } from "../../scripts/migrations.ts";
+import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
+import { readSource } from "../../scripts/migrations/source.ts";
 import { tour } from "../../scripts/tour.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { installStandIns, withSql } from "../../supabase/local/schema.ts";
@@ -81,7 +82,7 @@ Deno.test("the security advisor finds nothing", () =>
   supabase("issues", "--type", "security", remote(app.stack.dbUrl), "--fail-on", "info"));
 
 Deno.test("the migrations and sql/ build the same database", async () => {
-  const source = await buildSchema();
+  const source = (await readSource(SCHEMA_VERSION)).map(([, text]) => text).join("\n");
   await using fromSource = await startOnDebian((url) => withSql(url, (sql) => sql.unsafe(source)));
   const describe = async ({ stack, sql, defaults }) => ({
     schema: (await succeed([
@@ -93,9 +94,10 @@ Deno.test("the migrations and sql/ build the same database", async () => {
     ]))
       .replace(/^\\(un)?restrict .*$/gm, ""),
     rows: await Promise.all(
-      ["channels.banks", "payment_methods.fields", "settings.entries"].map(async (
-        table,
-      ) => [...await sql.unsafe(`select t::text from ${table} t order by 1`)]),
+      ["channels.banks", "payment_methods.fields", "settings.entries", "history.causes", "lockdown.guards"]
+        .map(async (
+          table,
+        ) => [...await sql.unsafe(`select t::text from ${table} t order by 1`)]),
     ),
     schedule: [...await sql`select jobname, schedule, command from cron.job order by 1`],
     defaults,

@@ -34,6 +34,13 @@ export const anyRouteRefusals = {
   NOT_CONFIGURED: [503, "The service is not configured correctly. Its log says why.", {
     retryAfterSeconds: 60,
   }],
+  DATABASE_BEHIND: [
+    503,
+    "The service is being upgraded: its database does not have migration {needed} yet.",
+    {
+      retryAfterSeconds: 10,
+    },
+  ],
 } satisfies Refusals;
 
 export const signedInRefusals: Refusals = {

@@ -49,8 +49,15 @@ function upstreamWasSilent(answer: Answer): boolean {
 }
 
 /** The gateway refused us, our address or the request's form, before doing anything with it. */
-export function turnedAway(answer: Answer): boolean {
+function turnedAway(answer: Answer): boolean {
   return saysFailed(answer) && [401, 403, 412].includes(answer.httpStatus) && !upstreamWasSilent(answer);
+}
+
+/** Our address, our credentials or our right to the product was refused, under whatever HTTP status. */
+export function shutsUsOut(answer: Answer): boolean {
+  const denied = [401, 403].includes(answer.httpStatus) || /^40[13]\d?$/.test(answer.resultcode) ||
+    /\(403[25]\)/.test(answer.message);
+  return denied && saysFailed(answer) && !upstreamWasSilent(answer);
 }
 
 /** Enough to give up on a prompt or a lookup. It is not enough to refund a payout: see `payoutOutcome`. */

@@ -5,7 +5,7 @@ import { Time } from "../../_shared/http/fields.ts";
 const check = endpoint({
   method: "GET",
   path: "/health",
-  summary: "Check that the database answers and that the jobs have run lately",
+  summary: "Check that the database answers, has its guards, and has run the jobs lately",
   access: "public",
   message: "The service is healthy",
   data: z.object({
@@ -15,6 +15,9 @@ const check = endpoint({
     sandbox: z.boolean(),
   }),
   refusals: {
+    GUARDS_CHANGED: [503, "The database answers, but a {kinds} is not as the migrations made it.", {
+      retryAfterSeconds: 60,
+    }],
     SCHEDULE_STOPPED: [503, "The database answers, but the schedule has not run since {since}.", {
       retryAfterSeconds: 60,
     }],

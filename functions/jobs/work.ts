@@ -1,0 +1,52 @@
+/** The scheduled work that needs the network. */
+import { z } from "zod";
+import { SentTransfer } from "../_shared/selcom/payouts.ts";
+import { queryPayout } from "../_shared/settlement/payouts.ts";
+import { checkTopUp } from "../_shared/settlement/top-ups.ts";
+import { type Call, drain, type Tally } from "./drain.ts";
+import { reconcile } from "./reconcile.ts";
+
+type Job = (call: Call) => Promise<Tally>;
+
+const pollPayouts: Job = (call) =>
+  drain(call, {
+    job: "payouts",
+    claim: "disbursement.claim_due",
+    row: SentTransfer,
+    cost: 1,
+    timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
+    handle: (transfer) => queryPayout(call.services, transfer),
+  });
+
+const checkTopUps: Job = (call) =>
+  drain(call, {
+    job: "top-ups",
+    claim: "collection.claim_due",
+    row: z.string(),
+    cost: 1,
+    timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
+    handle: (orderId) => checkTopUp(call.services, orderId),
+  });
+
+const sendNotices: Job = (call) => {
+  const { config, run, sms } = call.services;
+  return drain(call, {
+    job: "notices",
+    claim: "notices.claim_due",
+    row: z.object({ id: z.number(), phone: z.string(), message: z.string() }),
+    // A POST opens a connection of its own.
+    cost: 3,
+    timeoutMs: config.SMS_TIMEOUT_MS,
+    handle: async ({ id, phone, message }) =>
+      run("notices.record_attempt", { id, failure: await sms.send(phone, message) }),
+  });
+};
+
+/** By the name that `jobs.dispatch` is given in the schedule. */
+export const JOBS: Record<string, Job> = {
+  "payouts": pollPayouts,
+  "top-ups": checkTopUps,
+  "notices": sendNotices,
+  // Reconciling only marks a missed payment as due. The usual check then credits it.
+  "reconciliation": (call) => reconcile(call.services).then(() => checkTopUps(call)),
+};

@@ -1,0 +1,18 @@
+/** The doctor's checks, in order. They only read. */
+import type { Sql } from "postgres";
+import { checkAdmin, checkGuards, checkLastRuns, checkMigrations, checkMode } from "./database.ts";
+import { checkFunctions } from "./functions.ts";
+import type { Result } from "./result.ts";
+
+export async function examine(sql: Sql): Promise<Result[]> {
+  const migrations = await checkMigrations(sql);
+  if (migrations.remedy) return [migrations];
+  return [
+    migrations,
+    await checkMode(sql),
+    ...await checkGuards(sql),
+    await checkLastRuns(sql),
+    await checkAdmin(sql),
+    ...await checkFunctions(sql),
+  ];
+}

@@ -1,0 +1,15 @@
+export interface Result {
+  subject: string;
+  state: string;
+  /** Present only if something is wrong. */
+  remedy?: string;
+}
+
+export function verdict(
+  subject: string,
+  problem: string | false | null,
+  fine: string,
+  remedy: string,
+): Result {
+  return problem ? { subject, state: problem, remedy } : { subject, state: fine };
+}

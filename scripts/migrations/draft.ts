@@ -1,0 +1,79 @@
+/** Drafts the migration that brings the earlier ones up to sql/. */
+import { z } from "zod";
+import { Problem } from "../../supabase/local/problem.ts";
+import type { Migration } from "../../supabase/local/schema.ts";
+import { applyAndWatch, takeLocks } from "./locks.ts";
+import { diffObjects } from "./objects.ts";
+import { diffRows } from "./rows.ts";
+import { blame, type Scratch, scratchDatabase } from "./scratch.ts";
+import { readSource, stamp } from "./source.ts";
+
+const HEADER =
+  `-- Drafted from sql/ by \`deno task migrations\`. Write by hand only in the two places that are marked for it:
+-- a redraft keeps those.`;
+const END_OF_HAND = "-- End of what is by hand.";
+const BY_HAND = { before: "-- By hand, before the draft:", after: "-- By hand, after the draft:" };
+
+export interface Draft {
+  text: string;
+  /** Tables that it reads through while requests wait. */
+  scanned: string[];
+}
+
+function writtenByHand(text: string, opening: string): string {
+  return text.split(opening)[1]?.split(END_OF_HAND)[0].trim() ?? "";
+}
+
+function migrated(migrations: Migration[]): Promise<Scratch> {
+  return scratchDatabase(migrations.map(({ file, text }) => [file, text]));
+}
+
+/** sql/, stamped as `database` is, so that the stamp is no difference between them. */
+async function sourceFor({ sql }: Scratch, project: string): Promise<Scratch> {
+  const [{ version }] = await sql`select api.schema_version() as version`.catch(() => [{ version: 0 }]);
+  return await scratchDatabase(await readSource(z.coerce.number().parse(version), project));
+}
+
+/** The statements that `migrations` lack, or nothing if they build the same database as sql/. */
+export async function drift(migrations: Migration[], project: string): Promise<string> {
+  await using database = await migrated(migrations);
+  await using source = await sourceFor(database, project);
+  return await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+}
+
+/** Null if there is nothing to migrate. `next.text` is an earlier draft, or is empty. */
+export async function draft(earlier: Migration[], next: Migration, project: string): Promise<Draft | null> {
+  const [before, after] = Object.values(BY_HAND).map((opening) => writtenByHand(next.text, opening));
+  await using database = await migrated(earlier);
+  await using source = await sourceFor(database, project);
+
+  const apply = (name: string, script: string) =>
+    applyAndWatch(database.sql, name, `set local check_function_bodies = off;\n${script}`);
+  const byHand = await apply("what is written by hand", before);
+  const objects = await diffObjects(database.url, source.url);
+  const drafted = await apply("the draft", objects);
+  const rows = await diffRows(database.sql, source.sql).catch(blame("a comparison of rows"));
+  if (!before && !objects && !rows && !after) return null;
+
+  const text = [
+    HEADER,
+    takeLocks([...byHand.locked, ...drafted.locked]),
+    [BY_HAND.before, before, END_OF_HAND].filter(Boolean).join("\n"),
+    objects,
+    rows,
+    [BY_HAND.after, after, END_OF_HAND].filter(Boolean).join("\n"),
+    stamp(next.version),
+    "select lockdown.revoke_defaults();\n",
+  ].filter(Boolean).join("\n\n");
+  return { text, scanned: await rehearse(earlier, { ...next, text }, source) };
+}
+
+/** Applies the draft as it will ship, in one transaction, and checks that it arrives at `source`. */
+async function rehearse(earlier: Migration[], next: Migration, source: Scratch): Promise<string[]> {
+  await using database = await migrated(earlier);
+  const { scanned } = await applyAndWatch(database.sql, "the draft", next.text);
+  await source.sql.unsafe(stamp(next.version));
+  const left = await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+  if (left) throw new Problem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
+  return scanned;
+}

@@ -1,0 +1,44 @@
+-- What the books and history are told about escrows. See books/features.sql and history/tables.sql.
+
+insert into history.causes (cause, reference_type, titles) values
+  ('escrow-held', 'ESCROW', '{"PURCHASE": "Purchase Payment"}'),
+  ('escrow-settled', 'ESCROW', null),
+  ('escrow-returned', 'ESCROW', null);
+
+create function orders.expected_legs(p_ids uuid[]) returns setof books.leg
+language sql stable set search_path = '' as $$
+  select e.id, leg.cause, leg.account_id, leg.amount
+  from orders.escrows e, lateral (values
+    (true, 'escrow-held', e.buyer_account, -e.amount),
+    (true, 'escrow-held', ledger.escrow(), e.amount),
+    (e.status <> 'HELD', 'escrow-settled', ledger.escrow(), -e.amount),
+    (e.status = 'REFUNDED', 'escrow-settled', e.buyer_account, e.amount),
+    (e.status in ('RELEASED', 'RETURNED'), 'escrow-settled', e.seller_account, e.amount - e.fee),
+    (e.status in ('RELEASED', 'RETURNED'), 'escrow-settled', ledger.revenue(), e.fee),
+    (e.status = 'RETURNED', 'escrow-returned', e.seller_account, e.fee - e.amount),
+    (e.status = 'RETURNED', 'escrow-returned', ledger.revenue(), -e.fee),
+    (e.status = 'RETURNED', 'escrow-returned', e.buyer_account, e.amount)
+  ) leg (applies, cause, account_id, amount)
+  where e.id = any (p_ids) and leg.applies;
+$$;
+
+create function orders.open_amounts() returns setof books.open_amount
+language sql stable set search_path = '' as $$
+  select ledger.escrow(), coalesce(sum(amount), 0) from orders.escrows where status = 'HELD';
+$$;
+
+create function orders.breaches(p_ids uuid[]) returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'POSTINGS_DO_NOT_MATCH', o.id::text, format('This order is %s, but its escrow is %s.', o.status, e.status)
+  from orders.orders o join orders.escrows e using (id)
+  where o.id = any (p_ids) and not case e.status
+    when 'HELD' then o.status in ('AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED')
+    when 'RELEASED' then o.status = 'COMPLETED'
+    else o.status in ('CANCELLED', 'REFUNDED')
+  end;
+$$;
+
+create function orders.request_ids(p_after uuid, p_limit integer) returns setof uuid
+language sql stable set search_path = '' as $$
+  select id from orders.escrows where id > p_after order by id limit p_limit;
+$$;
