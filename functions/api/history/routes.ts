@@ -6,8 +6,9 @@ import type { Refusals } from "../../_shared/http/refusals.ts";
 import { DIRECTIONS, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { localTime } from "../../_shared/time.ts";
+import { FORMATS } from "./formats.ts";
 import { readPeriod } from "./period.ts";
-import { FORMATS, StatementData } from "./statement.ts";
+import { StatementData } from "./statement.ts";
 
 /** These are checked by the handlers, because a wrong one has a message of its own rather than a 422. */
 const FILTERS = {
