@@ -1,5 +1,5 @@
 import { parse } from "csv-parse/sync";
-import { extractText } from "unpdf";
+import { extractText, getDocumentProxy, getMeta } from "unpdf";
 import { useApp } from "../support/app.ts";
 import { assert, invalid, ok, refused } from "../support/assert.ts";
 import { seedHistory } from "./seed.ts";
@@ -77,6 +77,46 @@ Deno.test("a PDF gives the same figures, and copes with a name in any script", a
     ]
   ) {
     assert(page.includes(part), `${part} in ${page}`);
+  }
+});
+
+Deno.test("a PDF's title has the holder's name as it is written", async () => {
+  const name = "Zoë (Иван) \\ 李明 🙂";
+  const reply = await statement(await app.user({ user_metadata: { name } }), "pdf");
+  assert.equal((await getMeta(reply.bytes)).info.Title, `Wallet statement for ${name}`);
+});
+
+Deno.test("a PDF shows accents, signs and PDF's own syntax as they were typed", async () => {
+  const written = ["Crème brûlée à São Tomé, Œuvre Šß", "“€5” – £4 • ½", ") Tj ET \\ <41> endstream %%EOF ("];
+  const reply = await statement(await withHistory(written.map((description) => ({ description }))), "pdf");
+  const { text: [page] } = await extractText(reply.bytes);
+  for (const text of written) assert(page.includes(text), `${text} in ${page}`);
+});
+
+Deno.test("a PDF's amounts end at their column's edge, however long they are", async () => {
+  const user = await withHistory([{ cents: 1_11 }, { cents: 22_222_22 }, { cents: 333_333_333_333_33 }]);
+  const pdf = await getDocumentProxy((await statement(user, "pdf")).bytes);
+  const { items } = await (await pdf.getPage(1)).getTextContent();
+  const [head, ...amounts] = ["Money in", "1.11", "22,222.22", "333,333,333,333.33"].map((text) => {
+    const { transform: [, , , , left], width } = items.find(({ str }) => str === text);
+    return Math.round(left + width);
+  });
+  assert.deepEqual(amounts, [head, head, head]);
+});
+
+// The reader above repairs a wrong offset or length without a word. Stricter ones refuse the file.
+Deno.test("a PDF says truly where each object starts and how long each stream is", async () => {
+  const reply = await statement(await withHistory(Array(50).fill({})), "pdf");
+  const file = Buffer.from(reply.bytes).toString("latin1");
+  const table = file.slice(Number(/startxref\n(\d+)\n%%EOF\n$/.exec(file)[1]));
+  const offsets = [...table.matchAll(/^(\d{10}) 00000 n \n/gm)].map(([, offset]) => Number(offset));
+  assert(table.startsWith(`xref\n0 ${offsets.length + 1}\n`));
+  offsets.forEach((offset, index) => assert(file.startsWith(`${index + 1} 0 obj`, offset)));
+
+  const streams = [...file.matchAll(/\/Length (\d+) [^>]*>>\nstream\n/g)];
+  assert.equal(streams.length, 3);
+  for (const { 0: head, 1: length, index } of streams) {
+    assert(file.startsWith("\nendstream", index + head.length + Number(length)));
   }
 });
 

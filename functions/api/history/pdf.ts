@@ -1,5 +1,6 @@
 import { groupThousands } from "../../_shared/money.ts";
 import { localTime } from "../../_shared/time.ts";
+import { writePdf } from "./pdf-writer.ts";
 import { COLORS, HEIGHT, Sheet, type Style, WIDTH } from "./sheet.ts";
 import type { Statement } from "./statement.ts";
 
@@ -24,12 +25,11 @@ function day(time: string): string {
 
 const money = (amount: number) => groupThousands(amount.toFixed(2));
 
-export async function render(statement: Statement): Promise<BlobPart> {
-  const sheet = await Sheet.create();
-  sheet.document.setTitle(`Wallet statement for ${statement.holder}`);
+export function render(statement: Statement): Promise<BlobPart> {
+  const sheet = new Sheet();
   drawTable(sheet, statement, drawSummary(sheet, statement, drawHeading(sheet, statement)));
   drawFooters(sheet);
-  return new Uint8Array(await sheet.document.save({ objectsPerTick: Infinity }));
+  return writePdf(`Wallet statement for ${statement.holder}`, sheet.pages);
 }
 
 /** Each of these starts at a height on the page, and gives the height at which it ended. */
@@ -134,7 +134,7 @@ function drawTable(sheet: Sheet, statement: Statement, top: number): void {
 }
 
 function drawFooters(sheet: Sheet): void {
-  const pages = sheet.document.getPages();
+  const { pages } = sheet;
   const style = { size: 7.5, color: COLORS.faint };
   pages.forEach((page, index) => {
     sheet.page = page;

@@ -1,23 +1,16 @@
 /** Text and rules on the A4 pages of a PDF. */
-import {
-  type Color,
-  PageSizes,
-  PDFDocument,
-  type PDFFont,
-  type PDFPage,
-  rgb,
-  StandardFonts,
-} from "@cantoo/pdf-lib";
 import anyAscii from "any-ascii";
+import { type Color, Page } from "./pdf-writer.ts";
+import { BOLD, REGULAR } from "./typeface.ts";
 
-export const [WIDTH, HEIGHT] = PageSizes.A4;
+export const [WIDTH, HEIGHT] = [595.28, 841.89];
 export const COLORS = {
-  ink: rgb(0.1, 0.13, 0.16),
-  faint: rgb(0.4, 0.44, 0.48),
-  brand: rgb(0.04, 0.36, 0.29),
-  wash: rgb(0.93, 0.96, 0.95),
-  rule: rgb(0.85, 0.87, 0.88),
-};
+  ink: [0.1, 0.13, 0.16],
+  faint: [0.4, 0.44, 0.48],
+  brand: [0.04, 0.36, 0.29],
+  wash: [0.93, 0.96, 0.95],
+  rule: [0.85, 0.87, 0.88],
+} as const;
 
 export interface Style {
   size?: number;
@@ -30,30 +23,13 @@ export interface Style {
 const BODY_SIZE = 8.5;
 
 export class Sheet {
-  page: PDFPage;
-  readonly #drawable: Set<number>;
-  readonly #widths = new Map<string, number>();
-
-  private constructor(
-    readonly document: PDFDocument,
-    private readonly regular: PDFFont,
-    private readonly bold: PDFFont,
-  ) {
-    this.page = document.addPage(PageSizes.A4);
-    this.#drawable = new Set(regular.getCharacterSet());
-  }
-
-  static async create(): Promise<Sheet> {
-    const document = await PDFDocument.create();
-    return new Sheet(
-      document,
-      await document.embedFont(StandardFonts.Helvetica),
-      await document.embedFont(StandardFonts.HelveticaBold),
-    );
-  }
+  /** The one being drawn on. */
+  page = new Page(WIDTH, HEIGHT);
+  readonly pages = [this.page];
 
   addPage(): void {
-    this.page = this.document.addPage(PageSizes.A4);
+    this.page = new Page(WIDTH, HEIGHT);
+    this.pages.push(this.page);
   }
 
   text(
@@ -62,19 +38,17 @@ export class Sheet {
     y: number,
     { size = BODY_SIZE, bold, color = COLORS.ink, rightWithin }: Style = {},
   ): void {
-    const font = bold ? this.bold : this.regular;
+    const typeface = bold ? BOLD : REGULAR;
     if (rightWithin) {
-      const width = font.widthOfTextAtSize(text, 1);
+      const width = typeface.widthOf(text);
       size = Math.min(size, rightWithin / width);
       x -= width * size;
     }
-    // Naming a font in `drawText` would list it among the page's resources again each time.
-    if (this.page.getFont()[0] !== font) this.page.setFont(font);
-    this.page.drawText(text, { x, y, size, color });
+    this.page.text(text, x, y, typeface, size, color);
   }
 
   box(x: number, y: number, width: number, height: number, color: Color): void {
-    this.page.drawRectangle({ x, y, width, height, color });
+    this.page.box(x, y, width, height, color);
   }
 
   /**
@@ -83,9 +57,7 @@ export class Sheet {
    */
   wrap(text: string, width: number, size = BODY_SIZE): string[] {
     const letters = [...text.normalize("NFC").replace(/\s+/g, " ")]
-      .map((letter) =>
-        this.#drawable.has(letter.codePointAt(0) ?? 0) ? letter : anyAscii(letter).replace(/[^ -~]/g, "")
-      )
+      .map((letter) => REGULAR.has(letter) ? letter : anyAscii(letter).replace(/[^ -~]/g, ""))
       .join("");
 
     const lines: string[] = [];
@@ -93,19 +65,13 @@ export class Sheet {
     let used = 0;
     for (const letter of letters) {
       line += letter;
-      used += this.#widthOf(letter) * size;
+      used += REGULAR.widthOf(letter) * size;
       if (used <= width) continue;
       const cut = line.lastIndexOf(" ") > 0 ? line.lastIndexOf(" ") : line.length - 1;
       lines.push(line.slice(0, cut));
       line = line.slice(cut).trimStart();
-      used = [...line].reduce((sum, kept) => sum + this.#widthOf(kept) * size, 0);
+      used = REGULAR.widthOf(line) * size;
     }
     return [...lines, line];
-  }
-
-  #widthOf(letter: string): number {
-    const width = this.#widths.get(letter) ?? this.regular.widthOfTextAtSize(letter, 1);
-    this.#widths.set(letter, width);
-    return width;
   }
 }
