@@ -1,5 +1,5 @@
 /** Merchants' accounts and tokens, which are Supabase Auth's. */
-import type { AuthError, SupabaseClient } from "@supabase/supabase-js";
+import type { AuthError, GoTrueClient } from "@supabase/auth-js";
 import { z } from "zod";
 import type { Config } from "../../_shared/config.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
@@ -9,15 +9,27 @@ const TIMEOUT_MS = 10_000;
 
 const SecretKeys = z.record(z.string(), z.string());
 
-/** A client remembers who signed in through it, so each use gets its own. It is loaded only when needed. */
-async function connect(config: Config): Promise<SupabaseClient["auth"]> {
-  const { createClient } = await import("@supabase/supabase-js");
+function adminKey(config: Config): string {
   const keys = SecretKeys.parse(JSON.parse(config.SUPABASE_SECRET_KEYS ?? "{}"));
   const key = keys.default ?? Object.values(keys)[0] ?? config.SUPABASE_SERVICE_ROLE_KEY;
-  return createClient(config.SUPABASE_URL, key, {
-    auth: { persistSession: false, autoRefreshToken: false },
-    global: { fetch: (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) }) },
-  }).auth;
+  if (!key) throw new Error("Neither SUPABASE_SECRET_KEYS nor SUPABASE_SERVICE_ROLE_KEY has a key");
+  return key;
+}
+
+/**
+ * A client remembers who signed in through it, so each use gets its own. It is loaded only when needed.
+ * Logins carry the admin key too, because Auth asks no CAPTCHA of a caller who has it.
+ */
+async function connect(config: Config): Promise<GoTrueClient> {
+  const { GoTrueClient } = await import("@supabase/auth-js");
+  const key = adminKey(config);
+  return new GoTrueClient({
+    url: `${config.SUPABASE_URL}/auth/v1`,
+    headers: { apikey: key, Authorization: `Bearer ${key}` },
+    persistSession: false,
+    autoRefreshToken: false,
+    fetch: (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) }),
+  });
 }
 
 /** `refusal` if Auth said no. If it could not answer, that is not the caller's fault. */
