@@ -1,5 +1,8 @@
 /** The two fonts of a statement. Every PDF reader has them, so a file names them and embeds nothing. */
-import { Encodings, Font, FontNames } from "@pdf-lib/standard-fonts";
+import standardFonts, { type IFontNames } from "@pdf-lib/standard-fonts";
+
+// Deno 2.1.4 cannot see this package's named exports.
+const { Encodings, Font } = standardFonts;
 
 interface Glyph {
   /** Its byte in WinAnsi, as two hex digits. */
@@ -11,7 +14,7 @@ interface Glyph {
 export class Typeface {
   readonly #glyphs = new Map<string, Glyph>();
 
-  constructor(readonly name: FontNames) {
+  constructor(readonly name: IFontNames) {
     const metrics = Font.load(name);
     for (const point of Encodings.WinAnsi.supportedCodePoints) {
       const glyph = Encodings.WinAnsi.encodeUnicodeCodePoint(point);
@@ -41,5 +44,5 @@ export class Typeface {
   }
 }
 
-export const REGULAR = new Typeface(FontNames.Helvetica);
-export const BOLD = new Typeface(FontNames.HelveticaBold);
+export const REGULAR = new Typeface("Helvetica");
+export const BOLD = new Typeface("Helvetica-Bold");
