@@ -20,12 +20,12 @@ function adminKey(config: Config): string {
  * A client remembers who signed in through it, so each use gets its own. It is loaded only when needed.
  * Logins carry the admin key too, because Auth asks no CAPTCHA of a caller who has it.
  */
-async function connect(config: Config): Promise<GoTrueClient> {
+async function connect(config: Config, headers: Record<string, string> = {}): Promise<GoTrueClient> {
   const { GoTrueClient } = await import("@supabase/auth-js");
   const key = adminKey(config);
   return new GoTrueClient({
     url: `${config.SUPABASE_URL}/auth/v1`,
-    headers: { apikey: key, Authorization: `Bearer ${key}` },
+    headers: { ...headers, apikey: key, Authorization: `Bearer ${key}` },
     persistSession: false,
     autoRefreshToken: false,
     fetch: (url, init) => fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) }),
@@ -65,11 +65,17 @@ export async function createAccount(
   );
 }
 
+/**
+ * Auth limits logins by IP address. Without the caller's, all merchants share the function's allowance. Auth
+ * heeds it only with a secret key (`sb_secret_`), and once the project has IP address forwarding on.
+ */
 export async function signIn(
   config: Config,
   { email, password }: z.output<typeof Credentials>,
+  ipAddress: string | undefined,
 ): Promise<{ userId: string; token: string }> {
-  const { data, error } = await (await connect(config)).signInWithPassword({ email, password });
+  const auth = await connect(config, ipAddress ? { "Sb-Forwarded-For": ipAddress } : {});
+  const { data, error } = await auth.signInWithPassword({ email, password });
   if (error) throw explain(error, new Refusal("CREDENTIALS_INVALID"));
   return { userId: data.user.id, token: data.session.access_token };
 }

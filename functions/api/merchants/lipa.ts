@@ -25,6 +25,7 @@ import {
   Registration,
   SignedIn,
 } from "./schemas.ts";
+import { ipAddressOf, sourceOf } from "./source.ts";
 
 const Payout = z.object({
   status: z.string(),
@@ -50,20 +51,12 @@ const amountRefusals: Refusals = Object.fromEntries(
     .map(([code, [, message]]) => [code, [422, message, { field: "amount" }]]),
 );
 
-/**
- * Supabase's edge sets the first of these. A caller can forge the other, so logins are also counted by
- * email.
- */
-function sourceOf({ headers }: Context): string {
-  return headers.get("cf-connecting-ip") ?? headers.get("x-forwarded-for")?.split(",")[0].trim() ?? "unknown";
-}
-
 /** A session that may not be used is ended again before anyone is given its token. */
 async function startSession(
-  { services, body }: Context<unknown, unknown, z.output<typeof Credentials>>,
+  { services, body, headers }: Context<unknown, unknown, z.output<typeof Credentials>>,
   mustBeVerified: boolean,
 ) {
-  const { userId, token } = await signIn(services.config, body);
+  const { userId, token } = await signIn(services.config, body, ipAddressOf(headers));
   const merchant = Merchant.nullable().parse(await services.run("merchants.enter", { userId }));
   if (merchant && (merchant.status === "verified" || !mustBeVerified)) {
     return { user: merchant, wallet: merchant.wallet, token };
@@ -87,7 +80,7 @@ export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): E
     data: SignedIn,
     refusals: { ...throttled, ...badCredentials },
     async handle(context) {
-      await context.services.run("merchants.throttle", { source: sourceOf(context) });
+      await context.services.run("merchants.throttle", { source: sourceOf(context.headers) });
       await createAccount(context.services.config, context.body, sandboxOnly);
       return { message: "Registration successful", ...await startSession(context, false) };
     },
@@ -104,7 +97,7 @@ export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): E
     refusals: { ...throttled, ...badCredentials, ...notVerified },
     async handle(context) {
       await context.services.run("merchants.throttle", {
-        source: sourceOf(context),
+        source: sourceOf(context.headers),
         email: context.body.email,
       });
       return { message: "Login successful", ...await startSession(context, true) };
