@@ -52,42 +52,11 @@ export const signedInRefusals: Refusals = {
   RATE_LIMITED: [429, "Rate limit exceeded. Please try again later."],
 };
 
-export const walletInactive: Refusals = { WALLET_INACTIVE: [400, "This wallet is deactivated."] };
-
 export const keyReused: Refusals = {
   IDEMPOTENCY_KEY_REUSED: [400, "This idempotency key was already used for a different request."],
 };
 
 export const invalidPhone: Refusals = { PHONE_INVALID: [400, "Invalid phone number format."] };
-
-export const phoneRecentlyChanged: Refusals = {
-  PHONE_RECENTLY_CHANGED: [
-    400,
-    "Your phone number changed recently. For your safety, please wait until {until}.",
-  ],
-};
-
-export const payoutAmountRefusals: Refusals = {
-  AMOUNT_BELOW_MINIMUM: [400, "Minimum withdrawal amount is {limit} TZS."],
-  AMOUNT_ABOVE_MAXIMUM: [400, "Maximum withdrawal amount is {limit} TZS."],
-};
-
-export const payoutRefusals: Refusals = {
-  ...walletInactive,
-  PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
-  INSUFFICIENT_BALANCE: [
-    400,
-    "Insufficient balance. You need {needed} TZS ({amount} + {platformFee} platform fee + {selcomFee} transfer fee).",
-  ],
-  DAILY_LIMIT_EXCEEDED: [
-    400,
-    "Daily withdrawal limit of {limit} TZS exceeded. {remaining} TZS of it is left.",
-  ],
-};
-
-export const insufficientBalance: Refusals = {
-  INSUFFICIENT_BALANCE: [400, "Insufficient balance. You need {shortfall} TZS more."],
-};
 
 export function fillIn(message: string, details: Details): string {
   return message.replace(/\{(\w+)\}/g, (_, name: string) => String(details[name]));

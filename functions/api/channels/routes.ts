@@ -1,12 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id } from "../../_shared/http/fields.ts";
-import {
-  invalidPhone,
-  phoneRecentlyChanged,
-  type Refusals,
-  walletInactive,
-} from "../../_shared/http/refusals.ts";
+import { invalidPhone, type Refusals } from "../../_shared/http/refusals.ts";
 import {
   createOtp,
   IssuedOtp,
@@ -17,6 +12,7 @@ import {
   verifyingRefusals,
 } from "../../_shared/otp.ts";
 import { Refusal } from "../../_shared/refusal.ts";
+import { phoneRecentlyChanged, walletInactive } from "../wallet/refusals.ts";
 import { holderName, normalize, signLookup, verifyLookup } from "./lookup.ts";
 import { Bank, Channel, Destination, Lookup, NewChannel, OtpToken } from "./schemas.ts";
 

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id, requirePhone } from "../../_shared/http/fields.ts";
-import { invalidPhone, keyReused, walletInactive } from "../../_shared/http/refusals.ts";
+import { invalidPhone, keyReused } from "../../_shared/http/refusals.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
 import { checkTopUp } from "../../_shared/settlement/top-ups.ts";
+import { walletInactive } from "../wallet/refusals.ts";
 import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 

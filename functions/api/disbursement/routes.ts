@@ -2,13 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id, WholeAmount } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import {
-  keyReused,
-  payoutAmountRefusals,
-  payoutRefusals,
-  phoneRecentlyChanged,
-  type Refusals,
-} from "../../_shared/http/refusals.ts";
+import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { formatShillings } from "../../_shared/money.ts";
 import {
   createOtp,
@@ -21,6 +15,8 @@ import {
 } from "../../_shared/otp.ts";
 import { Transfer } from "../../_shared/selcom/payouts.ts";
 import { sendPayout } from "../../_shared/settlement/payouts.ts";
+import { payoutAmountRefusals, payoutRefusals } from "./refusals.ts";
+import { phoneRecentlyChanged } from "../wallet/refusals.ts";
 import { NewWithdrawal, Quote, StartedWithdrawal, Withdrawal } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 

@@ -5,16 +5,11 @@ import { type Context, type Endpoint, endpoint } from "../../_shared/http/endpoi
 import { IdempotencyKey, requirePhone } from "../../_shared/http/fields.ts";
 import { validate } from "../../_shared/http/input.ts";
 import { wholeNumber } from "../../_shared/http/pages.ts";
-import {
-  invalidPhone,
-  keyReused,
-  payoutAmountRefusals,
-  payoutRefusals,
-  type Refusals,
-} from "../../_shared/http/refusals.ts";
+import { invalidPhone, keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { Transfer } from "../../_shared/selcom/payouts.ts";
 import { sendPayout } from "../../_shared/settlement/payouts.ts";
+import { payoutAmountRefusals, payoutRefusals } from "../disbursement/refusals.ts";
 import { createAccount, signIn, signOut } from "./accounts.ts";
 import {
   Credentials,

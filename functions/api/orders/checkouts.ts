@@ -1,12 +1,8 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, Id } from "../../_shared/http/fields.ts";
-import {
-  insufficientBalance,
-  keyReused,
-  type Refusals,
-  walletInactive,
-} from "../../_shared/http/refusals.ts";
+import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
+import { insufficientBalance, walletInactive } from "../wallet/refusals.ts";
 import { Checkout, NewCheckout, Order, PAYMENT_METHODS } from "./schemas.ts";
 
 const CheckoutId = z.object({ checkoutId: Id });

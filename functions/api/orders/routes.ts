@@ -2,7 +2,8 @@ import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import { type Refusals, walletInactive } from "../../_shared/http/refusals.ts";
+import type { Refusals } from "../../_shared/http/refusals.ts";
+import { walletInactive } from "../wallet/refusals.ts";
 import { checkouts, wrongParty } from "./checkouts.ts";
 import { Order, ORDER_STATUSES } from "./schemas.ts";
 

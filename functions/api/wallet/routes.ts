@@ -1,11 +1,7 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import {
-  insufficientBalance,
-  keyReused,
-  type Refusals,
-  walletInactive,
-} from "../../_shared/http/refusals.ts";
+import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
+import { insufficientBalance, walletInactive } from "./refusals.ts";
 import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
