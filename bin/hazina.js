@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 
 const SCRIPTS = new Map([
   ["dev", "supabase/local/dev.ts"],
-  ["demo", "scripts/demo.ts"],
+  ["demo", "scripts/demo/main.ts"],
   ["doctor", "scripts/doctor/main.ts"],
 ]);
 

@@ -4,7 +4,7 @@
  */
 import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
 import { readSource } from "../../scripts/migrations/source.ts";
-import { tour } from "../../scripts/tour.ts";
+import { tour } from "../../scripts/demo/customer-journey.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { installStandIns, withSql } from "../../supabase/local/schema.ts";
 import { simulate } from "../simulation/simulate.ts";

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { createClient } from "@supabase/supabase-js";
 import { z } from "zod";
-import { formatShillings } from "../functions/_shared/money.ts";
-import type { Stack } from "../supabase/local/stack.ts";
+import { formatShillings } from "../../functions/_shared/money.ts";
+import type { Stack } from "../../supabase/local/stack.ts";
 
 const PHONE = "255712345678";
 

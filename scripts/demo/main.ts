@@ -1,6 +1,6 @@
 /** `deno task demo` starts a stack of its own and takes one customer through it. */
-import { startStack } from "../supabase/local/stack.ts";
-import { tour } from "./tour.ts";
+import { startStack } from "../../supabase/local/stack.ts";
+import { tour } from "./customer-journey.ts";
 
 await using stack = await startStack({ schedule: false });
 await tour(stack, console.log);
