@@ -1,5 +1,5 @@
 import { getMimeType } from "hono/utils/mime";
-import { buildPage, type Page } from "../../scripts/pages.ts";
+import { buildPage, type Page } from "./bundle.ts";
 import type { Handler } from "./gateway.ts";
 
 /**

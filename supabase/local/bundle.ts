@@ -1,10 +1,7 @@
-/**
- * The static pages: the console and the API reference. `deno task console [FOLDER]` writes the console's
- * files.
- */
+/** Bundles the static pages: the console and the API reference. */
 import { fileURLToPath } from "node:url";
 
-const inProject = (path: string) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 const PAGES = {
   console: { entry: "main.tsx", files: ["index.html", "style.css"] },
@@ -34,17 +31,4 @@ export async function buildPage(page: Page): Promise<Record<string, string>> {
     name,
   ) => [name, await Deno.readTextFile(inProject(`clients/${page}/${name}`))]);
   return { ...Object.fromEntries(await Promise.all(texts)), "main.js": new TextDecoder().decode(stdout) };
-}
-
-if (import.meta.main) {
-  const [folder = "dist"] = Deno.args;
-  await Deno.mkdir(folder, { recursive: true });
-  for (const [name, text] of Object.entries(await buildPage("console"))) {
-    await Deno.writeTextFile(`${folder}/${name}`, text);
-  }
-  console.log(
-    `Wrote the console to ${folder}/. Put this beside it as config.json, and host the folder anywhere:
-
-  {"supabaseUrl": "https://PROJECT.supabase.co", "publishableKey": "sb_publishable_..."}`,
-  );
 }
