@@ -2,11 +2,14 @@ import { createClient, type SupabaseClient } from "@supabase/supabase-js";
 import { useEffect, useState } from "preact/hooks";
 import { isRecord } from "../typescript/src/errors.ts";
 import { createHazina, type Hazina } from "../typescript/src/index.ts";
+import { type CaptchaConfig, isCaptchaConfig } from "./captcha-providers.ts";
 
 export interface Config {
   supabaseUrl: string;
   publishableKey: string;
   sandbox: boolean;
+  /** Needed when Auth has a CAPTCHA on. */
+  captcha?: CaptchaConfig;
 }
 
 export async function loadConfig(): Promise<Config> {
@@ -18,10 +21,15 @@ export async function loadConfig(): Promise<Config> {
   ) {
     throw new Error("The console needs a config.json beside it, with supabaseUrl and publishableKey.");
   }
+  const { captcha } = config;
+  if (captcha !== undefined && !isCaptchaConfig(captcha)) {
+    throw new Error('In config.json, captcha needs a provider, "turnstile" or "hcaptcha", and a siteKey.');
+  }
   return {
     supabaseUrl: config.supabaseUrl,
     publishableKey: config.publishableKey,
     sandbox: config.sandbox === true,
+    captcha,
   };
 }
 

@@ -2,6 +2,7 @@
 /// <reference lib="dom.iterable" />
 import { render, type VNode } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { allowOnly } from "./captcha-providers.ts";
 import { type Config, connect, loadConfig, useSignedIn } from "./connection.ts";
 import { Problem } from "./forms.tsx";
 import { inWords } from "./rows.tsx";
@@ -63,15 +64,24 @@ function Console({ config }: { config: Config }): VNode {
         )}
       </header>
       <main>
-        {!View && <Sandbox customer={customer} simulatorUrl={`${config.supabaseUrl}/functions/v1/sandbox`} />}
-        {View && signedIn === null && <SignIn operator={operator} sandbox={config.sandbox} />}
+        {!View && (
+          <Sandbox
+            customer={customer}
+            simulatorUrl={`${config.supabaseUrl}/functions/v1/sandbox`}
+            captcha={config.captcha}
+          />
+        )}
+        {View && signedIn === null && <SignIn operator={operator} config={config} />}
         {View && signedIn && <View api={operator.api} />}
       </main>
     </>
   );
 }
 
-render(
-  await loadConfig().then((config) => <Console config={config} />, (error) => <Problem error={error} />),
-  document.body,
-);
+try {
+  const config = await loadConfig();
+  allowOnly(config.captcha?.provider);
+  render(<Console config={config} />, document.body);
+} catch (error) {
+  render(<Problem error={error} />, document.body);
+}

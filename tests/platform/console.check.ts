@@ -1,8 +1,9 @@
 /** The console and the reference in a real browser. With SCREENSHOTS=folder, it also pictures every view. */
 import { existsSync } from "node:fs";
 import { chromium } from "playwright-core";
-import { useApp } from "../support/app.ts";
+import { PASSWORD, useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
+import { CAPTCHA_SCRIPTS, MockCaptcha } from "../support/captcha.ts";
 import { offer, pay, registerMerchant, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -10,7 +11,8 @@ const app = useApp();
 const HTML = '<img src=x onerror="alert(1)"><b>bold</b>';
 const WIDTHS = { desktop: 1100, phone: 375 };
 
-async function open(path) {
+/** `prepare` is given the page before it loads. It may route the addresses that it mocks. */
+async function open(path, prepare) {
   const executablePath = Deno.env.get("PATH").split(":").map((folder) => `${folder}/chromium`).find((path) =>
     existsSync(path)
   );
@@ -26,11 +28,13 @@ async function open(path) {
     "console",
     (message) => /Content Security Policy/.test(message.text()) && troubles.push(message.text()),
   );
-  page.on(
-    "request",
-    (request) => request.url().startsWith(app.apiUrl) || troubles.push(`Loaded ${request.url()}`),
+  const address = new URL(path, app.apiUrl);
+  await page.route(
+    ({ origin }) => origin !== app.apiUrl && origin !== address.origin,
+    (route) => (troubles.push(`Loaded ${route.request().url()}`), route.abort()),
   );
-  await page.goto(app.apiUrl + path);
+  await prepare?.(page);
+  await page.goto(address.href);
 
   return Object.assign(page, {
     press: (name, within = page) => within.getByRole("button", { name, exact: true }).first().click(),
@@ -158,6 +162,98 @@ Deno.test("an admin works through every view, and HTML in a name or a note shows
   await page.see(HTML);
   assert.equal(await page.locator("main img, main b").count(), 0);
   await page.look("audit");
+});
+
+/** Opens the console with these additions to its config.json, and with `captcha`'s provider mocked. */
+function openWith(additions, view, captcha) {
+  return open(`/console/#${view}`, async (page) => {
+    await page.route("**/console/config.json", async (route) => {
+      const config = await (await fetch(route.request().url())).json();
+      await route.fulfill({ json: { ...config, ...additions } });
+    });
+    await captcha?.route(page);
+  });
+}
+
+const solve = (page, name = "I am human") => page.press(name, page.frameLocator("iframe"));
+
+async function signIn(page, email, password) {
+  await page.getByLabel("Email").fill(email);
+  await page.getByLabel("Password").fill(password);
+  await page.press("Sign in");
+}
+
+for (const provider of Object.keys(CAPTCHA_SCRIPTS)) {
+  Deno.test(`staff sign in through ${provider}, with a fresh token after a wrong password`, async () => {
+    const { email } = await app.admin();
+    using captcha = new MockCaptcha(app.stack, provider);
+    await using page = await openWith({ sandbox: false, captcha: captcha.config }, "review", captcha);
+    await signIn(page, email, PASSWORD);
+    await page.see("Complete the CAPTCHA first.");
+
+    await solve(page);
+    await page.see("Solved");
+    await page.look(`sign-in-${provider}`);
+    await signIn(page, email, "not-the-password");
+    await page.see("Invalid login credentials");
+    await signIn(page, email, PASSWORD);
+    await page.see("Complete the CAPTCHA first.");
+
+    await solve(page);
+    await page.see("Solved");
+    await signIn(page, email, PASSWORD);
+    await page.see("No payout is waiting");
+    assert.deepEqual(captcha.verdicts, ["accepted", "accepted"]);
+    assert.equal(await page.evaluate("widgets.size"), 0);
+  });
+}
+
+Deno.test("the sandbox's customer and admin sign in through a CAPTCHA, which may fail or expire first", async () => {
+  using captcha = new MockCaptcha(app.stack, "turnstile");
+  await using page = await openWith({ captcha: captcha.config }, "sandbox", captcha);
+  await solve(page, "Fail");
+  await page.see("The CAPTCHA failed with error 300010.");
+  await solve(page);
+  await solve(page, "Expire");
+  await page.see("Expired");
+  await page.press("Send a sign-in code");
+  await page.see("Complete the CAPTCHA first.");
+
+  await solve(page);
+  await page.see("Solved");
+  await page.press("Send a sign-in code");
+  await page.press("Use this code");
+  await page.see("New customer");
+
+  await page.getByRole("link", { name: "Review" }).click();
+  await solve(page);
+  await page.see("Solved");
+  await page.press("Sign in as the sandbox admin");
+  await page.see("No payout is waiting");
+  assert.deepEqual(captcha.verdicts, ["accepted", "accepted"]);
+});
+
+Deno.test("a console that names no CAPTCHA says what Auth wants, and lets no provider's script run", async () => {
+  using captcha = new MockCaptcha(app.stack, "turnstile");
+  await using page = await openWith({}, "review", captcha);
+  await page.press("Sign in as the sandbox admin");
+  await page.see("Auth asks for a CAPTCHA. Name its provider and site key");
+  assert.deepEqual([captcha.verdicts, captcha.loads], [["refused"], 0]);
+
+  // This breach of the policy is meant.
+  page.removeAllListeners("console");
+  await assert.rejects(page.addScriptTag({ url: CAPTCHA_SCRIPTS.turnstile }));
+  assert.equal(captcha.loads, 0);
+});
+
+Deno.test("a CAPTCHA that is misnamed, or whose script cannot be fetched, is explained", async () => {
+  await using misnamed = await openWith({ captcha: { provider: "recaptcha", siteKey: "key" } }, "review");
+  await misnamed.see('captcha needs a provider, "turnstile" or "hcaptcha", and a siteKey');
+
+  await using blocked = await openWith({ captcha: { provider: "hcaptcha", siteKey: "key" } }, "review", {
+    route: (page) => page.route(`${CAPTCHA_SCRIPTS.hcaptcha}?*`, (route) => route.abort()),
+  });
+  await blocked.see("The CAPTCHA could not be loaded from js.hcaptcha.com.");
 });
 
 Deno.test("the reference calls the API, and loads nothing from elsewhere", async () => {

@@ -1,6 +1,8 @@
 /** A wallet beside the phone that receives its codes and prompts. */
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import type { CaptchaConfig } from "../captcha-providers.ts";
+import { useCaptcha } from "../captcha.tsx";
 import { type Connection, orThrow, useSignedIn } from "../connection.ts";
 import { Field, Form, Problem } from "../forms.tsx";
 import { Phone } from "./phone.tsx";
@@ -16,7 +18,14 @@ interface Question {
 const randomPhone = () =>
   `255754${100 + Math.floor(Math.random() * 800)}${100 + Math.floor(Math.random() * 900)}`;
 
-export function Sandbox({ customer, simulatorUrl }: { customer: Connection; simulatorUrl: string }): VNode {
+interface SandboxProps {
+  customer: Connection;
+  simulatorUrl: string;
+  captcha?: CaptchaConfig;
+}
+
+export function Sandbox({ customer, simulatorUrl, captcha }: SandboxProps): VNode {
+  const { widget, attempt } = useCaptcha(captcha);
   const signedIn = useSignedIn(customer);
   const [newPhone, setNewPhone] = useState(randomPhone);
   const [question, setQuestion] = useState<Question>();
@@ -35,7 +44,7 @@ export function Sandbox({ customer, simulatorUrl }: { customer: Connection; simu
     });
 
   async function signIn(): Promise<void> {
-    orThrow(await customer.auth.signInWithOtp({ phone }));
+    await attempt((options) => customer.auth.signInWithOtp({ phone, options }));
     await askForCode(
       "Sign in with the code on the phone.",
       async (token) => orThrow(await customer.auth.verifyOtp({ phone, token, type: "sms" })),
@@ -65,6 +74,7 @@ export function Sandbox({ customer, simulatorUrl }: { customer: Connection; simu
               Sign in as +{phone}, top up, and withdraw. Selcom and the phone are simulated; everything
               between them is real.
             </p>
+            {widget}
           </Form>
         )}
         {signedIn && (

@@ -1,16 +1,18 @@
 import type { VNode } from "preact";
-import { type Connection, orThrow } from "../connection.ts";
+import { useCaptcha } from "../captcha.tsx";
+import type { Config, Connection } from "../connection.ts";
 import { Field, Form, type Values } from "../forms.tsx";
 
 /** Made by supabase/seed.sql, so it exists only in a sandbox. */
 const SANDBOX_ADMIN = { email: "admin@hazina.test", password: "sandbox-admin" };
 
-export function SignIn({ operator, sandbox }: { operator: Connection; sandbox: boolean }): VNode {
-  const signIn = async ({ email, password }: Values) =>
-    orThrow(await operator.auth.signInWithPassword({ email, password }));
+export function SignIn({ operator, config }: { operator: Connection; config: Config }): VNode {
+  const { widget, attempt } = useCaptcha(config.captcha);
+  const signIn = ({ email, password }: Values) =>
+    attempt((options) => operator.auth.signInWithPassword({ email, password, options }));
   return (
     <div class="narrow">
-      {sandbox && (
+      {config.sandbox && (
         <Form
           class="card"
           action="Sign in as the sandbox admin"
@@ -23,6 +25,7 @@ export function SignIn({ operator, sandbox }: { operator: Connection; sandbox: b
         <h2>Staff sign-in</h2>
         <Field label="Email" name="email" type="email" autocomplete="username" />
         <Field label="Password" name="password" type="password" autocomplete="current-password" />
+        {widget}
       </Form>
     </div>
   );
