@@ -1,13 +1,15 @@
-/** `deno task console [FOLDER]` writes the console's files. */
-import { buildPage } from "../../supabase/local/bundle.ts";
+/** `deno task console` writes the console's files to a folder, or serves it beside a running project. */
+import { Problem } from "../../supabase/local/problem.ts";
+import { readCommand, USAGE } from "./command.ts";
+import { serveConsole } from "./serve.ts";
+import { writeConsole } from "./write.ts";
 
-const [folder = "dist"] = Deno.args;
-await Deno.mkdir(folder, { recursive: true });
-for (const [name, text] of Object.entries(await buildPage("console"))) {
-  await Deno.writeTextFile(`${folder}/${name}`, text);
+try {
+  const command = readCommand(Deno.args, Deno.env.toObject());
+  if (command.action === "serve") await serveConsole(command);
+  else if (command.action === "write") await writeConsole(command.folder);
+  else console.log(USAGE);
+} catch (error) {
+  console.error(error instanceof Problem ? error.message : error);
+  Deno.exit(1);
 }
-console.log(
-  `Wrote the console to ${folder}/. Put this beside it as config.json, and host the folder anywhere:
-
-  {"supabaseUrl": "https://PROJECT.supabase.co", "publishableKey": "sb_publishable_..."}`,
-);

@@ -4,6 +4,7 @@ import { chromium } from "playwright-core";
 import { PASSWORD, useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { CAPTCHA_SCRIPTS, MockCaptcha } from "../support/captcha.ts";
+import { serveConsole } from "../support/console.ts";
 import { offer, pay, registerMerchant, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -91,6 +92,15 @@ Deno.test("a newcomer signs in, tops up and withdraws with the simulated phone",
   await balance("38,000");
   await page.see("Wallet Withdrawal");
   await page.look("sandbox");
+});
+
+Deno.test("the console that --serve hosts works from its own address, phone and all", async () => {
+  await using served = await serveConsole(["--url", app.apiUrl, "--key", app.stack.secrets.publishableKey]);
+  await using page = await open(served.url);
+  for (const button of ["Send a sign-in code", "Use this code", "Top up", "Enter PIN"]) {
+    await page.press(button);
+  }
+  await page.getByRole("region", { name: "Balance" }).getByText("50,000 TZS").waitFor();
 });
 
 Deno.test("an admin works through every view, and HTML in a name or a note shows as text", async () => {
