@@ -25,7 +25,18 @@ const BILLING_FIELDS = [
 ]
   .map((name) => `billing.${name}`);
 
-async function createOrder({ var: { sql, config, fields } }: Context<Simulator>): Promise<Response> {
+/**
+ * The issuer's host is the one that is known to reach this project from outside it. Under `supabase start` the
+ * issuer's port is pinned, and the gateway names the real one, even on a call from inside Docker.
+ */
+function cardPage({ var: { config, fields }, req }: Context<Simulator>): string {
+  const page = new URL(`/functions/v1/sandbox/orders/${fields.order_id}`, config.AUTH_ISSUER);
+  if (page.port) page.port = req.header("X-Forwarded-Port") ?? page.port;
+  return page.href;
+}
+
+async function createOrder(c: Context<Simulator>): Promise<Response> {
+  const { sql, fields } = c.var;
   const created = await sql`
     insert into sandbox.orders (order_id, amount, buyer_phone, takes_cards, webhook)
     values (${fields.order_id}, ${fields.amount}, ${fields.buyer_phone}, ${"payment_methods" in fields},
@@ -33,11 +44,9 @@ async function createOrder({ var: { sql, config, fields } }: Context<Simulator>)
     on conflict do nothing`;
   if (created.count === 0) return fail("409", "Duplicate order_id");
 
-  // The issuer is the one address that is known to reach this project from outside it.
-  const page = new URL(`/functions/v1/sandbox/orders/${fields.order_id}`, config.AUTH_ISSUER);
   return succeed("Order creation successful", [{
     payment_token: "63000001",
-    payment_gateway_url: btoa(page.href),
+    payment_gateway_url: btoa(cardPage(c)),
   }]);
 }
 
