@@ -2,9 +2,12 @@
 import { availableParallelism, cpus } from "node:os";
 import { runGrowth } from "./growth.ts";
 import { CONNECTIONS, PGBENCH } from "./measure.ts";
+import { runMigration } from "./migration.ts";
 import { runThroughput, THROUGHPUT_CASES } from "./throughput.ts";
 
-const CASES = [...Object.keys(THROUGHPUT_CASES), "growth"];
+/** These make large databases of their own. */
+const LARGE_CASES = { growth: runGrowth, migration: runMigration };
+const CASES = Object.keys({ ...THROUGHPUT_CASES, ...LARGE_CASES });
 const chosen = Deno.args.length > 0 ? Deno.args : CASES;
 if (!chosen.every((name) => CASES.includes(name))) {
   console.error(`The cases are: ${CASES.join(", ")}`);
@@ -58,9 +61,9 @@ const report = {
     ),
 };
 
-const throughput = chosen.filter((name) => name !== "growth");
+const throughput = chosen.filter((name) => name in THROUGHPUT_CASES);
 if (throughput.length > 0) await runThroughput(throughput, report);
-if (chosen.includes("growth")) await runGrowth(report);
+for (const name of chosen) await LARGE_CASES[name]?.(report);
 
 console.log(`
 ${availableParallelism()} cores of ${

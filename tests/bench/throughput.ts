@@ -1,15 +1,14 @@
 /** The cases that run on 10,000 funded wallets. */
 import { App } from "../support/app.ts";
-import { assert, sleep } from "../support/assert.ts";
+import { assert } from "../support/assert.ts";
 import { FunctionProcess } from "../support/process.ts";
 import { statementsPerRequest } from "../support/statements.ts";
-import { selcomSays } from "../support/wiretap.ts";
+import { backlog } from "./backlog.ts";
 import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf } from "./measure.ts";
 import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.ts";
 
 const SECONDS = 4;
 const ACTIVE_USERS = 2000;
-const DUE_PAYOUTS = 2000;
 
 const floor = (app) => () =>
   loadSql(app.stack.dbUrl, "insert into floor (wallet, amount) values (:wallet, 1000)", WALLETS, SECONDS);
@@ -145,48 +144,14 @@ async function statements(app, report) {
   );
 }
 
-async function payouts(app, report) {
-  await app.sql.unsafe(`
-    do $$ declare v_id uuid; begin
-      for n in 1..${DUE_PAYOUTS} loop
-        perform set_config('request.jwt.claim.sub', md5(n::text)::uuid::text, true);
-        insert into disbursement.payouts (kind, fingerprint, amount, destination, holder_name)
-        values ('WITHDRAWAL', '', 1000, '255600000000', 'Payee') returning id into v_id;
-        perform disbursement.debit(v_id, 0);
-      end loop;
-      update disbursement.payouts set next_poll_at = now() where status = 'PROCESSING';
-    end $$`);
-  app.gateway.on("/query", () => sleep(200).then(selcomSays("000", "SUCCESS")));
-
-  // Each invocation gets a cold worker of its own, so that all of its CPU can be counted.
-  const invocations = [];
-  app.stack.routes.jobs = async (request) => {
-    await using worker = await new FunctionProcess("jobs", { ...app.stack.env, DATABASE_POOL_SIZE: "4" })
-      .start();
-    let reply;
-    const { ms } = await timed(async () => reply = await (await worker.handler(request)).text());
-    invocations.push({ ms, ...Deno.build.os === "linux" && await usageOf(worker) });
-    return new Response(reply);
-  };
-  const { ms } = await timed(() => app.runJob("poll-payouts"));
-  assert.equal(
-    (await app.sql`select from disbursement.payouts where settled_at is null and debited_at is not null`)
-      .length,
-    0,
-  );
-  const most = (figure) => Math.max(...invocations.map((invocation) => invocation[figure])) / 1000;
-  report.figure(
-    `${DUE_PAYOUTS} due payouts, all settled in`,
-    ms / 1000,
-    "s",
-    180,
-    `${invocations.length} invocations`,
-  );
-  report.figure("  longest invocation", most("ms"), "s", 150);
-  if (Deno.build.os === "linux") report.figure("  most CPU in one, with its start", most("cpuMs"), "s", 2);
-}
-
-export const THROUGHPUT_CASES = { posting, checkout, balance, start: coldStart, statements, payouts };
+export const THROUGHPUT_CASES = {
+  posting,
+  checkout,
+  balance,
+  start: coldStart,
+  statements,
+  payouts: backlog,
+};
 
 export async function runThroughput(names, report) {
   report.progress(`Making ${WALLETS} wallets`);
