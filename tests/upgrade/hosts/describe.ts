@@ -1,0 +1,20 @@
+/** Writes what only a version's own code can tell about it: `describe.ts ROOT FILE`. */
+import { pathToFileURL } from "node:url";
+
+const [root, file] = Deno.args;
+const load = (path) => import(pathToFileURL(`${root}/${path}`).href);
+const { document } = await load("tests/support/openapi.ts");
+const { loadConfig } = await load("functions/_shared/config.ts");
+
+/** The variables that an empty environment is refused for. */
+function required(mode) {
+  try {
+    loadConfig({}, mode === "sandbox");
+    return [];
+  } catch (error) {
+    if (!error.problems) throw error;
+    return error.problems.map((problem) => `${problem.split(" ")[0]} (${mode})`);
+  }
+}
+
+await Deno.writeTextFile(file, JSON.stringify({ document, required: ["live", "sandbox"].flatMap(required) }));
