@@ -19,6 +19,8 @@ export async function diffObjects(from: string, to: string): Promise<string> {
   return decoder.decode(stdout)
     .replace(/^SET local check_function_bodies = off;\n+/gm, "")
     .replace(/^DROP TRIGGER ("\w+") ON ("auth"\."\w+");$/gm, (_, name, table) => dropAuthTrigger(name, table))
+    // An operator whose table is very large can then build the index beforehand, without a lock.
+    .replace(/^CREATE (UNIQUE )?INDEX /gm, "$&IF NOT EXISTS ")
     .trim();
 }
 
