@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
+import { toAscii } from "./ascii.ts";
 import type { Config } from "./config.ts";
 import { createCaller } from "./outbound.ts";
 
@@ -82,15 +83,10 @@ export function createSms(config: Config): Sms {
     async send(phone, text) {
       const { status, json, summary } = await ask(
         provider.sendPath,
-        provider.request(config.SMS_SENDER, phone, toAscii(text)),
+        provider.request(config.SMS_SENDER, phone, await toAscii(text)),
       );
       return status >= 200 && status < 300 ? provider.failure(json) : summary;
     },
     credit: async () => provider.credit.safeParse((await ask(provider.creditPath)).json).data ?? null,
   };
-}
-
-/** Beem refuses anything else, and a name with an accent must not cost its owner an OTP. */
-function toAscii(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").replace(/[‘’]/g, "'").replace(/[^ -~]/gu, "?");
 }

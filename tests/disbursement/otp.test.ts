@@ -97,6 +97,6 @@ Deno.test("a long name in any script still makes one plain SMS", async () => {
   const user = await app.funded(50_000, {});
   ok(await user.startWithdrawal());
   const [text] = await user.messages();
-  assert.match(text, /10,000 TZS to .*Zoe Ng'ombe \? long/);
+  assert.match(text, /10,000 TZS to .*Zoe Ng'ombe Li long/);
   assert(text.length <= 160);
 });
