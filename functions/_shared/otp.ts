@@ -1,10 +1,12 @@
 import { randomInt } from "node:crypto";
 import { z } from "zod";
+import { toAscii } from "./ascii.ts";
 import type { Context } from "./http/endpoint.ts";
 import { Id, optional } from "./http/fields.ts";
 import type { Refusals } from "./http/refusals.ts";
 import { keyedHash } from "./keys.ts";
-import { Refusal } from "./refusal.ts";
+import { invalidField, Refusal } from "./refusal.ts";
+import { compact } from "./typed.ts";
 
 const SMS_LENGTH = 160;
 
@@ -57,8 +59,8 @@ export function createOtp(context: Context): Otp {
     argument: { hash: hashCode(context, code), timeoutMs: config.SMS_TIMEOUT_MS },
     async deliver({ token, sendTo }, purpose) {
       if (sendTo === null) return token;
-      const text = `Your code is ${code}. Never share it. Enter it to ${purpose}.`.slice(0, SMS_LENGTH);
-      const failure = await sms.send(sendTo, text);
+      const text = await toAscii(`Your code is ${code}. Never share it. Enter it to ${purpose}.`);
+      const failure = await sms.send(sendTo, text.slice(0, SMS_LENGTH));
       await run("otp.record_delivery", { token, accepted: failure === null });
       if (failure === null) return token;
       log("warn", "sms.failed", { failure });
@@ -79,8 +81,12 @@ export function readOtp(
       ...!code && { otpCode: "is required" },
     });
   }
-  if (!Id.safeParse(token).success) throw new Refusal("OTP_INVALID");
-  return { token, codeHash: hashCode(context, code) };
+  const id = Id.safeParse(token).data;
+  if (!id) throw new Refusal("OTP_INVALID");
+  // This cannot be the code, so it is no guess and costs no attempt.
+  const digits = compact(code);
+  if (!/^\d{6}$/.test(digits)) throw invalidField("otpCode", "must be the six digits in the SMS");
+  return { token: id, codeHash: hashCode(context, digits) };
 }
 
 function hashCode({ services, userId }: Context, code: string): string {

@@ -1,8 +1,11 @@
 /** The forms that input may take, and the shapes that replies share. */
 import { z } from "zod";
-import { parseAmount } from "../money.ts";
+import { NOT_POSITIVE, readAmount } from "../money.ts";
 import { normalizePhone } from "../phone.ts";
+import { cleanId } from "../references.ts";
 import { Refusal } from "../refusal.ts";
+import { clean, compact, isFromSpreadsheet } from "../typed.ts";
+import { namesOfWallet } from "../wallet-names.ts";
 
 /** A field that may be left out or be null, which mean the same. */
 export function optional<Schema extends z.ZodType>(schema: Schema) {
@@ -11,7 +14,10 @@ export function optional<Schema extends z.ZodType>(schema: Schema) {
 
 /** A query parameter that may be left out or be blank, which mean the same. */
 export function filter<Schema extends z.ZodType>(schema: Schema) {
-  return z.preprocess((value) => value === "" ? undefined : value, schema.optional());
+  return z.preprocess(
+    (value) => typeof value === "string" && !clean(value) ? undefined : value,
+    schema.optional(),
+  );
 }
 
 export function text(maxLength: number, minLength = 1) {
@@ -20,26 +26,33 @@ export function text(maxLength: number, minLength = 1) {
     .max(maxLength, `must have at most ${maxLength} characters`);
 }
 
-/** One of `values`, in any letter case. `aliases` maps other spellings to them. */
+/** One of `values`, in any letter case and with any separators, or one of a value's `otherNames`. */
 export function choice<const Values extends readonly string[]>(
   values: Values,
-  aliases: Record<string, Values[number]> = {},
+  otherNames: (value: string) => string[] = () => [],
 ) {
-  return z.preprocess((value) => {
-    if (typeof value !== "string") return value;
-    const spelling = value.trim().toUpperCase();
-    return Object.hasOwn(aliases, spelling) ? aliases[spelling] : spelling;
+  const keyOf = (name: string) => compact(name).toUpperCase();
+  return z.preprocess((typed) => {
+    if (typeof typed !== "string") return typed;
+    // An exact spelling comes first, since M_PESA and M-PESA are both values of one list.
+    const spelling = clean(typed).toUpperCase();
+    if (values.includes(spelling)) return spelling;
+    const key = keyOf(typed);
+    return values.find((value) => [value, ...otherNames(value)].some((name) => keyOf(name) === key)) ?? typed;
   }, z.enum(values, `must be one of ${values.join(", ")}`));
 }
 
-/** The wallet that was Tigo Pesa and is now Mixx. Each API has its own spelling for it. */
-export function tigoAs<const Spelling extends string>(spelling: Spelling): Record<string, Spelling> {
-  return { TIGO: spelling, TIGOPESA: spelling, TIGO_PESA: spelling, MIXX: spelling };
+/** A choice among whose `values` are wallets. Each API has its own spellings, and all take the brand names. */
+export function walletChoice<const Values extends readonly string[]>(values: Values) {
+  return choice(values, namesOfWallet);
 }
 
-export const Id = z.guid("must be a UUID").toLowerCase().meta({
-  example: "a1b2c3d4-e5f6-7890-abcd-ef1234567890",
-});
+export const Email = text(254).overwrite(clean).pipe(z.email("must be a well-formed email address"));
+
+export const Id = z.string("must be a UUID").overwrite(cleanId).check(z.guid("must be a UUID")).toLowerCase()
+  .meta({
+    example: "a1b2c3d4-e5f6-7890-abcd-ef1234567890",
+  });
 
 export const IdempotencyKey = z.union(
   [text(200), z.int().transform(String)],
@@ -52,11 +65,10 @@ export const IdempotencyKey = z.union(
 
 export const Amount = z.union([z.number(), z.string()], "must be a number").transform((typed, context) => {
   const refuse = (message: string) => (context.addIssue({ code: "custom", message }), z.NEVER);
-  const amount = parseAmount(typed);
-  if (amount === null || !/[1-9]/.test(amount)) return refuse("must be a positive amount, such as 50000");
-  const [whole, cents = ""] = amount.split(".");
-  if (cents.length > 2) return refuse("must have at most two decimals");
-  return whole.length > 13 ? refuse("is too large") : amount;
+  const read = readAmount(typed);
+  if ("problem" in read) return refuse(read.problem);
+  if (!/[1-9]/.test(read.amount)) return refuse(NOT_POSITIVE);
+  return read.amount.split(".")[0].length > 13 ? refuse("is too large") : read.amount;
 }).meta({ description: 'TZS, as a number or as text such as "50,000".', example: 50000 });
 
 /** Selcom moves no cents. */
@@ -68,7 +80,9 @@ export const Digits = z.union([z.string().trim(), z.int().positive().transform(S
 
 export function requirePhone(typed: string): string {
   const phone = normalizePhone(typed);
-  if (phone === null) throw new Refusal("PHONE_INVALID");
+  if (phone === null) {
+    throw new Refusal(isFromSpreadsheet(typed) ? "PHONE_FROM_SPREADSHEET" : "PHONE_INVALID");
+  }
   return phone;
 }
 
@@ -78,6 +92,7 @@ export const Note = text(500).meta({
 });
 
 export const Money = z.number().meta({ example: 50000 });
+
 export const Currency = z.literal("TZS");
 export const Time = z.string().meta({ description: "East Africa Time", example: "2026-03-06T10:30:45" });
 export const Receipt = z.string().meta({ example: "NXT-TXN-20260306-0001E240" });

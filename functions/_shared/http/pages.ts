@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { normalizePhone } from "../phone.ts";
+import { cleanSearch } from "../references.ts";
+import { clean, ungrouped } from "../typed.ts";
 import { filter, Id, text } from "./fields.ts";
 
 const MAX_PAGE_SIZE = 100;
@@ -8,7 +10,9 @@ export function wholeNumber(lowest: number, fallback: number) {
   const message = `must be a whole number, ${lowest} or more`;
   return z.preprocess(
     (value) =>
-      typeof value === "string" ? (value.trim() === "" ? undefined : Number(value)) : value ?? undefined,
+      typeof value === "string"
+        ? (clean(value) === "" ? undefined : Number(ungrouped(value)))
+        : value ?? undefined,
     z.int(message).min(lowest, message).max(2 ** 31 - 1, "is too large").default(fallback),
   );
 }
@@ -25,7 +29,7 @@ export const SearchQuery = PageQuery.extend({
 
 /** The arguments of a search procedure, which is also given `q` as a phone if it is one. */
 export function searchArguments({ q, ...rest }: z.output<typeof SearchQuery>): Record<string, unknown> {
-  return { ...rest, q: q || undefined, phone: q && normalizePhone(q) };
+  return { ...rest, q: q && cleanSearch(q), phone: q && normalizePhone(q) };
 }
 
 /** Whose a row is, for staff. */

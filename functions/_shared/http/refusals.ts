@@ -1,4 +1,5 @@
 import type { Details } from "../refusal.ts";
+import { SPREADSHEET_ADVICE } from "../typed.ts";
 
 export const STATUS_NAMES = {
   200: "OK",
@@ -56,7 +57,10 @@ export const keyReused: Refusals = {
   IDEMPOTENCY_KEY_REUSED: [400, "This idempotency key was already used for a different request."],
 };
 
-export const invalidPhone: Refusals = { PHONE_INVALID: [400, "Invalid phone number format."] };
+export const invalidPhone: Refusals = {
+  PHONE_INVALID: [400, "Invalid phone number format."],
+  PHONE_FROM_SPREADSHEET: [400, `Invalid phone number format. It ${SPREADSHEET_ADVICE}.`],
+};
 
 export function fillIn(message: string, details: Details): string {
   return message.replace(/\{(\w+)\}/g, (_, name: string) => String(details[name]));

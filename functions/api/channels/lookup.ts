@@ -8,6 +8,7 @@ import { requirePhone } from "../../_shared/http/fields.ts";
 import { deriveKey, keyedHash } from "../../_shared/keys.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { lookUpName } from "../../_shared/selcom/payouts.ts";
+import { compact, isFromSpreadsheet, SPREADSHEET_ADVICE } from "../../_shared/typed.ts";
 import type { Destination } from "./schemas.ts";
 
 type Destination = z.output<typeof Destination>;
@@ -28,7 +29,8 @@ export function normalize({ channelType, destination, bankCode }: Destination) {
 }
 
 function requireAccountNumber(typed: string): string {
-  const account = typed.replace(/[\s-]/g, "").toUpperCase();
+  if (isFromSpreadsheet(typed)) throw invalidField("destination", SPREADSHEET_ADVICE);
+  const account = compact(typed).toUpperCase();
   if (!/^[0-9A-Z]{5,34}$/.test(account)) throw invalidField("destination", "must be a bank account number");
   return account;
 }

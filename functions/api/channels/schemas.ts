@@ -1,17 +1,20 @@
 import { z } from "zod";
-import { choice, Digits, Id, Masked, optional, text, tigoAs, Time } from "../../_shared/http/fields.ts";
+import { Digits, Id, Masked, optional, text, Time, walletChoice } from "../../_shared/http/fields.ts";
 import { CHANNEL_TYPES } from "../../_shared/selcom/payouts.ts";
+import { compact, unspaced } from "../../_shared/typed.ts";
 
 const HolderName = z.string().meta({ example: "SANDBOX CUSTOMER 678" });
 
 export const Destination = z.object({
-  channelType: choice(CHANNEL_TYPES, tigoAs("TIGOPESA")),
+  channelType: walletChoice(CHANNEL_TYPES),
   destination: Digits,
-  bankCode: optional(text(30, 0).meta({ description: "Needed for BANK", example: "CRDB" })),
+  bankCode: optional(
+    text(30, 0).overwrite(compact).meta({ description: "Needed for BANK", example: "CRDB" }),
+  ),
 }, "must be an object");
 
 export const NewChannel = Destination.extend({
-  confirmationToken: optional(z.string("must be text").trim()),
+  confirmationToken: optional(z.string("must be text").overwrite(unspaced)),
 });
 
 export const Lookup = z.object({

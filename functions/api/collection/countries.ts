@@ -1,8 +1,10 @@
+import { clean } from "../../_shared/typed.ts";
+
 const LETTERS = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
 
 /** The two-letter code that Selcom wants, from that code or from the country's English name. */
 export function countryCode(country: string): string | undefined {
-  const typed = country.toUpperCase();
+  const typed = clean(country).toUpperCase();
   const names = new Intl.DisplayNames("en", { type: "region", fallback: "none" });
   const codes = typed.length === 2
     ? [typed]

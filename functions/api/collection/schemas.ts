@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { countryCode } from "./countries.ts";
 import {
-  choice,
   Currency,
   Digits,
   Id,
@@ -11,8 +10,8 @@ import {
   optional,
   Receipt,
   text,
-  tigoAs,
   Time,
+  walletChoice,
   WholeAmount,
 } from "../../_shared/http/fields.ts";
 
@@ -31,7 +30,7 @@ const BillingAddress = z.object({
 }, "must be an object");
 
 export const NewTopUp = z.object({
-  channel: optional(choice(CHANNELS, tigoAs("TIGO"))),
+  channel: optional(walletChoice(CHANNELS)),
   amount: WholeAmount,
   msisdn: optional(Digits),
   paymentMethodId: optional(Id).meta({

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
+import { clean } from "../../_shared/typed.ts";
 
 /** In seconds since 1970. `until` is the first moment after the period. */
 export interface Period {
@@ -14,7 +15,7 @@ const Timestamp = z.iso.datetime({ offset: true });
 
 /** A date covers its whole day, and a time its whole second. Without a zone, both are East African. */
 function readMoment(typed: string): { start: number; end: number } {
-  const [, date, time, utc, sign, hours, minutes = "00"] = MOMENT.exec(typed.trim()) ?? [];
+  const [, date, time, utc, sign, hours, minutes = "00"] = MOMENT.exec(clean(typed)) ?? [];
   const offset = sign ? `${sign === "-" ? "-" : "+"}${hours}:${minutes}` : "+03:00";
   const timestamp = `${date}T${(time ?? "00:00").padEnd(8, ":00")}${utc ? "Z" : offset}`;
   if (!Timestamp.safeParse(timestamp).success) throw new Refusal("DATE_INVALID");

@@ -4,6 +4,7 @@ import { choice, filter, Id, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import type { Refusals } from "../../_shared/http/refusals.ts";
 import { DIRECTIONS, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+import { cleanReference } from "../../_shared/references.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { localTime } from "../../_shared/time.ts";
 import { FORMATS } from "./formats.ts";
@@ -29,7 +30,7 @@ const AnyFilters = PageQuery.extend({
   direction: filter(FILTERS.direction),
   startDate: filter(FILTERS.startDate),
   endDate: filter(FILTERS.endDate),
-  q: filter(text(200, 0)).meta({
+  q: filter(text(200, 0).overwrite(cleanReference)).meta({
     description: "Either reference, or part of a row's own reference or of its description",
   }),
 });
@@ -122,12 +123,17 @@ const byReference = endpoint({
   summary: "Get a transaction by either of its references. Write # as %23, or leave it out",
   access: "user",
   rateGroup: "history",
-  params: z.object({ transactionRef: text(100).meta({ example: "2026T000123" }) }),
+  params: z.object({ transactionRef: text(100).overwrite(cleanReference).meta({ example: "2026T000123" }) }),
   message: "Transaction retrieved successfully",
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found: {name}"] },
   handle: ({ call, params }) => call("history.find", { name: params.transactionRef }),
 });
+
+/** A client drops a bare # and all after it, so `/ref/#2026T000123` arrives here, with "ref" as its id. */
+const IdOrLostReference = z.string()
+  .refine((id) => id !== "ref", "the reference is missing: its # must be sent as %23, or left out")
+  .pipe(Id).meta({ ...Id.meta(), format: "uuid" });
 
 const byId = endpoint({
   method: "GET",
@@ -135,7 +141,7 @@ const byId = endpoint({
   summary: "Get a transaction by its id",
   access: "user",
   rateGroup: "history",
-  params: z.object({ id: Id }),
+  params: z.object({ id: IdOrLostReference }),
   message: "Transaction retrieved successfully",
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found"] },

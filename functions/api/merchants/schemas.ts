@@ -2,6 +2,7 @@ import { z } from "zod";
 import {
   Currency,
   Digits,
+  Email,
   Id,
   Money,
   optional,
@@ -11,21 +12,19 @@ import {
   WholeAmount,
 } from "../../_shared/http/fields.ts";
 import { toInternational } from "../../_shared/phone.ts";
+import { clean } from "../../_shared/typed.ts";
 
 const STATUSES = ["unverified", "verified", "rejected"] as const;
 
-export const Status = z.string().trim().toLowerCase().pipe(
+export const Status = z.string().overwrite(clean).toLowerCase().pipe(
   z.enum(STATUSES, `must be one of ${STATUSES.join(", ")}`),
 )
   .meta({ enum: [...STATUSES] });
 
-const Email = text(254).toLowerCase().pipe(z.email("must be a well-formed email address")).meta({
-  example: "shop@example.com",
-});
 const Password = z.string("must be text").meta({ example: "a long password" });
 
 export const Credentials = z.object({
-  email: Email,
+  email: Email.transform((email) => email.toLowerCase()).meta({ example: "shop@example.com" }),
   password: Password.min(1, "must not be blank").max(1000, "is too long"),
 }, "must be an object");
 

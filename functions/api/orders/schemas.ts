@@ -9,6 +9,7 @@ import {
   text,
   Time,
 } from "../../_shared/http/fields.ts";
+import { ungrouped } from "../../_shared/typed.ts";
 
 export const ORDER_STATUSES = [
   "AWAITING_GROUP",
@@ -24,7 +25,7 @@ export const PAYMENT_METHODS = ["WALLET", "CASH_ON_DELIVERY"] as const;
 function count(most: number) {
   const message = `must be a whole number from 1 to ${most}`;
   return z.preprocess(
-    (value) => typeof value === "string" && /^\s*\d+\s*$/.test(value) ? Number(value) : value,
+    (value) => typeof value === "string" && /^\d+$/.test(ungrouped(value)) ? Number(ungrouped(value)) : value,
     z.int(message).min(1, message).max(most, message),
   );
 }

@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { Amount, choice, Digits, optional, text, tigoAs } from "../../_shared/http/fields.ts";
+import { Amount, choice, Digits, Email, optional, text, walletChoice } from "../../_shared/http/fields.ts";
 import { toInternational } from "../../_shared/phone.ts";
 import { localTime } from "../../_shared/time.ts";
+import { clean, compact, isFromSpreadsheet, SPREADSHEET_ADVICE } from "../../_shared/typed.ts";
 
 export const TYPES = [
   "CREDIT_CARD",
@@ -41,23 +42,33 @@ function passesLuhn(digits: string): boolean {
 
 const EXPIRY = /^(0[1-9]|1[0-2])\/(?:20)?(\d\d)$/;
 
+/** "1 / 29" and "01-29" are 01/29. */
+function cleanExpiry(typed: string): string {
+  const [, month, year] = /^(\d\d?) ?[/. -] ?(\d+)$/.exec(clean(typed)) ?? [];
+  return month ? `${month.padStart(2, "0")}/${year}` : typed;
+}
+
 /** A card works until the end of its month. */
 function isCurrent(expiry: string): boolean {
   return expiry.replace(EXPIRY, "20$2-$1") >= localTime().slice(0, 7);
 }
 
-const Unspaced = Digits.transform((typed) => typed.replace(/[\s-]/g, ""));
+const Intact = Digits.refine((typed) => !isFromSpreadsheet(typed), SPREADSHEET_ADVICE);
+
+/** Any character may be part of a PIN, and saved fingerprints hold all but these. */
+const Pin = Digits.transform((typed) => typed.replace(/[\s-]/g, "")).pipe(text(100));
+
 export const Json = z.record(z.string(), z.unknown(), "must be an object");
 
 /** The details that are stored and shown just as they came. */
 export const PLAIN_DETAILS = {
   cardType: text(50),
-  expiry: z.string().trim().regex(EXPIRY, "Invalid expiry format (MM/YY)").refine(
+  expiry: z.string().overwrite(cleanExpiry).regex(EXPIRY, "Invalid expiry format (MM/YY)").refine(
     isCurrent,
     "Card has expired",
   ),
   cardholderName: text(100, 2),
-  email: text(254).pipe(z.email("must be a well-formed email address")),
+  email: Email,
   paypalId: text(100),
   bankName: text(100, 2),
   routingNumber: Digits.pipe(text(34)),
@@ -69,29 +80,34 @@ export const PLAIN_DETAILS = {
   deviceId: text(200),
   walletType: text(100),
   walletId: text(200),
-  currency: z.string().trim().toUpperCase()
+  currency: z.string().overwrite(clean).toUpperCase()
     .refine(
       (code) => Intl.supportedValuesOf("currency").includes(code),
       "must be an ISO 4217 code, such as TZS",
     ),
   instructions: text(500),
-  mccMnc: choice(OPERATORS, {
-    MPESA: "M_PESA",
-    AIRTEL: "AIRTEL_MONEY",
-    HALOPESA: "HALO_PESA",
-    ...tigoAs("TIGO_PESA"),
-  }),
+  mccMnc: walletChoice(OPERATORS),
 };
+
+const Phone = Digits.transform((typed, context) => {
+  const message = isFromSpreadsheet(typed) ? SPREADSHEET_ADVICE : "Invalid phone number";
+  return toInternational(typed) ?? (context.addIssue({ code: "custom", message }), z.NEVER);
+});
 
 const Details = z.object({
   ...Object.fromEntries(Object.entries(PLAIN_DETAILS).map(([name, schema]) => [name, detail(schema)])),
   cardNumber: detail(
-    Unspaced.refine((digits) => /^\d{13,19}$/.test(digits) && passesLuhn(digits), "Invalid card number"),
+    Intact.transform(compact).refine(
+      (digits) => /^\d{13,19}$/.test(digits) && passesLuhn(digits),
+      "Invalid card number",
+    ),
   ),
-  accountNumber: detail(Unspaced.pipe(z.string().regex(/^[\dA-Za-z]{4,34}$/, "Invalid account number"))),
-  pin: detail(Unspaced.pipe(text(100))),
+  accountNumber: detail(
+    Intact.transform(compact).pipe(z.string().regex(/^(?=.*[\dA-Za-z]).{1,64}$/, "Invalid account number")),
+  ),
+  pin: detail(Pin),
   walletAddress: detail(text(200)),
-  phoneNumber: detail(Digits.transform(toInternational).pipe(z.string("Invalid phone number"))),
+  phoneNumber: detail(Phone),
   balance: detail(Amount.transform(Number)),
   gatewayMetadata: optional(Json),
 }, "must be an object");

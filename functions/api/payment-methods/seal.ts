@@ -4,6 +4,7 @@ import type { z } from "zod";
 import type { Arguments } from "../../_shared/database.ts";
 import type { Context } from "../../_shared/http/endpoint.ts";
 import { deriveKey, keyedHash } from "../../_shared/keys.ts";
+import { compact, FULL_WIDTH_OFFSET, SEPARATOR } from "../../_shared/typed.ts";
 import type { Changes } from "./requests.ts";
 
 /** Anything shorter would match innocent text. */
@@ -46,14 +47,20 @@ export async function seal(
   };
 }
 
+/** Matches a secret in any form that it could have been typed in. */
+function patternOf(secret: string): RegExp {
+  const escape = (point: number) => `\\u{${point.toString(16)}}`;
+  const letters = [...secret].map((letter) => {
+    const point = letter.codePointAt(0) ?? 0;
+    return `[${escape(point)}${/[\dA-Za-z]/.test(letter) ? escape(point + FULL_WIDTH_OFFSET) : ""}]`;
+  });
+  // A PIN may hold separators itself. A gap that could match them too would backtrack without end.
+  return new RegExp(letters.join(compact(secret) === secret ? `${SEPARATOR}*` : "[\\s-]?"), "gu");
+}
+
 /** An app may repeat a secret elsewhere in its request, such as in a note. */
 function redact(fields: object, secrets: string[]): Arguments {
-  const patterns = secrets.map((secret) =>
-    new RegExp(
-      [...secret].map((letter) => `\\u{${letter.codePointAt(0)?.toString(16)}}`).join("[\\s-]?"),
-      "gu",
-    )
-  );
+  const patterns = secrets.map(patternOf);
   return JSON.parse(JSON.stringify(fields), (_, value) => {
     if (typeof value !== "string" && typeof value !== "number") return value;
     const redacted = patterns.reduce((text, pattern) => text.replace(pattern, "****"), String(value));

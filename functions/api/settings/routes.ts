@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Note, optional } from "../../_shared/http/fields.ts";
-import { parseAmount } from "../../_shared/money.ts";
+import { parseAmount, readAmount } from "../../_shared/money.ts";
 
 const Settings = z.record(z.string(), z.union([z.number(), z.boolean(), z.null()]))
   .meta({
@@ -12,8 +12,12 @@ const Settings = z.record(z.string(), z.union([z.number(), z.boolean(), z.null()
 function numberIfWrittenAsOne(value: unknown): unknown {
   // JSON would carry an infinite number on as null, which means "off".
   if (typeof value === "number" && !Number.isFinite(value)) return String(value);
-  const amount = typeof value === "string" && value.length < 30 ? parseAmount(value) : null;
-  return amount === null ? value : Number(amount);
+  if (typeof value !== "string" || value.length >= 60) return value;
+  // A plain number is judged by its setting's own range and decimals.
+  const plain = parseAmount(value);
+  if (plain !== null) return Number(plain);
+  const read = readAmount(value);
+  return "amount" in read ? Number(read.amount) : value;
 }
 
 /** The database knows each setting's name and range. */
