@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { parseBody, validate } from "../../_shared/http/input.ts";
+import { isMiswrittenTanzanian } from "../../_shared/phone.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 
 /** While a number is being changed, `user.phone` is still the old one. */
@@ -8,6 +9,11 @@ const HookCall = z.object({
   user: z.object({ phone: z.string().nullish() }).optional(),
   sms: z.object({ otp: z.string(), phone: z.string().nullish() }),
 });
+
+/** Auth passes on an error that comes inside a 200, and keeps no user that it made for the request. */
+function refuse(status: number, message: string): { error: { http_code: number; message: string } } {
+  return { error: { http_code: status, message } };
+}
 
 const sendSms = endpoint({
   method: "POST",
@@ -30,14 +36,20 @@ const sendSms = endpoint({
 
     const call = validate(HookCall, parseBody(rawBody), "body");
     const phone = (call.sms.phone || call.user?.phone || "").replace("+", "");
+    // Auth would take it for another number, with an account and a wallet of its own.
+    if (isMiswrittenTanzanian(phone)) {
+      return refuse(
+        400,
+        "Write a Tanzanian number as +255 and nine digits, with no 0 before them, such as +255712345678.",
+      );
+    }
     const failure = await sms.send(
       phone,
       `Your code is ${call.sms.otp}. Never share it. Enter it to sign in.`,
     );
     if (failure === null) return {};
     log("warn", "sms.failed", { failure });
-    // Auth passes on an error that comes inside a 200.
-    return { error: { http_code: 503, message: "The code could not be sent. Please try again." } };
+    return refuse(503, "The code could not be sent. Please try again.");
   },
 });
 

@@ -5,7 +5,9 @@ import { z } from "zod";
 import { AuthError } from "./errors.ts";
 import { presentUser, User } from "./users.ts";
 
-const HookReply = z.object({ error: z.object({ message: z.string() }).optional() });
+const HookReply = z.object({
+  error: z.object({ http_code: z.number().optional(), message: z.string() }).optional(),
+});
 
 /** Sign-in codes, sent as Auth sends them: through the Send SMS hook, before the user is committed. */
 export class PhoneCodes {
@@ -32,7 +34,11 @@ export class PhoneCodes {
     });
     const { error } = HookReply.parse(await response.json());
     if (error || !response.ok) {
-      throw new AuthError(500, "sms_send_failed", error?.message ?? "The SMS hook failed");
+      throw new AuthError(
+        error?.http_code === 400 ? 400 : 500,
+        "sms_send_failed",
+        error?.message ?? "The SMS hook failed",
+      );
     }
   }
 
