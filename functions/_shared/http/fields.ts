@@ -1,5 +1,6 @@
 /** The forms that input may take, and the shapes that replies share. */
 import { z } from "zod";
+import { withTwoDecimals } from "../decimals.ts";
 import { NOT_POSITIVE, readAmount } from "../money.ts";
 import { normalizePhone } from "../phone.ts";
 import { cleanId } from "../references.ts";
@@ -92,6 +93,9 @@ export const Note = text(500).meta({
 });
 
 export const Money = z.number().meta({ example: 50000 });
+
+/** For a reply only: written as 150000.00, since Dart and Kotlin read 150000 as an integer. */
+export const DecimalMoney = Money.transform(withTwoDecimals).meta({ example: 50000 });
 
 export const Currency = z.literal("TZS");
 export const Time = z.string().meta({ description: "East Africa Time", example: "2026-03-06T10:30:45" });

@@ -1,6 +1,6 @@
 /** A ledger entry as the API shows it, to a wallet's owner and to staff. */
 import { z } from "zod";
-import { Currency, Id, Money, Time } from "./fields.ts";
+import { Currency, DecimalMoney, Id, Time } from "./fields.ts";
 
 export const TRANSACTION_TYPES = [
   "WALLET_TOPUP",
@@ -27,9 +27,9 @@ export const Transaction = z.object({
   transactionRef: z.string().meta({ example: "#2026T000123" }),
   type: z.enum(TRANSACTION_TYPES),
   direction: z.enum(DIRECTIONS).meta({ example: "CREDIT" }),
-  amount: Money,
-  displayAmount: Money,
-  balanceAfter: Money,
+  amount: DecimalMoney,
+  displayAmount: DecimalMoney,
+  balanceAfter: DecimalMoney,
   currency: Currency,
   title: z.string().meta({ example: "Wallet Topup" }),
   description: z.string().meta({ example: "M-Pesa top-up from +255712345678" }),

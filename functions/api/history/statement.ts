@@ -8,7 +8,9 @@ export const StatementData = z.object({
   moneyIn: z.number(),
   moneyOut: z.number(),
   closing: z.number(),
-  rows: z.array(Transaction),
+  rows: z.array(
+    Transaction.extend({ amount: z.number(), displayAmount: z.number(), balanceAfter: z.number() }),
+  ),
 });
 
 export interface Statement extends z.output<typeof StatementData> {

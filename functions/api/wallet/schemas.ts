@@ -2,9 +2,9 @@ import { z } from "zod";
 import {
   Amount,
   Currency,
+  DecimalMoney,
   Id,
   IdempotencyKey,
-  Money,
   Note,
   optional,
   text,
@@ -15,13 +15,13 @@ export const Wallet = z.object({
   walletId: Id,
   accountId: Id,
   accountUserName: z.string().meta({ example: "2557****678" }),
-  currentBalance: Money,
+  currentBalance: DecimalMoney,
   isActive: z.boolean(),
   createdAt: Time,
   updatedAt: Time,
 }).meta({ id: "Wallet" });
 
-export const Balance = z.object({ balance: Money, currency: Currency }).meta({ id: "Balance" });
+export const Balance = z.object({ balance: DecimalMoney, currency: Currency }).meta({ id: "Balance" });
 
 export const WalletId = z.object({ walletId: Id });
 
