@@ -1,6 +1,7 @@
 /** A stored method as its owner is shown it: masked, named and summarised. */
 import { z } from "zod";
-import { Id, Time } from "../../_shared/http/fields.ts";
+import { DecimalMoney, Id, Time } from "../../_shared/http/fields.ts";
+import { namesOfWallet } from "../../_shared/wallet-names.ts";
 import { Json, OPERATORS, PLAIN_DETAILS, TYPES } from "./requests.ts";
 
 const maybeText = z.string().optional();
@@ -43,7 +44,7 @@ export const PaymentMethod = Common.extend({
       "maskedWalletAddress",
       "maskedPin",
     ),
-    balance: z.number().optional(),
+    balance: DecimalMoney.optional(),
     gatewayMetadata: Json.optional(),
   }).meta({ example: { maskedPhoneNumber: "+255****5678", mccMnc: "M_PESA" } }),
   billingAddress: z.object(texts("street", "city", "state", "postalCode", "country")).optional(),
@@ -64,7 +65,7 @@ const Summary = Common.extend({
       "maskedPhoneNumber",
       "currency",
     ),
-    balance: z.number().optional(),
+    balance: DecimalMoney.optional(),
     status: z.enum(["Active", "Inactive", "Pending"]),
   }).meta({ example: { maskedPhoneNumber: "+255****5678", status: "Active" } }),
 });
@@ -75,16 +76,6 @@ export const PaymentMethodList = z.object({
   activeCount: z.number(),
   defaultPaymentMethod: Summary.nullable(),
 }).meta({ id: "PaymentMethodList" });
-
-const OPERATOR_NAMES: Record<typeof OPERATORS[number], string> = {
-  "M_PESA": "M-Pesa",
-  "M-PESA": "M-Pesa",
-  "AIRTEL_MONEY": "Airtel Money",
-  "TIGO_PESA": "Tigo Pesa",
-  "HALO_PESA": "Halo Pesa",
-  "AZAM_PESA": "Azam Pesa",
-  "EZY_PESA": "Ezy Pesa",
-};
 
 function mask(
   { cardNumber, accountNumber, pin, phoneNumber, walletAddress, ...plain }: Stored["details"],
@@ -102,7 +93,7 @@ function mask(
 
 function displayName({ paymentMethodType, details }: Stored): string {
   const shown = mask(details);
-  const operator = details.mccMnc ? OPERATOR_NAMES[details.mccMnc] : "Mobile Money";
+  const operator = details.mccMnc ? namesOfWallet(details.mccMnc)[0] : "Mobile Money";
   const card = `${shown.cardType} ****${shown.lastFourDigits}`;
   return {
     CREDIT_CARD: card,
@@ -116,6 +107,20 @@ function displayName({ paymentMethodType, details }: Stored): string {
     GIFT_CARD: `Gift Card (${shown.currency})`,
     CASH_ON_DELIVERY: "Cash on Delivery",
   }[paymentMethodType];
+}
+
+/** These name an account that has a holder, who may not be the user. The rest have nothing to verify. */
+const HELD_ACCOUNTS: Stored["paymentMethodType"][] = [
+  "CREDIT_CARD",
+  "DEBIT_CARD",
+  "PAYPAL",
+  "BANK_TRANSFER",
+  "MNO_PAYMENT",
+];
+
+function statusOf({ paymentMethodType, isActive, isVerified }: Stored): string {
+  if (!isActive) return "Inactive";
+  return isVerified || !HELD_ACCOUNTS.includes(paymentMethodType) ? "Active" : "Pending";
 }
 
 export function present(row: unknown): unknown {
@@ -134,7 +139,7 @@ export function presentList(rows: unknown): unknown {
     displayName: displayName(method),
     details: {
       ...mask(method.details),
-      status: !method.isActive ? "Inactive" : method.isVerified ? "Active" : "Pending",
+      status: statusOf(method),
     },
   }));
   return {
