@@ -5,7 +5,7 @@ import type { Migration } from "../../supabase/local/schema.ts";
 import { applyAndWatch, takeLocks } from "./locks.ts";
 import { diffObjects } from "./objects.ts";
 import { diffRows } from "./rows.ts";
-import { blame, type Scratch, scratchDatabase } from "./scratch.ts";
+import { blame, databaseInUse, type Scratch, scratchDatabase } from "./scratch.ts";
 import { readSource, stamp } from "./source.ts";
 
 const HEADER =
@@ -13,6 +13,23 @@ const HEADER =
 -- a redraft keeps those.`;
 const END_OF_HAND = "-- End of what is by hand.";
 const BY_HAND = { before: "-- By hand, before the draft:", after: "-- By hand, after the draft:" };
+
+/** An index that was built beforehand is skipped by its name, even if that build failed. */
+const REQUIRE_VALID_INDEXES = `do $$
+begin
+  if exists (select from pg_index join pg_class on oid = indrelid where not indisvalid and relnamespace in (select api.schemas())) then
+    raise exception 'An index was left invalid when it was built concurrently. Drop it, and try again.';
+  end if;
+end $$;`;
+
+function handWritten(opening: string, text = ""): string {
+  return [opening, text, END_OF_HAND].filter(Boolean).join("\n");
+}
+
+/** What is left when a draft fails, so that there is somewhere to write by hand. */
+export const BLANK_DRAFT = `${
+  [HEADER, handWritten(BY_HAND.before), handWritten(BY_HAND.after)].join("\n\n")
+}\n`;
 
 export interface Draft {
   text: string;
@@ -58,22 +75,25 @@ export async function draft(earlier: Migration[], next: Migration, project: stri
   const text = [
     HEADER,
     takeLocks([...byHand.locked, ...drafted.locked]),
-    [BY_HAND.before, before, END_OF_HAND].filter(Boolean).join("\n"),
+    handWritten(BY_HAND.before, before),
     objects,
+    objects.includes("INDEX IF NOT EXISTS") && REQUIRE_VALID_INDEXES,
     rows,
-    [BY_HAND.after, after, END_OF_HAND].filter(Boolean).join("\n"),
+    handWritten(BY_HAND.after, after),
     stamp(next.version),
     "select lockdown.revoke_defaults();\n",
   ].filter(Boolean).join("\n\n");
   return { text, scanned: await rehearse(earlier, { ...next, text }, source) };
 }
 
-/** Applies the draft as it will ship, in one transaction, and checks that it arrives at `source`. */
+/** Applies the draft as it will ship, in one transaction. It must arrive at `source`, and work on rows too. */
 async function rehearse(earlier: Migration[], next: Migration, source: Scratch): Promise<string[]> {
   await using database = await migrated(earlier);
-  const { scanned } = await applyAndWatch(database.sql, "the draft", next.text);
+  await applyAndWatch(database.sql, "the draft", next.text);
   await source.sql.unsafe(stamp(next.version));
   const left = await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
   if (left) throw new Problem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
-  return scanned;
+
+  await using inUse = await databaseInUse(earlier);
+  return (await applyAndWatch(inUse.sql, "the draft, on a database that has rows", next.text)).scanned;
 }

@@ -18,7 +18,7 @@ async function activityOf(sql: ISql): Promise<z.output<typeof Activity>[]> {
   return Activity.array().parse(
     await sql`
       select relid::integer as id, relid::regclass::text as name,
-        concat_ws(' ', pg_relation_filenode(relid), seq_scan, seq_tup_read, idx_tup_fetch) as work,
+        concat_ws(' ', pg_relation_filenode(relid), seq_scan, idx_scan) as work,
         exists (
           select from pg_locks where relation = relid and pid = pg_backend_pid()
             and mode in ('ShareLock', 'ShareRowExclusiveLock', 'ExclusiveLock', 'AccessExclusiveLock')) as locked

@@ -6,10 +6,12 @@ import { join } from "node:path";
 import { Problem } from "../../supabase/local/problem.ts";
 import { type Migration, readMigrations } from "../../supabase/local/schema.ts";
 import { RELEASES } from "../releases.ts";
-import { draft } from "./draft.ts";
+import { BLANK_DRAFT, draft } from "./draft.ts";
 import { PROJECT } from "./source.ts";
 
 const MIGRATIONS = "supabase/migrations";
+
+const AGREED = "The migrations and sql/ agree. Nothing was written.";
 
 function isReleased({ file }: Migration): boolean {
   return RELEASES.some(({ migrations }) => file in migrations);
@@ -46,19 +48,30 @@ async function main([typed, ...extra]: string[]): Promise<string> {
   const [earlier, next] = isRedraft ? [all.slice(0, -1), last] : [all, newMigration(name ?? "changes", last)];
   const path = `${MIGRATIONS}/${next.file}`;
 
-  const drafted = await draft(earlier, next, PROJECT);
+  const drafted = await draft(earlier, next, PROJECT).catch(async (error) => {
+    if (isRedraft || !name || !(error instanceof Problem) || !error.message.includes("the draft")) {
+      throw error;
+    }
+    await Deno.writeTextFile(join(PROJECT, path), BLANK_DRAFT);
+    throw new Problem(
+      `${error.message}\nChange sql/, or write what the draft lacks in ${path}. Then run this again.`,
+    );
+  });
   if (!drafted && isRedraft) {
     await Deno.remove(join(PROJECT, path));
     await writeVersion(earlier[earlier.length - 1]);
     return `Removed ${path}: sql/ no longer needs it.`;
   }
-  if (!drafted || drafted.text === next.text) return "The migrations and sql/ agree. Nothing was written.";
+  if (!drafted) return AGREED;
 
   await Deno.writeTextFile(join(PROJECT, path), drafted.text);
   await writeVersion(next);
-  const lines = [`Wrote ${path}. Read it before you commit it.`];
-  if (/^\s*DROP (TABLE|COLUMN) /m.test(drafted.text)) {
-    lines.push("It drops a table or a column. If you meant to rename one, do that by hand before the draft.");
+  const lines = [drafted.text === next.text ? AGREED : `Wrote ${path}. Read it before you commit it.`];
+  if (/^\s*DROP (TABLE|COLUMN) |^delete from (?!lockdown)/m.test(drafted.text)) {
+    lines.push(
+      "It drops a table, a column or a row, such as a setting. If you meant to rename one, do that by hand " +
+        "before the draft, or what it holds is lost.",
+    );
   }
   if (drafted.scanned.length > 0) {
     lines.push(

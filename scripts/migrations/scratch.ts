@@ -4,7 +4,7 @@ import { PostgresError, type Sql } from "postgres";
 import { embeddedPostgres } from "../../supabase/local/binaries.ts";
 import { Cluster } from "../../supabase/local/postgres.ts";
 import { Problem } from "../../supabase/local/problem.ts";
-import { installStandIns, openSql } from "../../supabase/local/schema.ts";
+import { installStandIns, type Migration, openSql } from "../../supabase/local/schema.ts";
 
 export interface Scratch extends AsyncDisposable {
   url: string;
@@ -26,6 +26,16 @@ export async function scratchDatabase(scripts: [name: string, text: string][]): 
   for (const [name, text] of scripts) await sql.unsafe(text).catch(blame(name));
   const running = cleanUp.move();
   return { url: cluster.url(), sql, [Symbol.asyncDispose]: () => running.disposeAsync() };
+}
+
+/** The baseline, then some rows of every common kind, then the other migrations. */
+export async function databaseInUse([baseline, ...later]: Migration[]): Promise<Scratch> {
+  const sample = await Deno.readTextFile(new URL("sample.sql", import.meta.url));
+  return await scratchDatabase([
+    [baseline.file, baseline.text],
+    ["the sample rows", sample],
+    ...later.map(({ file, text }): [string, string] => [file, text]),
+  ]);
 }
 
 export function blame(script: string): (error: unknown) => never {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
 import { examine } from "../../scripts/doctor/checks.ts";
 import { applyAndWatch } from "../../scripts/migrations/locks.ts";
-import { scratchDatabase } from "../../scripts/migrations/scratch.ts";
+import { databaseInUse } from "../../scripts/migrations/scratch.ts";
 import { RELEASES } from "../../scripts/releases.ts";
 import { installStandIns, migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
 import { App } from "../support/app.ts";
@@ -27,7 +27,7 @@ Deno.test("no released migration has been changed or removed, and none has been 
 });
 
 Deno.test("no migration scans or rewrites the ledger, and the last gives the version that the functions need", async () => {
-  await using database = await scratchDatabase([[baseline.file, baseline.text]]);
+  await using database = await databaseInUse([baseline]);
   for (const { file, text } of later) await applyAndWatch(database.sql, file, text);
   assert.equal(Number((await database.sql`select api.schema_version() as v`)[0].v), SCHEMA_VERSION);
 
@@ -35,6 +35,8 @@ Deno.test("no migration scans or rewrites the ledger, and the last gives the ver
     const slow of [
       "create index on ledger.entries (amount)",
       "alter table ledger.postings add column tag uuid default gen_random_uuid()",
+      "select (select sum(amount) from ledger.entries where account_id = w.account_id) from wallet.wallets w",
+      "select from ledger.entries where posting_id between 1 and 1000000000",
       "alter domain ledger.account_id add check (value < 1e15)",
     ]
   ) await assert.rejects(applyAndWatch(database.sql, "this", slow), /would scan or rewrite ledger\./);
