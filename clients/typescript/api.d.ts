@@ -380,6 +380,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
                 };
@@ -430,6 +432,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -459,6 +463,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
@@ -515,6 +521,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -544,6 +552,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
@@ -600,6 +610,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -629,6 +641,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
                     direction: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
@@ -685,6 +699,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -714,6 +730,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
@@ -770,6 +788,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -997,12 +1017,18 @@ export interface paths {
                          */
                         paymentMethodId?: string | null;
                         billingAddress?: {
+                            /** @description As on the card */
+                            name?: string | null;
                             street?: string | null;
                             city?: string | null;
                             state?: string | null;
                             postalCode?: string | number | null;
                             country?: string | null;
                         } | null;
+                        /** @description Where the card page sends the payer afterwards. That proves no payment */
+                        redirectUrl?: string | null;
+                        /** @description Where it sends one who gives up. By default, redirectUrl */
+                        cancelUrl?: string | null;
                         /** @description Made once for each action, and sent again on every retry. */
                         idempotencyKey: string | number;
                     };
@@ -1139,6 +1165,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
                     status?: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
@@ -1190,6 +1218,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -1481,6 +1511,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                 };
                 header?: never;
                 path?: never;
@@ -1529,6 +1561,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -1558,6 +1592,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
                     status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
@@ -1609,6 +1645,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -2083,6 +2121,8 @@ export interface paths {
                          * @description For a super admin who acts for a seller
                          */
                         sellerId?: string | null;
+                        /** @description The ways to pay that the seller takes. By default, all */
+                        paymentMethods?: ("WALLET" | "CASH_ON_DELIVERY")[] | null;
                         group?: {
                             seats: number;
                             expiresInSeconds?: number | null;
@@ -2280,6 +2320,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
                     role?: "BUYER" | "SELLER";
                 };
@@ -2330,6 +2372,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -2647,6 +2691,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
                 };
                 header?: never;
@@ -2696,6 +2742,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -3341,6 +3389,8 @@ export interface paths {
                 query?: {
                     /** @description Counted from 0 */
                     page?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                 };
                 header?: never;
                 path?: never;
@@ -3354,6 +3404,8 @@ export interface paths {
                          * @default 0
                          */
                         page?: number | null;
+                        /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                        cursor?: string | null;
                     };
                 };
             };
@@ -3426,6 +3478,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     status?: "unverified" | "verified" | "rejected";
                 };
                 header?: never;
@@ -3475,6 +3529,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -3795,6 +3851,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                     type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
                 };
                 header?: never;
@@ -3844,6 +3902,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -3924,6 +3984,8 @@ export interface paths {
                     page?: number | null;
                     /** @description More than 100 gives 100 */
                     size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
                 };
                 header?: never;
                 path?: never;
@@ -3972,6 +4034,8 @@ export interface paths {
                                 numberOfElements: number;
                                 first: boolean;
                                 empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
                             };
                         };
                     };
@@ -4164,6 +4228,7 @@ export interface components {
             userPhone: string | null;
             msisdn: string | null;
             selcomOrderId: string;
+            lastAnswer: string | null;
         };
         StartedWithdrawal: {
             /** Format: uuid */
@@ -4281,8 +4346,12 @@ export interface components {
             amount: number;
             /** @enum {string} */
             currency: "TZS";
-            /** @enum {string} */
-            status: "OPEN" | "PAID" | "CANCELLED" | "EXPIRED";
+            /**
+             * @description ORDERED is taken for cash on delivery, so nothing has been paid
+             * @enum {string}
+             */
+            status: "OPEN" | "PAID" | "ORDERED" | "CANCELLED" | "EXPIRED";
+            paymentMethods: ("WALLET" | "CASH_ON_DELIVERY")[];
             group: {
                 seats: number;
                 seatsTaken: number;
@@ -4464,6 +4533,8 @@ export interface components {
                 message: string;
                 /** @enum {string} */
                 state: "completed" | "pending";
+                /** @description Selcom's own, once it has answered */
+                gatewayReference: string | null;
             };
         };
         MerchantPayments: {
@@ -4471,6 +4542,8 @@ export interface components {
                 /** Format: uuid */
                 id: string;
                 reference: string;
+                /** @description Selcom's own, once it has answered */
+                gatewayReference: string | null;
                 msisdn: string;
                 name: string;
                 provider: string | null;
@@ -4485,6 +4558,8 @@ export interface components {
                 createdAt: string;
             }[];
             page: number;
+            /** @description Null on the last page */
+            nextCursor: string | null;
         };
         Merchant: {
             /** Format: uuid */

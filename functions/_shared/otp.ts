@@ -63,7 +63,7 @@ export function createOtp(context: Context): Otp {
       const failure = await sms.send(sendTo, text.slice(0, SMS_LENGTH));
       await run("otp.record_delivery", { token, accepted: failure === null });
       if (failure === null) return token;
-      log("warn", "sms.failed", { failure });
+      log("warn", "sms.failed", { failure: failure.reason });
       throw new Refusal("SMS_UNAVAILABLE");
     },
   };

@@ -16,6 +16,8 @@ export interface Reply {
   summary: string;
   /** For the log: why there was no reply. */
   error?: string;
+  /** No connection was made, so the gateway cannot have acted. */
+  neverLeft?: boolean;
 }
 
 /**
@@ -54,6 +56,7 @@ export function createCaller(proxyUrl?: string): (call: Call) => Promise<Reply> 
         status: 0,
         json: undefined,
         summary,
+        neverLeft: /client error \(Connect\)/.test(describeError(error)),
         error: describeError(error).replace(/\w+:\/\/[^\s)]+/g, "URL"),
       };
     } finally {

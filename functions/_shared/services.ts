@@ -13,6 +13,7 @@ import {
 import { createLog, type Log } from "./log.ts";
 import { createCaller } from "./outbound.ts";
 import { Refusal } from "./refusal.ts";
+import { createReport, type Report } from "./report.ts";
 import { createSelcom, type Selcom } from "./selcom/client.ts";
 import { createSms, type Sms } from "./sms.ts";
 import { createTokenVerifier, type TokenVerifier } from "./tokens.ts";
@@ -23,6 +24,7 @@ export interface Services {
   selcom: Selcom;
   sms: Sms;
   verifyToken: TokenVerifier;
+  report: Report;
   send(statement: Statement): Promise<Outcome>;
   /** Runs one of the service's own steps, which belongs to no caller. */
   run(procedure: string, args?: Arguments): Promise<unknown>;
@@ -60,16 +62,13 @@ export class Worker {
     const run: Services["run"] = async (procedure, args) =>
       resultOf(await sendStatement({ procedure, args }));
     const callSelcom = createCaller(config.SELCOM_PROXY_URL);
-    const sms = createSms(config);
+    const callSms = createCaller();
     const verifyToken = createTokenVerifier(config);
-    return (log) => ({
-      config,
-      log,
-      selcom: createSelcom(config, log, callSelcom),
-      sms,
-      verifyToken,
-      send: sendStatement,
-      run,
-    });
+    return (log) => {
+      const report = createReport(run, log);
+      const selcom = createSelcom(config, log, callSelcom, report);
+      const sms = createSms(config, callSms, report);
+      return { config, log, selcom, sms, verifyToken, report, send: sendStatement, run };
+    };
   }
 }

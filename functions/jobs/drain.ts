@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { describeError } from "../_shared/log.ts";
 import type { Services } from "../_shared/services.ts";
 import type { Allowance } from "./allowance.ts";
@@ -19,7 +19,7 @@ export interface Call {
 export interface Queue<Row> {
   /** The job that works through it. */
   job: string;
-  /** A procedure that leases due rows with `for update skip locked`, so that workers never share one. */
+  /** A procedure that leases due rows with `for update skip locked`, so that workers never share one. Each has an `id`. */
   claim: string;
   row: z.ZodType<Row>;
   /** What one row takes from the allowance. */
@@ -34,12 +34,32 @@ export interface Tally {
   failed: number;
 }
 
+const Claimed = z.looseObject({ id: z.coerce.string() }).array();
+
+/** A row that fails is left for its lease to run out, and is counted, so that it cannot fail quietly for ever. */
+async function attempt<Row>(
+  { run, log }: Services,
+  queue: Queue<Row>,
+  row: { id: string },
+): Promise<boolean> {
+  try {
+    await queue.handle(queue.row.parse(row));
+    return true;
+  } catch (cause) {
+    const failure = { job: queue.job, subjectId: row.id, error: describeError(cause) };
+    log("error", "job.row_failed", failure);
+    // If this fails too the database is down, which is no fault of the row's.
+    await run("jobs.record_failure", failure).catch(() => {});
+    return false;
+  }
+}
+
 /**
- * Works through the due rows. One that throws is left for its lease to run out. If the worker's allowance runs
+ * Works through the due rows. If the worker's allowance runs
  * out first, the rest go to a new call, which Supabase gives to a worker that has CPU to spare.
  */
 export async function drain<Row>({ services, limit, allowance }: Call, queue: Queue<Row>): Promise<Tally> {
-  const { run, log } = services;
+  const { run } = services;
   const tally = { done: 0, failed: 0 };
   const deadline = Date.now() + WORK_MS;
 
@@ -49,14 +69,9 @@ export async function drain<Row>({ services, limit, allowance }: Call, queue: Qu
       await run("jobs.call", { job: queue.job, limit: left });
       break;
     }
-    const rows = queue.row.array().parse(
-      await run(queue.claim, { limit: wanted, timeoutMs: queue.timeoutMs }),
-    );
-    for (const result of await Promise.allSettled(rows.map(queue.handle))) {
-      if (result.status === "rejected") {
-        log("error", "job.row_failed", { error: describeError(result.reason) });
-      }
-      tally[result.status === "rejected" ? "failed" : "done"]++;
+    const rows = Claimed.parse(await run(queue.claim, { limit: wanted, timeoutMs: queue.timeoutMs }));
+    for (const isDone of await Promise.all(rows.map((row) => attempt(services, queue, row)))) {
+      tally[isDone ? "done" : "failed"]++;
     }
     if (rows.length < wanted) break;
   }

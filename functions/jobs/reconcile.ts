@@ -1,8 +1,9 @@
 import { z } from "zod";
-import { type Answer, SafeText, shutsUsOut, succeeded } from "../_shared/selcom/answer.ts";
-import { checkOrder, OrderStatus } from "../_shared/selcom/checkout.ts";
+import { type Answer, isOurFault, SafeText, succeeded } from "../_shared/selcom/answer.ts";
+import { OrderStatus } from "../_shared/selcom/checkout.ts";
 import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
+import { checkTopUp } from "../_shared/settlement/top-ups.ts";
 
 const ORDERS_PER_STATEMENT = 2000;
 
@@ -30,14 +31,11 @@ async function compareOrders(services: Services): Promise<void> {
       startedAt,
     });
   }
-  const orderIds = orders.map(({ order_id }) => order_id);
-  const unlisted = z.string().array().parse(
+  const orderIds = orders.filter(({ amount }) => amount !== null).map(({ order_id }) => order_id);
+  const unvouched = z.string().array().parse(
     await run("books.finish_reconciliation", { orderIds, fromdate, startedAt }),
   );
-  await Promise.all(unlisted.map(async (orderId) => {
-    const { outcome } = await checkOrder(selcom, orderId);
-    if (outcome === "OPEN" || outcome === "NOT_PAID") await run("books.report_unpaid", { orderId });
-  }));
+  await Promise.all(unvouched.map((orderId) => checkTopUp(services, { orderId, wasCredited: true })));
 }
 
 async function checkFloat(services: Services): Promise<void> {
@@ -48,9 +46,8 @@ async function checkFloat(services: Services): Promise<void> {
     : reportSilence(services, "vendor/balance", answer));
 }
 
-async function reportSilence({ run }: Services, call: string, answer: Answer): Promise<void> {
-  const [kind, problem] = shutsUsOut(answer)
-    ? ["SELCOM_REFUSES_US", "Selcom refuses our address or credentials"]
-    : ["RECONCILIATION_FAILED", "Selcom could not be reconciled"];
-  await run("books.report_condition", { kind, subjectId: call, message: `${problem}: ${answer.message}` });
+/** A call that Selcom turned away is a finding already. */
+async function reportSilence({ report }: Services, call: string, answer: Answer): Promise<void> {
+  if (isOurFault(answer)) return;
+  await report("RECONCILIATION_FAILED", call, `Selcom could not be reconciled: ${answer.message}`);
 }

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { SentTransfer } from "../_shared/selcom/payouts.ts";
 import { queryPayout } from "../_shared/settlement/payouts.ts";
-import { checkTopUp } from "../_shared/settlement/top-ups.ts";
+import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
 import { reconcile } from "./reconcile.ts";
 
@@ -22,23 +22,31 @@ const checkTopUps: Job = (call) =>
   drain(call, {
     job: "top-ups",
     claim: "collection.claim_due",
-    row: z.string(),
+    row: TopUpToCheck,
     cost: 1,
     timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
-    handle: (orderId) => checkTopUp(call.services, orderId),
+    handle: (topUp) => checkTopUp(call.services, topUp),
   });
 
 const sendNotices: Job = (call) => {
   const { config, run, sms } = call.services;
+  // Nobody is waiting for a notice, and giving up on a slow gateway too soon would send it twice.
+  const timeoutMs = Math.min(5 * config.SMS_TIMEOUT_MS, 60_000);
   return drain(call, {
     job: "notices",
     claim: "notices.claim_due",
-    row: z.object({ id: z.number(), phone: z.string(), message: z.string() }),
+    row: z.object({ id: z.string(), phone: z.string(), message: z.string() }),
     // A POST opens a connection of its own.
     cost: 3,
-    timeoutMs: config.SMS_TIMEOUT_MS,
-    handle: async ({ id, phone, message }) =>
-      run("notices.record_attempt", { id, failure: await sms.send(phone, message) }),
+    timeoutMs,
+    async handle({ id, phone, message }) {
+      const failure = await sms.send(phone, message, timeoutMs);
+      await run("notices.record_attempt", {
+        id,
+        failure: failure?.reason,
+        mayHaveGone: failure?.mayHaveGone,
+      });
+    },
   });
 };
 

@@ -1,7 +1,8 @@
+import { Buffer } from "node:buffer";
 import { type Context, Hono } from "hono";
 import { answerOrder } from "./orders.ts";
-import { scenarioOf } from "./scenarios.ts";
-import { fail, outlastTheCaller, reply, signed, type Simulator, succeed } from "./wire.ts";
+import { type Scenario, scenarioOf } from "./scenarios.ts";
+import { fail, outlastTheCaller, reply, signed, type Simulator, succeed, turnAway } from "./wire.ts";
 
 const ORDER_FIELDS = [
   "vendor",
@@ -35,12 +36,16 @@ function cardPage({ var: { config, fields }, req }: Context<Simulator>): string 
   return page.href;
 }
 
+function decode(base64?: string): string | null {
+  return base64 ? Buffer.from(base64, "base64").toString() : null;
+}
+
 async function createOrder(c: Context<Simulator>): Promise<Response> {
   const { sql, fields } = c.var;
   const created = await sql`
-    insert into sandbox.orders (order_id, amount, buyer_phone, takes_cards, webhook)
+    insert into sandbox.orders (order_id, amount, buyer_phone, takes_cards, webhook, redirect_url, cancel_url)
     values (${fields.order_id}, ${fields.amount}, ${fields.buyer_phone}, ${"payment_methods" in fields},
-      ${fields.webhook ? atob(fields.webhook) : null})
+      ${decode(fields.webhook)}, ${decode(fields.redirect_url)}, ${decode(fields.cancel_url)})
     on conflict do nothing`;
   if (created.count === 0) return fail("409", "Duplicate order_id");
 
@@ -50,23 +55,34 @@ async function createOrder(c: Context<Simulator>): Promise<Response> {
   }]);
 }
 
+/** An order's status once it has been prompted, and after it has been asked about once. */
+const COURSES: Partial<Record<Scenario, [string, string | null]>> = {
+  "slow-success": ["INPROGRESS", "COMPLETED"],
+  "slow-failure": ["INPROGRESS", "REJECTED"],
+  "ambiguous": ["INPROGRESS", null],
+  "reversal": ["PENDING", "REJECTED"],
+  "failed": ["FAILED", null],
+};
+
 async function prompt(c: Context<Simulator>): Promise<Response> {
   const { sql, fields: { order_id: orderId, msisdn } } = c.var;
   const scenario = scenarioOf(msisdn);
   if (scenario === "refusal" || scenario === "unknown-account") return fail("010", "Subscriber not found");
 
-  const ending = scenario === "slow-success" ? "COMPLETED" : scenario === "slow-failure" ? "REJECTED" : null;
+  if (scenario === "our-fault") return turnAway(403, "API endpoint not enabled for the vendor (4035)");
+
+  const [status, nextStatus] = COURSES[scenario] ?? ["PENDING", null];
   const prompted = await sql`
     update sandbox.orders set
       prompted_phone = ${msisdn},
-      payment_status = ${ending || scenario === "ambiguous" ? "INPROGRESS" : "PENDING"},
-      next_status = ${ending},
+      payment_status = ${status},
+      next_status = ${nextStatus},
       amount = case when ${scenario === "wrong-amount"} then amount / 2 else amount end
     where order_id = ${orderId} and payment_status = 'PENDING'`;
   if (prompted.count === 0) return fail("404", "Order not found");
 
   // These numbers enter their PIN by themselves.
-  if (["success", "timeout", "no-webhook", "wrong-amount"].includes(scenario)) {
+  if (["success", "timeout", "no-webhook", "wrong-amount", "reversal"].includes(scenario)) {
     await answerOrder(sql, orderId, true);
   }
   if (scenario === "timeout") await outlastTheCaller(c);
@@ -88,9 +104,10 @@ async function orderStatus({ var: { sql, fields } }: Context<Simulator>): Promis
   return orders.length > 0 ? succeed("Order fetch successful", orders) : fail("404", "Order not found");
 }
 
+/** Selcom's table of this call's fields has no amount, though its sample has one. */
 async function listOrders({ var: { sql, fields } }: Context<Simulator>): Promise<Response> {
   const orders = await sql`
-    select order_id, amount, payment_status,
+    select order_id, payment_status,
       to_char(api.local_time(created_at), 'YYYY-MM-DD HH24:MI:SS') as creation_date
     from sandbox.orders
     where api.local_time(created_at)::date between ${fields.fromdate}::text::date and ${fields.todate}::text::date`;

@@ -40,7 +40,10 @@ export const customer = new Hono<Simulator>()
   })
   .on("POST", ["/orders/:orderId{\\w+}/pay", "/orders/:orderId{\\w+}/cancel"], async (c) => {
     const pays = c.req.path.endsWith("/pay");
-    return await answerOrder(c.var.sql, c.req.param("orderId"), pays)
-      ? c.json({ message: pays ? "Paid." : "Cancelled." })
-      : c.json({ message: "No such order is waiting for an answer." }, 404);
+    const order = await answerOrder(c.var.sql, c.req.param("orderId"), pays);
+    if (!order) return c.json({ message: "No such order is waiting for an answer." }, 404);
+    const back = pays ? order.redirect_url : order.cancel_url;
+    return back && c.req.header("Accept")?.includes("text/html")
+      ? c.redirect(back, 303)
+      : c.json({ message: pays ? "Paid." : "Cancelled." });
   });

@@ -8,18 +8,21 @@ const Order = z.object({
   buyer_phone: z.string(),
   webhook: z.string().nullable(),
   payment_status: z.string(),
+  redirect_url: z.string().nullable(),
+  cancel_url: z.string().nullable(),
 });
 type Order = z.output<typeof Order>;
 
-/** The customer's answer to an order. False if it was already answered, or if there is no such order. */
-export async function answerOrder(sql: Sql, orderId: string, pays: boolean): Promise<boolean> {
+/** The customer's answer to an order. Undefined if it was already answered, or if there is no such order. */
+export async function answerOrder(sql: Sql, orderId: string, pays: boolean): Promise<Order | undefined> {
   const [row] = await sql`
     update sandbox.orders set payment_status = ${pays ? "COMPLETED" : "USERCANCELLED"}
     where order_id = ${orderId} and payment_status = 'PENDING'
     returning *`;
+  const order = Order.optional().parse(row);
   // Like Selcom, the simulator tells only of success.
-  if (row && pays) await deliverWebhook(Order.parse(row));
-  return row !== undefined;
+  if (order && pays) await deliverWebhook(order);
+  return order;
 }
 
 /** Unsigned, as real ones have been seen to come, and never retried. */

@@ -24,12 +24,35 @@ function recipient({ var: { fields } }: Context<Simulator>): string {
   return fields.utilityref ?? fields.recipientAccount ?? fields.account;
 }
 
+const NETWORKS: Record<string, string | undefined> = {
+  VMCASHIN: "MPESA",
+  AMCASHIN: "AIRTEL",
+  TPCASHIN: "TIGO",
+  HPCASHIN: "HALOPESA",
+};
+
+/** A wallet's own code reaches only its own numbers. Here no number has been ported, so the prefix tells. */
+async function isForAnotherNetwork({ var: { sql, fields } }: Context<Simulator>): Promise<boolean> {
+  const network = NETWORKS[fields.utilitycode];
+  return !!network &&
+    (await sql`select api.usual_wallet(${fields.utilityref}) as usual`)[0].usual !== network;
+}
+
+async function floatOf({ var: { sql } }: Context<Simulator>): Promise<number> {
+  const [{ paid }] =
+    await sql`select coalesce(sum(amount), 0) as paid from sandbox.transfers where result = 'SUCCESS'`;
+  return OPENING_FLOAT - Number(paid);
+}
+
 function pay(product: string): Handler<Simulator> {
   return async (c) => {
     const { sql, fields } = c.var;
     if (Number(fields.amount) < SMALLEST_PAYOUT) return fail("013", "Amount is below the minimum");
     const scenario = scenarioOf(recipient(c));
-    const result = RESULTS[scenario] ?? "SUCCESS";
+    if (scenario === "our-fault" || Number(fields.amount) > await floatOf(c)) {
+      return fail("990", "Insufficient account balance");
+    }
+    const result = await isForAnotherNetwork(c) ? "FAIL" : RESULTS[scenario] ?? "SUCCESS";
     const created = await sql`
       insert into sandbox.transfers (transid, product, destination, amount, result)
       values (${fields.transid}, ${product}, ${recipient(c)}, ${fields.amount}, ${result})
@@ -51,18 +74,17 @@ function query(product: string): Handler<Simulator> {
   };
 }
 
-function lookUpName(c: Context<Simulator>): Response {
+async function lookUpName(c: Context<Simulator>): Promise<Response> {
   if (c.var.fields.utilitycode === "VMCASHIN") {
     return fail("012", "Name lookup is not supported for this wallet");
   }
+  if (await isForAnotherNetwork(c)) return describe("FAIL");
   if (scenarioOf(recipient(c)) === "unknown-account") return fail("010", "Account not found");
   return succeed("Name fetch successful", [{ name: `SANDBOX CUSTOMER ${recipient(c).slice(-3)}` }]);
 }
 
-async function floatBalance({ var: { sql } }: Context<Simulator>): Promise<Response> {
-  const rows = await sql`
-    select (${OPENING_FLOAT} - coalesce(sum(amount), 0))::text as balance from sandbox.transfers where result = 'SUCCESS'`;
-  return succeed("Balance successful", rows);
+async function floatBalance(c: Context<Simulator>): Promise<Response> {
+  return succeed("Balance successful", [{ balance: String(await floatOf(c)) }]);
 }
 
 const PAYMENT = ["transid", "amount", "vendor", "pin"];

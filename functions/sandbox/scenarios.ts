@@ -10,6 +10,9 @@ const ENDINGS = {
   "999008": "wrong-amount",
   "999009": "unknown-account",
   "999010": "no-sms",
+  "999011": "reversal",
+  "999012": "our-fault",
+  "999013": "failed",
 } as const;
 
 export type Scenario = typeof ENDINGS[keyof typeof ENDINGS] | "ordinary";

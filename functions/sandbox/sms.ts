@@ -44,13 +44,13 @@ export const sms = new Hono<Simulator>()
         message: "Message Submitted Successfully",
         valid: 1,
       })
-      : c.json({ successful: false, code: 106, message: "No route" });
+      : c.json({ successful: false, code: 101, message: "Invalid phone number" });
   })
   .post("/api/sms/v1/text/single", async (c) => {
     const request = NextSmsRequest.safeParse(await c.req.json().catch(() => null)).data;
     if (!request) return c.json({ message: "Malformed request" }, 400);
     const status = await deliver(c, request.to, request.text)
       ? { groupId: 1, groupName: "PENDING", id: 7, name: "PENDING_ENROUTE" }
-      : { groupId: 5, groupName: "REJECTED", id: 19, name: "REJECTED_ROUTE_NOT_AVAILABLE" };
+      : { groupId: 5, groupName: "REJECTED", id: 14, name: "REJECTED_DESTINATION" };
     return c.json({ messages: [{ to: request.to, status, smsCount: 1 }] });
   });

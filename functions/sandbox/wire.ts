@@ -27,7 +27,7 @@ export function fail(resultcode: string, message: string): Response {
   return reply(resultcode, "FAIL", message);
 }
 
-function turnAway(status: number, message: string): Response {
+export function turnAway(status: number, message: string): Response {
   return reply(String(status), "FAIL", message, [], status);
 }
 

@@ -6,7 +6,13 @@ import { readMigrations } from "../../supabase/local/schema.ts";
 import { type Result, verdict } from "./result.ts";
 
 const Difference = z.object({ kind: z.string(), name: z.string(), statement: z.string().nullable() });
-const GUARDS = { trigger: "Triggers", policy: "Policies", grant: "Grants", job: "Schedule" };
+const GUARDS = {
+  trigger: "Triggers",
+  key: "Unique keys",
+  policy: "Policies",
+  grant: "Grants",
+  job: "Schedule",
+};
 const MOST_NAMED = 10;
 
 export async function checkMigrations(sql: Sql): Promise<Result> {
@@ -53,11 +59,21 @@ export async function checkGuards(sql: Sql): Promise<Result[]> {
     const state = [named("missing, off or changed", lost), named("added", added)].filter(Boolean).join("; ");
     const remedy = [
       ...added.length > 0 ? ["Remove what was added."] : [],
-      ...lost.length > 0 ? ["Turn on what is off, drop what is changed, and make the rest again with:"] : [],
-      ...lost.map(({ statement }) => `  ${statement};`),
+      ...lost.length > 0 ? ["Run these:"] : [],
+      ...lost.flatMap(repair).map((statement) => `  ${statement};`),
     ];
     return verdict(subject, state, "as the migrations made them", remedy.join("\n"));
   });
+}
+
+/** Statements that put a guard back, whether it is missing, off or changed. Replacing a trigger turns it on. */
+function repair({ kind, name, statement }: z.output<typeof Difference>): (string | null)[] {
+  if (statement?.startsWith("CREATE TRIGGER")) return [statement.replace("CREATE", "CREATE OR REPLACE")];
+  if (statement?.startsWith("create policy")) return [`drop policy if exists ${name}`, statement];
+  if (kind === "job") {
+    return [`select cron.unschedule(jobname) from cron.job where jobname = '${name}'`, statement];
+  }
+  return [statement];
 }
 
 function named(how: string, guards: { name: string }[]): string {

@@ -13,7 +13,7 @@ const TOO_NEW = "The deployed function is newer than the database. Push that ver
 const DEPLOY = "Run `supabase functions deploy api jobs`";
 
 const API_REMEDIES: Record<string, string | undefined> = {
-  GUARDS_CHANGED: "Mend what Triggers, Policies, Grants or Schedule names.",
+  GUARDS_CHANGED: "Mend what is named above.",
   SCHEDULE_STOPPED:
     "pg_cron is not running its jobs. If they are all there and none failed, restart the database.",
   JOBS_OVERDUE:

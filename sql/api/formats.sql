@@ -23,29 +23,6 @@ create function api.random_reference(p_prefix text, p_length integer) returns te
 language sql set search_path = ''
 return p_prefix || upper(left(md5(gen_random_uuid()::text), p_length));
 
--- One page of a list, in the shape that every list has.
-create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer) returns jsonb
-language plpgsql stable set search_path = '' as $$
-declare
-  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}'::jsonb;
-  v_pages bigint := (p_total + p_size - 1) / p_size;
-begin
-  return jsonb_build_object(
-    'content', p_rows,
-    'pageable', jsonb_build_object(
-      'pageNumber', p_page, 'pageSize', p_size, 'sort', v_sort, 'offset', p_page * p_size,
-      'paged', true, 'unpaged', false),
-    'totalElements', p_total,
-    'totalPages', v_pages,
-    'last', p_page >= v_pages - 1,
-    'size', p_size,
-    'number', p_page,
-    'sort', v_sort,
-    'numberOfElements', cardinality(p_rows),
-    'first', p_page = 0,
-    'empty', cardinality(p_rows) = 0);
-end $$;
-
 -- The wallet that a mobile number was first issued for. Numbers are portable, so this is only a hint.
 create function api.usual_wallet(p_phone text) returns text
 language sql immutable set search_path = ''

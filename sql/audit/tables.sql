@@ -17,5 +17,12 @@ begin
   raise exception '% on %.% is not allowed: it is a permanent record', tg_op, tg_table_schema, tg_table_name;
 end $$;
 
+-- For the columns that decide whose money is moved, how much of it, and where to.
+create function audit.refuse_change() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  raise exception 'Those columns of %.% never change: they decide where money goes', tg_table_schema, tg_table_name;
+end $$;
+
 create trigger append_only before update or delete or truncate on audit.log
 for each statement execute function audit.refuse_rewrite();

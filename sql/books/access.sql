@@ -11,6 +11,9 @@ create policy "Staff see how far the checks have got" on books.progress for sele
 alter table books.sweeps enable row level security;
 create policy "No request reads the sweeps" on books.sweeps using (false);
 
+alter table books.swept_totals enable row level security;
+create policy "No request reads the swept totals" on books.swept_totals using (false);
+
 alter table books.reconciliation enable row level security;
 create policy "No request reads when we last reconciled" on books.reconciliation using (false);
 
@@ -18,5 +21,5 @@ grant usage on schema books to hazina_staff;
 grant select, update (closed_at) on books.findings to hazina_staff;
 grant select on books.progress to hazina_staff;
 grant execute on function
-  books.overview, books.close_finding, books.platform_entries, books.daily_totals
+  books.overview, books.close_finding, books.platform_entries, books.daily_totals, books.require_no_interest
 to hazina_staff;

@@ -32,7 +32,11 @@ language sql stable set search_path = '' as $$
     select sequence, balance_after from ledger.entries
     where account_id = a.id and sequence is not null order by sequence desc limit 1) last on true
   where a.id = any (p_account_ids)
-    and (a.balance, a.entry_count) <> (coalesce(last.balance_after, 0), coalesce(last.sequence, 0));
+    and (a.balance, a.entry_count) <> (coalesce(last.balance_after, 0), coalesce(last.sequence, 0))
+  union all
+  select 'WALLET_OWNER_WRONG', books.wallet_of(a.id), 'This wallet and its ledger account do not have the same owner.'
+  from ledger.accounts a left join wallet.wallets w on w.account_id = a.id
+  where a.id = any (p_account_ids) and w.user_id is distinct from a.owner_id;
 $$;
 
 -- Each request has exactly its postings, and no posting lacks a request.
@@ -59,7 +63,37 @@ language sql stable set search_path = '' as $$
   from ledger.system_balances() join (
     select account_id, sum(amount) from books.ask('open_amounts', null::books.open_amount) group by 1
   ) open (id, total) using (id)
-  where balance <> open.total;
+  where balance <> open.total
+  union all
+  select 'SYSTEM_ACCOUNT_WRONG', 'CHECKPOINT', format('The balances at the checkpoint add up to %s, and not to 0.', total)
+  from (select wallets_balance + (select sum(checkpoint_balance) from ledger.system_accounts) from ledger.checkpoint) c (total)
+  where total <> 0;
+$$;
+
+-- The checkpoint against its source: every entry there is. The sweep has summed those up to `p_swept_id`.
+create function books.check_checkpoint(p_swept_id bigint) returns setof books.breach
+language sql stable set search_path = '' as $$
+  select 'SYSTEM_ACCOUNT_WRONG', name, format('The account holds %s, but its entries add up to %s.', balance, total)
+  from ledger.system_balances() b, lateral (
+    select coalesce(sum(amount), 0) from (
+      select amount from books.swept_totals where account_id = b.id
+      union all
+      select amount from ledger.entries where posting_id > p_swept_id and account_id = b.id) parts
+  ) source (total)
+  where balance <> total;
+$$;
+
+-- A job that runs in the database has failed twice running, or once if it will not soon run again.
+create function books.check_jobs() returns setof books.breach
+language sql stable set search_path = '' set enable_seqscan = on as $$
+  select 'JOB_FAILING', jobname, 'This job keeps failing: ' || left(messages[1], 300)
+  from cron.job join (
+    select jobid, array_agg(status order by runid desc) as statuses, array_agg(return_message order by runid desc) as messages
+    from cron.job_run_details
+    where status in ('succeeded', 'failed') and jobid in (select jobid from cron.job_run_details where status = 'failed')
+    group by jobid
+  ) runs using (jobid)
+  where jobname like 'hazina-%' and statuses[1] = 'failed' and (statuses[2] = 'failed' or schedule not like '% * * * *');
 $$;
 
 -- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.

@@ -3,6 +3,7 @@
 --
 --   expected_legs(ids)           The legs that these requests should have posted, worked out afresh from how they stand.
 --   request_ids(after, limit)    The ids of its requests in order, for the sweep.
+--   parties(ids)                 The users who stand to gain or lose by these requests.
 --   open_amounts()               Optional: what a system account should be holding for its open requests.
 --   breaches(ids)                Optional: anything else that is wrong with these requests.
 
@@ -16,6 +17,15 @@ begin
     return query execute format('select * from %s(%s)', v_function, case when p_ids is not null then '$1' end)
     using p_ids, p_shape;
   end loop;
+end $$;
+
+-- Refuses a member of staff who has a part in this request or wallet.
+create function books.require_no_interest(p_subject_id text) returns void
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  if p_subject_id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then
+    perform identity.require_not_party(user_id) from books.ask('parties', null::books.party, array[p_subject_id::uuid]);
+  end if;
 end $$;
 
 -- The next slice of each feature's requests. A slice that comes up short starts that feature's sweep again.

@@ -13,6 +13,7 @@ language sql set search_path = '' as $$
   from collection.requests where order_id = p_order_id;
 $$;
 
+-- `p_amount` is null if the list gives none.
 create function books.compare_order(p_order_id text, p_paid boolean, p_amount numeric, p_listed_after timestamptz)
 returns void
 language plpgsql set search_path = '' as $$
@@ -21,20 +22,17 @@ declare
 begin
   select * into v_request from collection.requests where order_id = p_order_id;
   if not found then
-    perform books.report_event('ORDER_UNKNOWN', p_order_id, format('Selcom lists %s order of %s that we do not know.',
-      case when p_paid then 'a paid' else 'an unpaid' end, api.shillings(p_amount)));
+    perform books.report_event('ORDER_UNKNOWN', p_order_id, format('Selcom lists %s order%s that we do not know.',
+      case when p_paid then 'a paid' else 'an unpaid' end, ' of ' || api.shillings(p_amount)));
   elsif not p_paid then
     -- One that we credited while the list was on its way is simply newer than the list.
     if v_request.completed_at < p_listed_after then
       perform books.report_unpaid(p_order_id);
     end if;
-  elsif p_amount is distinct from coalesce(v_request.credited_amount, v_request.amount) then
+  elsif p_amount <> coalesce(v_request.credited_amount, v_request.amount) then
     perform collection.report_other_amount(v_request, p_amount);
   elsif v_request.status <> 'COMPLETED' then
-    -- Only `order-status` may credit, so the request is made due for a check.
-    update collection.requests set next_check_at = now()
-    where id = (
-      select id from collection.requests where id = v_request.id and status <> 'COMPLETED' for no key update skip locked);
+    perform collection.note_listed_as_paid(v_request, p_listed_after);
   end if;
 end $$;
 
@@ -46,18 +44,16 @@ begin
   from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
 end $$;
 
--- Gives some of the credited orders that Selcom's list leaves out. Its paging is undocumented, so those are
--- asked about one by one before they become findings.
+-- Gives some of the orders that were credited in these days, and that the list did not vouch for: it left them out,
+-- or gave no amount. They are asked about one by one, first those that are too old to have been listed.
 create function books.finish_reconciliation(p_order_ids jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
 language sql set search_path = '' as $$
   update books.reconciliation set finished_at = now();
   select to_jsonb(array(
-    select order_id from (
-      select order_id from collection.requests
-      where created_at >= p_fromdate::timestamp at time zone interval '3 hours' and completed_at < p_started_at
-      except
-      select jsonb_array_elements_text(p_order_ids)
-    ) unlisted order by random() limit 100));
+    select order_id from collection.requests, lateral (select p_fromdate::timestamp at time zone interval '3 hours') d (since)
+    where completed_at >= since and completed_at < p_started_at
+      and order_id not in (select jsonb_array_elements_text(p_order_ids))
+    order by created_at >= since, random() limit 100));
 $$;
 
 create function books.record_float(p_balance numeric) returns void

@@ -9,6 +9,7 @@ declare
   v_at books.progress;
   v_final bigint;
   v_new bigint[];
+  v_swept bigint;
   v_postings bigint[];
   v_accounts bigint[];
   v_requests uuid[];
@@ -18,8 +19,15 @@ begin
   v_new := array(
     select id from ledger.postings where id > v_at.posting_id and id <= v_final order by id limit v_most_new);
 
+  -- The sweep adds up what it reads, so it goes no further than where nothing more can appear.
+  v_swept := case when v_at.swept_posting_id = v_at.summed_posting_id then v_at.swept_posting_id else 0 end;
   v_postings := array(
-    select id from ledger.postings where id > coalesce(v_at.swept_posting_id, 0) order by id limit v_slice);
+    select id from ledger.postings where id > v_swept and id <= coalesce(v_final, v_at.posting_id) order by id limit v_slice);
+  delete from books.swept_totals where v_swept = 0;
+  insert into books.swept_totals as swept
+  select account_id, sum(amount) from ledger.entries where posting_id = any (v_postings) and account_id < 0 group by 1
+  on conflict (account_id) do update set amount = swept.amount + excluded.amount;
+
   v_accounts := array(
     select id from ledger.accounts where id > coalesce(v_at.swept_account_id, 0) order by id limit v_slice);
   v_requests := books.sweep_requests(v_slice);
@@ -34,13 +42,19 @@ begin
     union all
     select * from books.check_system_accounts()
     union all
+    select * from books.check_checkpoint(coalesce(v_postings[cardinality(v_postings)], v_swept))
+    where cardinality(v_postings) < v_slice
+    union all
     select * from books.check_reconciliation()
+    union all
+    select * from books.check_jobs()
   ) breaches;
 
   -- A slice that came up short has no last element, which starts its sweep again.
   update books.progress set
     posting_id = coalesce(v_new[cardinality(v_new)], posting_id),
     swept_posting_id = v_postings[v_slice],
+    summed_posting_id = v_postings[v_slice],
     swept_account_id = v_accounts[v_slice],
     checked_at = case when v_final is null then checked_at else now() end;
 end $$;

@@ -26,13 +26,16 @@ begin
   if not found then
     perform api.refuse('FINDING_NOT_FOUND');
   end if;
+  perform books.require_no_interest(v_finding.subject_id);
   perform audit.record('FINDING_CLOSED', p_id::text,
     jsonb_build_object('kind', v_finding.kind, 'subjectId', v_finding.subject_id), p_note);
 end $$;
 
 -- The system accounts' entries, newest first. The published types see escrow from the payer's side, where a
 -- hold is a debit and its end a credit, so that account's entries are shown turned round.
-create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
+create function books.platform_entries(
+  p_page bigint, p_size integer, p_type text default null, p_cursor text default null
+) returns jsonb
 language sql stable set search_path = '' as $$
   with matches as not materialized (
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
@@ -41,10 +44,13 @@ language sql stable set search_path = '' as $$
       select (history.to_json(array[e]))[1] || jsonb_build_object(
         'account', (select name from ledger.system_accounts where id = (e).account_id),
         'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
-        'displayAmount', shown)
-      from (select e from matches order by id desc limit p_size offset p_page * p_size) page,
+        'displayAmount', shown,
+        'cursor', (e).id)
+      from (
+        select e from matches where id < api.cursor_number(p_cursor)
+        order by id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page,
         lateral (select case (e).account_id when ledger.escrow() then -(e).amount else (e).amount end) amounts (shown)),
-    (select count(*) from matches), p_page, p_size);
+    (select count(*) from matches), p_page, p_size, p_cursor);
 $$;
 
 -- Money that came in and went out through Selcom on each of the last East African days.

@@ -22,7 +22,9 @@ create table books.progress (
   -- The last row that each sweep looked at. Null starts it again from the beginning.
   swept_posting_id bigint,
   swept_account_id bigint,
-  checked_at timestamptz not null default now()
+  checked_at timestamptz not null default now(),
+  -- The posting up to which `swept_totals` have been added. The sweep goes on only from there.
+  summed_posting_id bigint
 );
 
 insert into books.progress default values;
@@ -31,6 +33,12 @@ insert into books.progress default values;
 create table books.sweeps (
   source text primary key,
   last_id uuid
+);
+
+-- What each system account's entries add up to, as far as the sweep of postings has got.
+create table books.swept_totals (
+  account_id bigint primary key,
+  amount numeric not null
 );
 
 -- When Selcom's list was last compared to its end.
@@ -44,3 +52,4 @@ insert into books.reconciliation default values;
 create type books.breach as (kind text, subject_id text, message text);
 create type books.leg as (subject_id uuid, cause text, account_id bigint, amount numeric);
 create type books.open_amount as (account_id bigint, amount numeric);
+create type books.party as (user_id uuid);

@@ -36,7 +36,8 @@ end $$;
 
 -- Replaces an earlier, unfinished attempt to add the same destination.
 create function channels.add(
-  p_type channels.type, p_destination text, p_holder_name text, p_code jsonb, p_bank_code text default null
+  p_type channels.type, p_destination text, p_holder_name text, p_code jsonb, p_bank_code text default null,
+  p_is_on_own_network boolean default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -47,8 +48,8 @@ begin
   where status = 'PENDING_ACTIVATION'
     and (type, destination, bank) is not distinct from (p_type, p_destination, v_bank);
 
-  insert into channels.channels (type, destination, bank, holder_name)
-  values (p_type, p_destination, v_bank, p_holder_name)
+  insert into channels.channels (type, destination, bank, holder_name, checked_at, is_on_own_network)
+  values (p_type, p_destination, v_bank, p_holder_name, now(), p_is_on_own_network)
   returning id into v_id;
   return otp.issue('ADD_CHANNEL', v_id, p_code);
 end $$;

@@ -43,11 +43,12 @@ language sql stable set search_path = '' as $$
   from channels.banks;
 $$;
 
--- Selcom's code for a bank, from either code. Null for a channel that is not a bank.
+-- Selcom's code for a bank, from either code or from its name without spaces. Null for a channel that is not a bank.
 create function channels.resolve_bank(p_type channels.type, p_bank_code text) returns text
 language plpgsql stable set search_path = '' as $$
 declare
-  v_bank text := (select selcom_code from channels.banks where upper(p_bank_code) in (code, selcom_code));
+  v_bank text := (select selcom_code from channels.banks where
+    upper(p_bank_code) in (code, selcom_code, upper(replace(name, ' ', ''))) limit 1);
 begin
   if p_type <> 'BANK' then
     return null;

@@ -11,7 +11,7 @@ language sql set search_path = '' as $$
     'bankName', (select name from channels.banks where selcom_code = p_channel.bank),
     'isPrimary', p_channel.is_primary,
     'status', p_channel.status,
-    'isUsable', p_channel.activates_at <= clock_timestamp(),
+    'isUsable', p_channel.activates_at <= clock_timestamp() and not p_channel.has_new_holder,
     'activatesAt', api.local_time(p_channel.activates_at));
 $$;
 

@@ -21,6 +21,10 @@ create table channels.channels (
   created_at timestamptz not null default now(),
   confirmed_at timestamptz,
   activates_at timestamptz,
+  -- What the last name lookup found. See holders.sql.
+  checked_at timestamptz,
+  has_new_holder boolean not null default false,
+  is_on_own_network boolean,
   constraint only_banks_name_a_bank check ((type = 'BANK') = (bank is not null)),
   constraint active_means_confirmed check (status <> 'ACTIVE' or num_nulls(confirmed_at, activates_at) = 0),
   constraint primary_means_active check (status = 'ACTIVE' or not is_primary)
@@ -31,3 +35,6 @@ create index channels_to_clean_up on channels.channels (created_at) where status
 create unique index channels_one_primary on channels.channels (user_id) where is_primary;
 create unique index channels_added_once on channels.channels (user_id, type, destination, bank)
   nulls not distinct where status <> 'DELETED';
+
+create trigger terms_are_fixed before update of user_id, type, destination, bank, holder_name on channels.channels
+for each statement execute function audit.refuse_change();

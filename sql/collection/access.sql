@@ -14,4 +14,6 @@ grant execute on function
   collection.is_open, collection.status_of, collection.to_json,
   collection.require_within_limits, collection.initiate, collection.poll
 to hazina_user;
-grant execute on function collection.staff_json, collection.search, collection.resolve to hazina_staff;
+grant execute on function
+  collection.staff_json, collection.search, collection.to_resolve, collection.resolve
+to hazina_staff;

@@ -14,3 +14,9 @@ create function collection.request_ids(p_after uuid, p_limit integer) returns se
 language sql stable set search_path = '' as $$
   select id from collection.requests where id > p_after order by id limit p_limit;
 $$;
+
+-- The wallet's owner, and whoever's phone paid.
+create function collection.parties(p_ids uuid[]) returns setof books.party
+language sql stable set search_path = '' as $$
+  select unnest(identity.owners_of(msisdn) || user_id) from collection.requests where id = any (p_ids);
+$$;

@@ -1,21 +1,25 @@
--- Whether a webhook that names this order is worth a call to Selcom: at most one a second is.
-create function collection.take_hint(p_order_id text) returns boolean
-language plpgsql set search_path = '' as $$
-begin
-  update collection.requests set hinted_at = clock_timestamp()
-  where order_id = p_order_id and status <> 'COMPLETED' and hinted_at <= clock_timestamp() - interval '1 second';
-  return found;
-end $$;
+-- What a check needs to know. If the top-up was credited before Selcom is asked, the answer cannot be an old one.
+create function collection.to_check(p_request collection.requests) returns jsonb
+language sql stable set search_path = ''
+return jsonb_build_object('id', p_request.id, 'orderId', p_request.order_id, 'wasCredited', p_request.status = 'COMPLETED');
+
+-- The check that a webhook for this order is worth, or null. At most one a second is worth any.
+create function collection.take_hint(p_order_id text) returns jsonb
+language sql set search_path = '' as $$
+  update collection.requests r set hinted_at = clock_timestamp()
+  where order_id = p_order_id and hinted_at <= clock_timestamp() - interval '1 second'
+  returning collection.to_check(r);
+$$;
 
 create function collection.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
 language sql set search_path = '' as $$
   with claimed as (
-    update collection.requests set next_check_at = jobs.lease_end(p_timeout_ms)
+    update collection.requests r set next_check_at = jobs.lease_end(p_timeout_ms)
     where id = any (array(
       select id from collection.requests where next_check_at <= now()
       order by next_check_at limit p_limit for no key update skip locked))
-    returning order_id)
-  select coalesce(jsonb_agg(order_id), '[]') from claimed;
+    returning collection.to_check(r) as request)
+  select coalesce(jsonb_agg(request), '[]') from claimed;
 $$;
 
 create function collection.expire() returns void

@@ -15,13 +15,16 @@ create function collection.initiate(
   p_channel collection.channel default null,
   p_msisdn text default null,
   p_payment_method_id uuid default null,
-  p_billing_address jsonb default null
+  p_billing_address jsonb default null,
+  p_redirect_url text default null,
+  p_cancel_url text default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
-  v_fingerprint bytea := api.fingerprint(
-    p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text);
+  v_fingerprint bytea := api.fingerprint(variadic
+    array[p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text]
+    || array_remove(array['redirect ' || p_redirect_url, 'cancel ' || p_cancel_url], null));
   v_request collection.requests;
 begin
   select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
@@ -53,14 +56,15 @@ end $$;
 
 -- Records how placing the order went, unless a check has already moved the request on.
 create function collection.record_placement(
-  p_order_id text, p_payment_url text default null, p_failure text default null
+  p_order_id text, p_payment_url text default null, p_failure text default null, p_answer text default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 begin
   update collection.requests set
     status = case when p_failure is null then 'AWAITING_CUSTOMER_ACTION' else 'FAILED' end::collection.status,
     payment_url = p_payment_url,
-    failure_reason = p_failure
+    failure_reason = p_failure,
+    last_answer = p_answer
   where order_id = p_order_id and status = 'PENDING';
   return (select collection.to_json(r) from collection.requests r where order_id = p_order_id);
 end $$;

@@ -17,8 +17,10 @@ begin
 
   update collection.requests set
     status = 'COMPLETED', credited_amount = p_amount, transaction_ref = v_receipt, completed_at = now(),
-    failure_reason = null, next_check_at = null
+    failure_reason = null, next_check_at = collection.next_recheck(now())
   where id = p_request.id;
+  perform books.withdraw_findings(p_request.id::text,
+    'TOP_UP_AMOUNT_DIFFERS', 'TOP_UP_PAID_BUT_UNCONFIRMED', 'TOP_UP_UNCLEAR', 'JOB_STUCK');
 
   -- The app has stopped polling by now.
   if not collection.is_open(p_request) then
@@ -26,14 +28,6 @@ begin
       format('Your top-up of %s has arrived in your wallet. Ref %s', api.shillings(p_amount), v_receipt));
   end if;
 end $$;
-
-create function collection.report_other_amount(p_request collection.requests, p_paid_amount numeric) returns void
-language sql set search_path = '' as $$
-  select books.report_event('TOP_UP_AMOUNT_DIFFERS', p_request.id::text, format(
-    'Selcom shows %s as paid for a top-up of %s. At the time, we had credited %s.',
-    coalesce(api.shillings(p_paid_amount), 'an unreadable amount'), api.shillings(p_request.amount),
-    coalesce(api.shillings(p_request.credited_amount), 'nothing')));
-$$;
 
 -- An open request is checked at a steady pace. A closed one can still be paid, so it is checked less and
 -- less often for a week.
@@ -48,9 +42,10 @@ language sql stable set search_path = '' as $$
     coalesce(case when p_request.expires_at <= now() then p_request.expires_at end, p_request.created_at) closed_about;
 $$;
 
--- Applies what our own call to `order-status` said: PAID, NOT_PAID, or something less clear. Safe to repeat.
+-- Applies what our own call to `order-status` said. `OrderCheck` in the functions names the outcomes. Safe to repeat.
 create function collection.record_check(
-  p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null
+  p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null,
+  p_was_credited boolean default false
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -58,16 +53,17 @@ declare
 begin
   select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
   if v_request.status = 'COMPLETED' then
-    return collection.to_json(v_request);
-  end if;
-
-  if p_outcome = 'PAID' and p_paid_amount = v_request.amount then
+    perform collection.compare_with_credit(v_request, p_outcome, p_paid_amount) where p_was_credited;
+  elsif p_outcome = 'PAID' and p_paid_amount = v_request.amount then
     perform collection.credit(v_request, v_request.amount);
   else
     if p_outcome = 'PAID' then
       perform collection.report_other_amount(v_request, p_paid_amount);
     elsif p_outcome = 'NOT_PAID' and collection.is_open(v_request) then
       update collection.requests set status = 'FAILED', failure_reason = p_reason where id = v_request.id;
+    elsif p_outcome = 'UNCLEAR' or (p_outcome = 'UNKNOWN' and collection.next_check(v_request) is null) then
+      perform books.report_event('TOP_UP_UNCLEAR', v_request.id::text,
+        format('We cannot tell whether order %s was paid. %s', p_order_id, p_reason));
     end if;
     update collection.requests r set next_check_at = collection.next_check(r) where id = v_request.id;
   end if;

@@ -1,12 +1,12 @@
 create function collection.staff_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$
-  select collection.to_json(p_request) || wallet.owner_json(p_request.user_id)
-    || jsonb_build_object('msisdn', p_request.msisdn, 'selcomOrderId', p_request.order_id);
+  select collection.to_json(p_request) || wallet.owner_json(p_request.user_id) || jsonb_build_object(
+    'msisdn', p_request.msisdn, 'selcomOrderId', p_request.order_id, 'lastAnswer', p_request.last_answer);
 $$;
 
 create function collection.search(
   p_page bigint, p_size integer, p_status collection.status default null,
-  p_q text default null, p_phone text default null
+  p_q text default null, p_phone text default null, p_cursor text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -23,27 +23,47 @@ begin
         end))
     select api.page(
       array(
-        select collection.staff_json(r)
-        from (select r from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
-      (select count(*) from matches), p_page, p_size));
+        select collection.staff_json(r) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+          select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+          order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;
 
--- Credits a stuck or mispaid top-up under its own cause, so that a late confirmation adds nothing.
-create function collection.resolve(p_id uuid, p_amount ledger.amount, p_note text) returns jsonb
-language plpgsql security definer set search_path = '' as $$
+-- Selcom's id for a top-up that the caller may resolve.
+create function collection.to_resolve(p_id uuid) returns text
+language plpgsql stable set search_path = '' as $$
 declare
   v_request collection.requests;
 begin
   perform identity.require_super_admin();
-  select * into v_request from collection.requests where id = p_id for no key update;
+  perform books.require_no_interest(p_id::text);
+  select * into v_request from collection.requests where id = p_id;
   if not found then
     perform api.refuse('COLLECTION_NOT_FOUND');
   elsif v_request.status = 'COMPLETED' then
     perform api.refuse('ALREADY_CREDITED');
   end if;
+  return v_request.order_id;
+end $$;
+
+-- Credits a stuck or mispaid top-up under its own cause, so that a late confirmation adds nothing.
+-- `p_paid_amount` is what Selcom has just shown as paid, if it showed anything.
+create function collection.resolve(p_id uuid, p_amount ledger.amount, p_note text, p_paid_amount numeric default null)
+returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  select * into v_request from collection.requests where id = p_id for no key update;
+  perform collection.to_resolve(p_id);
+  if p_amount <> p_paid_amount then
+    perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('paid', p_paid_amount));
+  elsif p_paid_amount is null and p_amount > v_request.amount then
+    perform api.refuse('AMOUNT_ABOVE_TOP_UP', jsonb_build_object('limit', v_request.amount));
+  end if;
 
   perform collection.credit(v_request, p_amount);
   perform audit.record('TOP_UP_RESOLVED', p_id::text,
-    jsonb_build_object('amount', p_amount, 'requested', v_request.amount), p_note);
+    jsonb_build_object('amount', p_amount, 'requested', v_request.amount, 'selcom', p_paid_amount), p_note);
   return (select collection.staff_json(r) from collection.requests r where id = p_id);
 end $$;

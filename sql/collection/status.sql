@@ -39,7 +39,7 @@ begin
   end if;
 
   update collection.requests set polled_at = now()
-  where id = p_id and next_check_at is not null
+  where id = p_id and next_check_at is not null and status <> 'COMPLETED'
     and polled_at <= now() - case
       when hinted_at > polled_at then interval '1 second'
       else settings.duration('collectionPollSeconds')

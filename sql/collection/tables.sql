@@ -27,6 +27,10 @@ create table collection.requests (
   hinted_at timestamptz not null default '-infinity',
   -- Null once there is nothing more to ask.
   next_check_at timestamptz,
+  -- When Selcom's list first showed it as paid while we had not credited it.
+  listed_paid_at timestamptz,
+  -- Selcom's own words when it refused the order, for staff.
+  last_answer text,
   unique (user_id, idempotency_key),
   constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
   constraint completed_means_credited check (
@@ -39,3 +43,6 @@ create index requests_to_expire on collection.requests (expires_at)
 create index requests_by_time on collection.requests (created_at);
 create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
 create index requests_by_msisdn on collection.requests (msisdn);
+
+create trigger terms_are_fixed before update of id, user_id, amount, order_id on collection.requests
+for each statement execute function audit.refuse_change();

@@ -21,6 +21,7 @@ returns void
 language plpgsql set search_path = '' as $$
 begin
   perform disbursement.settle(p_payout, p_paid, p_failure_reason);
+  perform books.withdraw_findings(p_payout.id::text, 'JOB_STUCK');
   perform disbursement.tell_owner(p_payout,
     case when p_paid then 'has been paid' else 'failed, and your wallet has been refunded with the fees' end);
 end $$;
@@ -66,9 +67,11 @@ begin
   end if;
 end $$;
 
--- Applies Selcom's answer to the send or to a query: PAID, FAILED or UNKNOWN. Safe to repeat.
+-- Applies Selcom's answer to the send or to a query: PAID, FAILED or UNKNOWN. Safe to repeat. Staff are shown
+-- `p_message`, and so is the owner of a failed payout, unless there is a `p_reason` for them.
 create function disbursement.record_answer(
-  p_transid text, p_to_send boolean, p_outcome text, p_message text, p_reference text default null
+  p_transid text, p_to_send boolean, p_outcome text, p_message text, p_reference text default null,
+  p_reason text default null, p_may_be_other_network boolean default false
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -83,12 +86,16 @@ begin
   elsif p_outcome not in ('PAID', 'FAILED') then
     perform disbursement.keep_waiting(v_payout);
   elsif p_to_send then
-    perform disbursement.settle(v_payout, p_outcome = 'PAID', p_message);
+    perform disbursement.settle(v_payout, p_outcome = 'PAID', coalesce(p_reason, p_message));
   else
-    perform disbursement.settle_late(v_payout, p_outcome = 'PAID', p_message);
+    perform disbursement.settle_late(v_payout, p_outcome = 'PAID', coalesce(p_reason, p_message));
     if p_outcome = 'FAILED' then
       perform disbursement.keep_watching(v_payout.id);
     end if;
+  end if;
+
+  if p_may_be_other_network then
+    perform channels.note_other_network(v_payout.user_id, v_payout.channel_type, v_payout.destination);
   end if;
   return disbursement.get(v_payout.id);
 end $$;
@@ -101,7 +108,7 @@ language sql set search_path = '' as $$
     where id = any (array(
       select id from disbursement.payouts where next_poll_at <= now()
       order by next_poll_at limit p_limit for no key update skip locked))
-    returning transid, channel_type as "channelType")
+    returning id, transid, channel_type as "channelType")
   select coalesce(jsonb_agg(claimed), '[]') from claimed;
 $$;
 

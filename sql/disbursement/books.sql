@@ -37,3 +37,9 @@ create function disbursement.request_ids(p_after uuid, p_limit integer) returns 
 language sql stable set search_path = '' as $$
   select id from disbursement.payouts where id > p_after order by id limit p_limit;
 $$;
+
+-- The wallet's owner, and whoever's phone is paid.
+create function disbursement.parties(p_ids uuid[]) returns setof books.party
+language sql stable set search_path = '' as $$
+  select unnest(identity.owners_of(destination) || user_id) from disbursement.payouts where id = any (p_ids);
+$$;

@@ -5,6 +5,8 @@ begin
     perform api.refuse('AMOUNT_BELOW_MINIMUM', jsonb_build_object('limit', settings.number('minWithdrawal')));
   elsif p_amount > settings.number('maxWithdrawal') then
     perform api.refuse('AMOUNT_ABOVE_MAXIMUM', jsonb_build_object('limit', settings.number('maxWithdrawal')));
+  elsif p_amount <> trunc(p_amount) then
+    perform api.refuse_field('amount', 'must be whole shillings');
   end if;
 end $$;
 

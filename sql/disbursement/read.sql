@@ -16,6 +16,7 @@ language sql stable set search_path = '' as $$
     'status', p_payout.status,
     'failureReason', p_payout.failure_reason,
     'transactionRef', p_payout.transaction_ref,
+    'gatewayReference', p_payout.selcom_reference,
     'supportRef', p_payout.support_ref,
     'createdAt', api.local_time(p_payout.created_at),
     'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
@@ -33,13 +34,13 @@ begin
   return disbursement.to_json(v_payout);
 end $$;
 
-create function disbursement.list(p_page bigint, p_size integer) returns jsonb
+create function disbursement.list(p_page bigint, p_size integer, p_cursor text default null) returns jsonb
 language sql stable set search_path = '' as $$
+  with matches as not materialized (select p, created_at, id from disbursement.payouts p where kind = 'WITHDRAWAL')
   select api.page(
     array(
-      select disbursement.to_json(page.p) from (
-        select p from disbursement.payouts p where kind = 'WITHDRAWAL'
-        order by created_at desc, id limit p_size offset p_page * p_size) page),
-    (select count(*) from disbursement.payouts where kind = 'WITHDRAWAL'),
-    p_page, p_size);
+      select disbursement.to_json(p) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+        select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    (select count(*) from matches), p_page, p_size, p_cursor);
 $$;

@@ -11,7 +11,7 @@ $$;
 
 create function disbursement.search(
   p_page bigint, p_size integer, p_status disbursement.status default null,
-  p_q text default null, p_phone text default null
+  p_q text default null, p_phone text default null, p_cursor text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -28,9 +28,10 @@ begin
           or support_ref = v_text or transid = v_text))
     select api.page(
       array(
-        select disbursement.staff_json(p)
-        from (select p from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
-      (select count(*) from matches), p_page, p_size));
+        select disbursement.staff_json(p) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+          select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+          order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;
 
 -- What the edge needs to ask Selcom about a payout that the caller may resolve.
@@ -40,6 +41,7 @@ declare
   v_payout disbursement.payouts;
 begin
   perform identity.require_super_admin();
+  perform books.require_no_interest(p_id::text);
   select * into v_payout from disbursement.payouts where id = p_id;
   if not found then
     perform api.refuse('DISBURSEMENT_NOT_FOUND');

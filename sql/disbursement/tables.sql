@@ -50,7 +50,13 @@ create index payouts_by_user on disbursement.payouts (user_id, kind, created_at)
 create index payouts_by_debit on disbursement.payouts (user_id, debited_at);
 create index payouts_to_poll on disbursement.payouts (next_poll_at) where next_poll_at is not null;
 create index payouts_in_flight on disbursement.payouts (status) where debited_at is not null and settled_at is null;
+create index payouts_unconfirmed on disbursement.payouts (created_at) where status = 'PENDING_OTP';
 create index payouts_in_review on disbursement.payouts (created_at) where status = 'MANUAL_REVIEW';
 create index payouts_by_time on disbursement.payouts (created_at);
 create index payouts_by_completion on disbursement.payouts (settled_at) where status = 'COMPLETED';
 create index payouts_by_destination on disbursement.payouts (destination);
+
+create trigger terms_are_fixed before update of
+  id, user_id, kind, amount, platform_fee, selcom_fee, channel_type, destination, bank, holder_name, transid
+on disbursement.payouts
+for each statement execute function audit.refuse_change();

@@ -1,6 +1,7 @@
 -- Fixes the fees and the destination, and issues the OTP. No money moves.
+-- With `p_may_recheck`, it may first give a channel to `recheck`, and wait to be called again.
 create function disbursement.initiate(
-  p_idempotency_key text, p_channel_id uuid, p_amount ledger.amount, p_code jsonb
+  p_idempotency_key text, p_channel_id uuid, p_amount ledger.amount, p_code jsonb, p_may_recheck boolean default false
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -26,12 +27,17 @@ begin
     perform api.refuse('CHANNEL_NOT_FOUND');
   elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
     perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
+  elsif p_may_recheck and channels.needs_recheck(v_channel) then
+    return jsonb_build_object('recheck', jsonb_build_object(
+      'channelType', v_channel.type, 'destination', v_channel.destination, 'bank', v_channel.bank));
+  elsif v_channel.has_new_holder then
+    perform api.refuse('CHANNEL_HOLDER_CHANGED');
   end if;
 
   insert into disbursement.payouts (
     kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name)
   values ('WITHDRAWAL', p_idempotency_key, v_fingerprint, p_amount,
-    v_channel.type, v_channel.destination, v_channel.bank, v_channel.holder_name)
+    channels.type_to_pay(v_channel), v_channel.destination, v_channel.bank, v_channel.holder_name)
   returning * into v_payout;
   perform disbursement.require_payable(v_wallet, v_payout);
 
@@ -49,8 +55,8 @@ declare
   v_payout disbursement.payouts;
   v_refusal jsonb;
 begin
-  select * into strict v_payout from disbursement.payouts where id = v_id;
-  if v_payout.debited_at is not null then
+  select * into v_payout from disbursement.payouts where id = v_id and debited_at is null for no key update;
+  if not found then
     perform api.refuse('ALREADY_PROCESSING');
   end if;
 
@@ -61,9 +67,19 @@ begin
   end if;
   if v_refusal is not null then
     return v_refusal;
+  elsif v_payout.status = 'FAILED' then
+    perform api.refuse('OTP_EXPIRED');
   end if;
 
   perform wallet.require_trusted_phone(v_wallet);
   perform disbursement.require_payable(v_wallet, v_payout);
   return disbursement.debit(v_payout.id, p_timeout_ms);
 end $$;
+
+create function disbursement.end_abandoned() returns void
+language sql set search_path = '' as $$
+  update disbursement.payouts set status = 'FAILED', failure_reason = 'It was not confirmed within a day.'
+  where id = any (array(
+    select id from disbursement.payouts where status = 'PENDING_OTP' and created_at <= now() - interval '1 day'
+    order by created_at limit 10000 for no key update skip locked));
+$$;

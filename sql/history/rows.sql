@@ -26,6 +26,7 @@ begin
       'description', p.description,
       'status', case when c.status_from is null then 'COMPLETED' else history.status_of(c.status_from, p.subject_id) end,
       'createdAt', api.local_time(e.created_at),
+      'cursor', e.sequence,
       'referenceType', coalesce(c.reference_type, 'WALLET'),
       'referenceId', case
         when c.reference_type <> 'WALLET' then p.subject_id

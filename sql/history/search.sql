@@ -35,12 +35,14 @@ create function history.search(
   p_until double precision default null,
   p_type ledger.entry_type default null,
   p_direction text default null,
-  p_q text default null
+  p_q text default null,
+  p_cursor text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
   v_span history.span := history.span_of(p_from, p_until);
-  v_skipped bigint := p_page * p_size;
+  v_skipped bigint := api.skipped(p_page, p_size, p_cursor);
+  v_newest bigint := least(v_span.last, api.cursor_number(p_cursor) - 1);
   v_text text := lower(p_q collate "und-x-icu");
   v_named_id bigint := case when p_q is not null then (ledger.find_entry(p_q)).id end;
   -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
@@ -52,7 +54,7 @@ begin
     v_total := v_span.last - v_span.first + 1;
     v_sequences := array(
       select n::integer
-      from generate_series(greatest(v_span.last - v_skipped - p_size + 1, v_span.first), v_span.last - v_skipped) n);
+      from generate_series(greatest(v_newest - v_skipped - p_size, v_span.first), v_newest - v_skipped) n);
   else
     with matches as (
       select sequence from ledger.entries e
@@ -63,7 +65,8 @@ begin
           or (select strpos(lower(description collate "und-x-icu"), v_text) > 0
               from ledger.postings where id = posting_id)
           or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
-    select count(*), array(select sequence from matches order by 1 desc limit p_size offset v_skipped)
+    select count(*),
+      array(select sequence from matches where sequence <= v_newest order by 1 desc limit p_size + 1 offset v_skipped)
     into v_total, v_sequences from matches;
   end if;
 
@@ -71,5 +74,5 @@ begin
     history.to_json(array(
       select e from ledger.entries e
       where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
-    v_total, p_page, p_size);
+    v_total, p_page, p_size, p_cursor);
 end $$;

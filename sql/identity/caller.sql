@@ -11,12 +11,24 @@ begin
   return nullif(current_setting('request.jwt.claim.sub', true), '')::uuid;
 end $$;
 
+create function identity.session_id() returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  return (identity.claims() ->> 'session_id')::uuid;
+end $$;
+
+create function identity.signed_in_at() returns timestamptz
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (select created_at from auth.sessions where id = identity.session_id());
+end $$;
+
 -- A signature cannot show that its sign-in was revoked, or its user banned, after the token was issued.
 create function identity.require_live_session() returns void
 language plpgsql stable security definer set search_path = '' as $$
 begin
   perform from auth.sessions s join auth.users u on u.id = s.user_id
-  where s.id = (identity.claims() ->> 'session_id')::uuid
+  where s.id = identity.session_id()
     and u.id = identity.user_id()
     and u.deleted_at is null
     and coalesce(u.banned_until, '-infinity') <= now()
@@ -45,6 +57,15 @@ language plpgsql stable set search_path = '' as $$
 begin
   if not identity.has_role('SUPER_ADMIN') then
     perform api.refuse('FORBIDDEN');
+  end if;
+end $$;
+
+-- Staff decide nothing that they have a part in.
+create function identity.require_not_party(variadic p_user_ids uuid[]) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if identity.user_id() = any (p_user_ids) then
+    perform api.refuse('OWN_ACCOUNT');
   end if;
 end $$;
 

@@ -6,6 +6,12 @@ begin
     where id = p_user_id and phone_confirmed_at is not null and deleted_at is null);
 end $$;
 
+create function identity.owners_of(p_phone text) returns uuid[]
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(select id from auth.users where phone = p_phone and phone_confirmed_at is not null);
+end $$;
+
 create function identity.require_verified_phone() returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -15,6 +21,13 @@ begin
     perform api.refuse('PHONE_NOT_VERIFIED');
   end if;
   return v_phone;
+end $$;
+
+-- Whether Auth has banned or deleted the user, who then cannot sign in to ship, dispute or withdraw.
+create function identity.has_ended(p_user_id uuid) returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return exists (select from auth.users where id = p_user_id and (deleted_at is not null or banned_until > now()));
 end $$;
 
 -- For display only: users edit their own metadata.

@@ -32,3 +32,9 @@ end $$;
 create trigger legs_are_sound after insert on ledger.entries
 referencing new table as legs
 for each statement execute function ledger.require_sound_legs();
+
+create trigger terms_are_fixed before update of id, owner_id on ledger.accounts
+for each statement execute function audit.refuse_change();
+
+create trigger terms_are_fixed before update of id, name on ledger.system_accounts
+for each statement execute function audit.refuse_change();

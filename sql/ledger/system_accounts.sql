@@ -65,12 +65,15 @@ begin
   select posting_id into v_from from ledger.checkpoint for update;
   v_to := ledger.final_posting_id();
   if v_to > v_from then
-    update ledger.system_accounts a set checkpoint_balance = checkpoint_balance + recent.amount
-    from (
-      select account_id, sum(amount) as amount from ledger.entries
+    with recent as (
+      select least(account_id, 0) as account_id, sum(amount) as amount from ledger.entries
       where posting_id > v_from and posting_id <= v_to group by 1
-    ) recent
-    where recent.account_id = a.id;
-    update ledger.checkpoint set posting_id = v_to;
+    ), system_accounts as (
+      update ledger.system_accounts set checkpoint_balance = checkpoint_balance + amount from recent where account_id = id
+    )
+    update ledger.checkpoint set
+      posting_id = v_to,
+      wallets_balance = coalesce(wallets_balance, (select -sum(checkpoint_balance) from ledger.system_accounts))
+        + coalesce((select amount from recent where account_id = 0), 0);
   end if;
 end $$;

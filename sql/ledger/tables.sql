@@ -40,7 +40,9 @@ create table ledger.system_accounts (
 -- The posting up to which `checkpoint_balance` has been summed.
 create table ledger.checkpoint (
   is_the_one boolean primary key default true check (is_the_one),
-  posting_id bigint not null
+  posting_id bigint not null,
+  -- All wallets together at that posting, so that the checkpoint can be seen to balance. Null until it first moves.
+  wallets_balance numeric
 );
 
 insert into ledger.checkpoint (posting_id) values (0);

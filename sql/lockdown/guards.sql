@@ -36,7 +36,12 @@ create function lockdown.live_guards() returns setof lockdown.guards
 language sql stable set search_path = '' as $$
   select 'trigger', format('%s on %s', tgname, tgrelid::regclass), pg_get_triggerdef(t.oid)
   from pg_trigger t join pg_proc f on f.oid = tgfoid
-  where tgenabled in ('O', 'A') and pronamespace in (select api.schemas())
+  where tgenabled in ('O', 'A') and (pronamespace in (select api.schemas())
+    -- Anyone's trigger that fires before a row of ours is written can change that row, or drop it.
+    or (tgtype & 2 <> 0 and (select relnamespace from pg_class where oid = tgrelid) in (select api.schemas())))
+  union all
+  select 'key', indexrelid::regclass::text, pg_get_indexdef(indexrelid) from pg_index join pg_class on oid = indrelid
+  where indisunique and indisvalid and relnamespace in (select api.schemas())
   union all
   select 'policy', 'row-level security on ' || oid::regclass,
     format('alter table %s enable row level security', oid::regclass)

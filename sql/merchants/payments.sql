@@ -3,6 +3,7 @@ language sql stable set search_path = '' as $$
   select jsonb_build_object(
     'id', p_payout.id,
     'reference', p_payout.transaction_ref,
+    'gatewayReference', p_payout.selcom_reference,
     'msisdn', p_payout.destination,
     'name', p_payout.holder_name,
     'provider', api.usual_wallet(p_payout.destination),
@@ -48,18 +49,21 @@ begin
   return jsonb_build_object('payout', disbursement.get(v_payout.id), 'transfer', v_transfer);
 end $$;
 
-create function merchants.payments(p_page bigint) returns jsonb
+create function merchants.payments(p_page bigint, p_cursor text default null) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
   v_size constant integer := 100;
+  v_page jsonb;
 begin
   perform merchants.me();
-  return (
-    select jsonb_build_object(
-      'payments', coalesce(jsonb_agg(merchants.payment_json(p) order by created_at desc, id), '[]'), 'page', p_page)
-    from (
-      select p, created_at, id from disbursement.payouts p where kind = 'MERCHANT'
-      order by created_at desc, id limit v_size offset p_page * v_size) page);
+  v_page := api.page(
+    array(
+      select merchants.payment_json(p) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+        select p, created_at, id from disbursement.payouts p
+        where kind = 'MERCHANT' and (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, id desc limit v_size + 1 offset api.skipped(p_page, v_size, p_cursor)) page),
+    null, p_page, v_size, p_cursor);
+  return jsonb_build_object('payments', v_page -> 'content', 'page', p_page, 'nextCursor', v_page -> 'nextCursor');
 end $$;
 
 -- A payout becomes COMPLETED only once, whoever settles it, so its recipient is told once.

@@ -1,11 +1,13 @@
-create function merchants.list(p_page bigint, p_size integer, p_status text default null) returns jsonb
+create function merchants.list(p_page bigint, p_size integer, p_status text default null, p_cursor text default null)
+returns jsonb
 language sql stable set search_path = '' as $$
   with matches as (select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
   select api.page(
     array(
-      select merchants.to_json(m)
-      from (select m from matches order by created_at desc, user_id limit p_size offset p_page * p_size) page),
-    (select count(*) from matches), p_page, p_size);
+      select merchants.to_json(m) || jsonb_build_object('cursor', api.cursor(created_at, user_id)) from (
+        select * from matches where (created_at, user_id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, user_id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    (select count(*) from matches), p_page, p_size, p_cursor);
 $$;
 
 -- Takes the merchant's wallet lock, so that no payout is still being started when this returns.
@@ -15,6 +17,7 @@ declare
   v_merchant merchants.merchants;
 begin
   perform identity.require_super_admin();
+  perform identity.require_not_party(p_user_id);
   perform wallet.lock(id) from wallet.wallets where user_id = p_user_id;
   update merchants.merchants set status = p_status where user_id = p_user_id returning * into v_merchant;
   if not found then

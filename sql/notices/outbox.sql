@@ -15,22 +15,28 @@ language sql set search_path = '' as $$
   select coalesce(jsonb_agg(claimed), '[]') from claimed;
 $$;
 
--- A failure is tried again, less and less often, for a week. Then it becomes a finding.
-create function notices.record_attempt(p_id bigint, p_failure text default null) returns void
+-- A refusal is tried again, less and less often, for a week. After silence the message may have gone, so it is
+-- sent three times at most. Either way it then becomes a finding.
+create function notices.record_attempt(p_id bigint, p_failure text default null, p_may_have_gone boolean default false)
+returns void
 language plpgsql set search_path = '' as $$
 declare
   v_notice notices.outbox;
 begin
-  delete from notices.outbox where id = p_id and (p_failure is null or created_at < now() - interval '7 days')
-  returning * into v_notice;
-
-  if not found then
-    update notices.outbox set next_attempt_at = now() + make_interval(secs => 2 ^ least(attempts, 12))
-    where id = p_id;
-  elsif p_failure is not null then
-    perform books.report_event('NOTICE_UNDELIVERED', p_id::text,
-      format('An SMS to %s could not be sent for a week (%s): %s', v_notice.phone, p_failure, v_notice.message));
+  if p_failure is not null then
+    update notices.outbox set
+      unanswered = unanswered + p_may_have_gone::integer,
+      next_attempt_at = now() + make_interval(secs => 2 ^ least(attempts, 12))
+    where id = p_id
+    returning * into v_notice;
+    if not found or (v_notice.unanswered < 3 and v_notice.created_at >= now() - interval '7 days') then
+      return;
+    end if;
+    perform books.report_event('NOTICE_UNDELIVERED', p_id::text, format('An SMS to %s %s (%s): %s', v_notice.phone,
+      case when v_notice.unanswered > 0 then 'may not have arrived' else 'could not be sent for a week' end,
+      p_failure, v_notice.message));
   end if;
+  delete from notices.outbox where id = p_id;
 end $$;
 
 create function notices.oldest_due() returns timestamptz

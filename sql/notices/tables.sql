@@ -9,7 +9,9 @@ create table notices.outbox (
   message text not null,
   attempts integer not null default 0,
   next_attempt_at timestamptz not null default now(),
-  created_at timestamptz not null default now()
+  created_at timestamptz not null default now(),
+  -- Attempts that the gateway did not answer. It may have sent the message each time.
+  unanswered integer not null default 0
 );
 
 create index outbox_due on notices.outbox (next_attempt_at);

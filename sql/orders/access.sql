@@ -15,7 +15,7 @@ create policy "Staff manage every order" on orders.orders to hazina_staff using 
 grant usage on schema orders to hazina_user;
 grant
   select,
-  insert (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at),
+  insert (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, expires_at),
   update (seats_taken)
 on orders.checkouts to hazina_user;
 grant
@@ -27,6 +27,7 @@ grant select on orders.escrows to hazina_user;
 
 grant execute on function
   orders.checkout_status, orders.checkout_json, orders.create_checkout, orders.get_checkout, orders.lock_checkout,
+  orders.is_cash_on_delivery, orders.methods_taken, orders.free_seat, orders.is_release_paused,
   orders.require_open, orders.close_checkouts, orders.cancel_checkout,
   orders.require_may_spend, orders.take_seat, orders.pay,
   orders.build_json, orders.to_json, orders.get, orders.list,

@@ -27,6 +27,18 @@ language sql stable set search_path = '' as $$
   select ledger.escrow(), coalesce(sum(amount), 0) from orders.escrows where status = 'HELD';
 $$;
 
+-- Escrows that would pay someone other than their orders' parties, or an amount other than the checkout's.
+create function orders.misdirected(p_ids uuid[]) returns setof uuid
+language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
+begin
+  return query
+  select e.id from orders.escrows e join orders.orders o using (id) join orders.checkouts c on c.id = o.checkout_id
+  where e.id = any (p_ids) and (e.buyer_account, e.seller_account, e.amount, o.amount, o.seller_id) is distinct from (
+    (select id from ledger.accounts where owner_id = o.buyer_id),
+    (select id from ledger.accounts where owner_id = o.seller_id),
+    c.amount, c.amount, c.seller_id);
+end $$;
+
 create function orders.breaches(p_ids uuid[]) returns setof books.breach
 language sql stable set search_path = '' as $$
   select 'POSTINGS_DO_NOT_MATCH', o.id::text, format('This order is %s, but its escrow is %s.', o.status, e.status)
@@ -35,7 +47,20 @@ language sql stable set search_path = '' as $$
     when 'HELD' then o.status in ('AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED')
     when 'RELEASED' then o.status = 'COMPLETED'
     else o.status in ('CANCELLED', 'REFUNDED')
-  end;
+  end
+  union all
+  select 'ESCROW_MISDIRECTED', id::text, 'This escrow does not agree with its order and checkout on who pays whom, or what.'
+  from orders.misdirected(p_ids) id;
+$$;
+
+-- Whoever has money in escrow with a wallet has a part in that wallet too, since its freeze pauses the release.
+create function orders.parties(p_ids uuid[]) returns setof books.party
+language sql stable set search_path = '' as $$
+  select unnest(array[buyer_id, seller_id]) from orders.orders where id = any (p_ids)
+  union
+  select unnest(array[buyer_id, seller_id])
+  from wallet.wallets w join orders.orders o on w.user_id in (buyer_id, seller_id) join orders.escrows e on e.id = o.id
+  where w.id = any (p_ids) and e.status = 'HELD';
 $$;
 
 create function orders.request_ids(p_after uuid, p_limit integer) returns setof uuid

@@ -1,10 +1,29 @@
--- A checkout is expired from the moment its time is up, not from the job's next run.
+-- Privileged, since whoever may read a checkout may not be able to read its order.
+create function orders.is_cash_on_delivery(p_checkout_id uuid) returns boolean
+language plpgsql security definer set search_path = '' as $$
+begin
+  return exists (select from orders.orders where checkout_id = p_checkout_id and payment_method = 'CASH_ON_DELIVERY');
+end $$;
+
+-- A checkout is expired from the moment its time is up, not from the job's next run. One that was taken for cash
+-- on delivery is ORDERED: nothing has been paid.
 create function orders.checkout_status(p_checkout orders.checkouts) returns text
 language plpgsql set search_path = '' as $$
 begin
+  if p_checkout.status = 'OPEN' and p_checkout.expires_at <= clock_timestamp() then
+    return 'EXPIRED';
+  elsif p_checkout.status = 'PAID' and orders.is_cash_on_delivery(p_checkout.id) then
+    return 'ORDERED';
+  end if;
+  return p_checkout.status;
+end $$;
+
+create function orders.methods_taken(p_checkout orders.checkouts) returns orders.payment_method[]
+language plpgsql stable set search_path = '' as $$
+begin
   return case
-    when p_checkout.status = 'OPEN' and p_checkout.expires_at <= clock_timestamp() then 'EXPIRED'
-    else p_checkout.status
+    when p_checkout.seats is not null then '{WALLET}'
+    else coalesce(p_checkout.payment_methods, '{WALLET, CASH_ON_DELIVERY}')
   end;
 end $$;
 
@@ -20,6 +39,7 @@ begin
     'amount', p_checkout.amount,
     'currency', 'TZS',
     'status', orders.checkout_status(p_checkout),
+    'paymentMethods', orders.methods_taken(p_checkout),
     'group', case when p_checkout.seats is not null then
       jsonb_build_object('seats', p_checkout.seats, 'seatsTaken', p_checkout.seats_taken)
     end,
@@ -33,11 +53,14 @@ create function orders.create_checkout(
   p_seller_id uuid default null,
   p_buyer_id uuid default null,
   p_seats integer default null,
-  p_expires_in_seconds integer default null
+  p_expires_in_seconds integer default null,
+  p_payment_methods jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_seller_id uuid := coalesce(p_seller_id, identity.user_id());
+  v_methods orders.payment_method[] := (
+    select array_agg(distinct method::orders.payment_method) from jsonb_array_elements_text(p_payment_methods) method);
   v_items jsonb;
   v_amount numeric;
   v_fingerprint bytea;
@@ -49,8 +72,9 @@ begin
     sum(quantity * "unitPrice")
   into v_items, v_amount
   from jsonb_to_recordset(p_items) as item (name text, quantity integer, "unitPrice" ledger.amount);
-  v_fingerprint := api.fingerprint(
-    v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text);
+  v_fingerprint := api.fingerprint(variadic
+    array[v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text]
+    || v_methods::text[]);
 
   select * into v_checkout from orders.checkouts
   where created_by = identity.user_id() and idempotency_key = p_idempotency_key;
@@ -61,16 +85,22 @@ begin
 
   if v_seller_id <> identity.user_id() then
     perform identity.require_super_admin();
+    perform identity.require_not_party(p_buyer_id);
   end if;
-  perform wallet.require_active(wallet.open(v_seller_id));
-  if p_buyer_id = v_seller_id or (p_buyer_id is not null and identity.user_name(p_buyer_id) is null) then
+  perform wallet.open(v_seller_id);
+  if wallet.stopped_by(v_seller_id) is not null then
+    perform api.refuse('WALLET_INACTIVE');
+  elsif p_buyer_id = v_seller_id or (p_buyer_id is not null and identity.user_name(p_buyer_id) is null) then
     perform api.refuse_field('buyerId', 'must be a user other than the seller');
   elsif p_buyer_id is not null and p_seats > 1 then
     perform api.refuse_field('buyerId', 'cannot be given for a group, which one buyer could never fill');
+  elsif p_seats is not null and 'WALLET' <> all (v_methods) then
+    perform api.refuse_field('paymentMethods', 'must include WALLET for a group');
   end if;
 
-  insert into orders.checkouts (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, expires_at)
-  values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats,
+  insert into orders.checkouts (
+    seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, expires_at)
+  values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats, v_methods,
     now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
   returning * into v_checkout;
   if v_seller_id <> identity.user_id() then

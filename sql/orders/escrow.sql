@@ -32,16 +32,19 @@ begin
   update orders.escrows set status = p_to where id = p_id and status = p_from returning * into v_escrow;
   if not found and exists (select from orders.escrows where id = p_id) then
     raise exception 'The escrow of order % is not %', p_id, p_from;
+  elsif exists (select from orders.misdirected(array[p_id])) then
+    perform api.refuse('ESCROW_UNDER_REVIEW');
   end if;
+  perform books.withdraw_findings(p_id::text, 'ORDER_OVERDUE', 'ORDER_STUCK');
   return v_escrow;
 end $$;
 
--- An admin's freeze on either party may be about this very sale, so the money stays where it is.
+-- An admin's freeze on either party may be about this very sale, so the money waits for an admin.
 create function orders.is_release_paused(p_order orders.orders) returns boolean
 language plpgsql stable set search_path = '' as $$
 begin
-  return p_order.payment_method = 'WALLET' and exists (
-    select from wallet.wallets where user_id in (p_order.buyer_id, p_order.seller_id) and deactivated_by = 'ADMIN');
+  return p_order.payment_method = 'WALLET'
+    and ('ADMIN' in (wallet.stopped_by(p_order.buyer_id), wallet.stopped_by(p_order.seller_id))) is true;
 end $$;
 
 create function orders.release(p_order orders.orders) returns void
@@ -49,9 +52,6 @@ language plpgsql security definer set search_path = '' as $$
 declare
   v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'RELEASED');
 begin
-  if orders.is_release_paused(p_order) then
-    perform api.refuse('RELEASE_PAUSED');
-  end if;
   if v_escrow.id is not null then
     perform ledger.post('escrow-settled', v_escrow.id, 'Sale (Escrow: ' || v_escrow.number || ')', array[
       ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_RELEASE'),
@@ -87,7 +87,7 @@ declare
   v_escrow orders.escrows := orders.move_escrow(p_order.id, 'RELEASED', 'RETURNED');
 begin
   if v_escrow.id is not null then
-    perform wallet.require_funds(p_seller, v_escrow.amount - v_escrow.fee);
+    perform orders.require_may_spend(p_seller, v_escrow.amount - v_escrow.fee);
     perform ledger.post('escrow-returned', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
       ledger.debit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE_REFUND'),
       ledger.debit(ledger.revenue(), v_escrow.fee, 'SALE_REFUND'),

@@ -1,4 +1,4 @@
--- A purchase needs no OTP, so this limit is what bounds the harm of a stolen sign-in.
+-- Neither a purchase nor a seller's refund needs an OTP, so this limit is what bounds the harm of a stolen sign-in.
 create function orders.require_may_spend(p_wallet wallet.wallets, p_amount numeric) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -6,9 +6,15 @@ declare
   v_used numeric;
 begin
   perform wallet.require_funds(p_wallet, p_amount);
-  select coalesce(sum(amount), 0) into v_used from orders.orders
-  where buyer_id = p_wallet.user_id and created_at > now() - interval '1 day'
-    and payment_method = 'WALLET' and status not in ('CANCELLED', 'REFUNDED');
+  select coalesce(sum(amount), 0) into v_used from (
+    select amount from orders.orders
+    where buyer_id = p_wallet.user_id and created_at > now() - interval '1 day'
+      and payment_method = 'WALLET' and status not in ('CANCELLED', 'REFUNDED')
+    union all
+    select -amount from ledger.entries
+    where account_id = p_wallet.account_id and sequence is not null and created_at > now() - interval '1 day'
+      and type = 'SALE_REFUND'
+  ) spent;
   if v_used + p_amount > v_limit then
     perform api.refuse('DAILY_LIMIT_EXCEEDED',
       jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));
@@ -23,7 +29,7 @@ declare
   v_is_last boolean := p_checkout.seats_taken + 1 = coalesce(p_checkout.seats, 1);
 begin
   update orders.checkouts set seats_taken = seats_taken + 1, status = case when v_is_last then 'PAID' else status end
-  where id = p_checkout.id and (select deactivated_by from wallet.wallets where user_id = p_checkout.seller_id) is null;
+  where id = p_checkout.id and wallet.stopped_by(p_checkout.seller_id) is null;
   if not found then
     perform api.refuse('SELLER_UNAVAILABLE');
   elsif not v_is_last then
@@ -37,7 +43,7 @@ begin
   return 'PLACED'::orders.status;
 end $$;
 
--- The same buyer paying again is given the same order.
+-- The same buyer paying again is given the same order, unless it has been undone since.
 create function orders.pay(p_checkout_id uuid, p_payment_method orders.payment_method) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -49,7 +55,9 @@ begin
   -- An untouched checkout for one buyer has no order to look for.
   if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
     select * into v_order from orders.orders where checkout_id = p_checkout_id and buyer_id = v_wallet.user_id;
-    if found then
+    if v_order.status in ('CANCELLED', 'REFUNDED') then
+      perform api.refuse('ORDER_ALREADY_ENDED', jsonb_build_object('status', lower(v_order.status::text)));
+    elsif found then
       return orders.to_json(v_order);
     end if;
   end if;
@@ -58,6 +66,11 @@ begin
     perform api.refuse('OWN_CHECKOUT');
   elsif v_checkout.seats is not null and p_payment_method <> 'WALLET' then
     perform api.refuse('GROUP_NEEDS_WALLET');
+  elsif p_payment_method <> all (v_checkout.payment_methods) then
+    perform api.refuse('PAYMENT_METHOD_NOT_ACCEPTED', jsonb_build_object('method', p_payment_method));
+  elsif v_checkout.created_by = v_wallet.user_id then
+    -- An admin who sets a seller's price may not be the one to pay it.
+    perform api.refuse('OWN_ACCOUNT');
   end if;
   perform orders.require_open(v_checkout);
   perform wallet.require_active(v_wallet);

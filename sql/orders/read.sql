@@ -42,7 +42,8 @@ end $$;
 
 -- Whatever orders the caller can see: a user's own, or all of them for staff.
 create function orders.list(
-  p_page bigint, p_size integer, p_role text default null, p_status orders.status default null
+  p_page bigint, p_size integer, p_role text default null, p_status orders.status default null,
+  p_cursor text default null
 ) returns jsonb
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -55,7 +56,8 @@ begin
         and (p_role is null or (p_role = 'BUYER' and buyer_id = v_me) or (p_role = 'SELLER' and seller_id = v_me)))
     select api.page(
       array(
-        select orders.to_json(o)
-        from (select o from matches order by created_at desc, id limit p_size offset p_page * p_size) page),
-      (select count(*) from matches), p_page, p_size));
+        select orders.to_json(o) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+          select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+          order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;

@@ -1,2 +1,3 @@
 select cron.schedule('hazina-expire-checkouts', '* * * * *', 'select orders.expire_checkouts()');
 select cron.schedule('hazina-end-overdue-orders', '* * * * *', 'select orders.end_overdue()');
+select cron.schedule('hazina-end-stranded-orders', '*/10 * * * *', 'select orders.end_stranded()');

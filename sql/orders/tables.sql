@@ -25,6 +25,8 @@ create table orders.checkouts (
   status text not null default 'OPEN' check (status in ('OPEN', 'PAID', 'CANCELLED', 'EXPIRED')),
   created_at timestamptz not null default now(),
   expires_at timestamptz not null,
+  -- Null unless the seller has limited them.
+  payment_methods orders.payment_method[],
   unique (created_by, idempotency_key)
 );
 
@@ -52,6 +54,7 @@ create table orders.orders (
 create index orders_by_buyer on orders.orders (buyer_id, created_at);
 create index orders_by_seller on orders.orders (seller_id, created_at);
 create index orders_due on orders.orders (due_at) where due_at is not null;
+create index orders_awaiting_group on orders.orders (checkout_id) where status = 'AWAITING_GROUP';
 create index orders_disputed on orders.orders (created_at) where status = 'DISPUTED';
 
 -- The money of an order that was paid from a wallet. It shares the order's id, and is guarded by its lock.
@@ -70,3 +73,13 @@ create table orders.escrows (
 create index escrows_held on orders.escrows (id) include (amount) where status = 'HELD';
 
 create sequence orders.escrow_numbers;
+
+create trigger terms_are_fixed before update of seller_id, buyer_id, items, amount, seats on orders.checkouts
+for each statement execute function audit.refuse_change();
+
+create trigger terms_are_fixed before update of id, checkout_id, buyer_id, seller_id, payment_method, amount
+on orders.orders
+for each statement execute function audit.refuse_change();
+
+create trigger terms_are_fixed before update of id, buyer_account, seller_account, amount, fee on orders.escrows
+for each statement execute function audit.refuse_change();

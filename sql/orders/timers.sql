@@ -33,6 +33,32 @@ begin
     select o from orders.orders o
     where due_at <= now() and not (status = 'SHIPPED' and orders.is_release_paused(o))
     order by due_at limit 500 for no key update skip locked));
+  perform orders.report_overdue();
+end $$;
+
+-- Orders that no timer will end: a release that is paused, and a dispute that nobody has decided.
+create function orders.report_overdue() returns void
+language sql set search_path = '' as $$
+  select books.report_condition('ORDER_OVERDUE', id::text, format('This order of %s %s.', api.shillings(amount), why))
+  from (
+    select id, amount, 'is due for release, but one of its parties is frozen, so an admin must resolve it'
+    from orders.orders o where due_at <= now() and status = 'SHIPPED' and orders.is_release_paused(o)
+    union all
+    select id, amount, 'has been in dispute for two weeks' from orders.orders
+    where status = 'DISPUTED' and payment_method = 'WALLET' and updated_at < now() - interval '14 days'
+  ) overdue (id, amount, why)
+  where not exists (select from books.findings f where kind = 'ORDER_OVERDUE' and subject_id = overdue.id::text and closed_at is null)
+    and exists (select from orders.orders where id = overdue.id and status in ('SHIPPED', 'DISPUTED') for share skip locked);
+$$;
+
+-- A group's orders have no timer of their own, so one whose refund failed when its checkout closed is found here.
+create function orders.end_stranded() returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform orders.end_all(array(
+    select o from orders.orders o
+    where status = 'AWAITING_GROUP' and (select status from orders.checkouts where id = o.checkout_id) <> 'OPEN'
+    limit 500 for no key update skip locked));
 end $$;
 
 create function orders.expire_checkouts() returns void

@@ -35,10 +35,14 @@ begin
   update orders.orders set status = p_to, due_at = orders.deadline(p_to), updated_at = now() where id = p_order.id;
 end $$;
 
+-- Shipping takes away the buyer's right to cancel, so a frozen seller may not.
 create function orders.ship(p_id uuid) returns jsonb
 language plpgsql set search_path = '' as $$
+declare
+  v_wallet wallet.wallets := wallet.lock_mine();
 begin
   perform orders.move(orders.lock(p_id, 'seller'), '{PLACED}', 'SHIPPED');
+  perform wallet.require_active(v_wallet);
   return orders.get(p_id);
 end $$;
 
@@ -48,9 +52,19 @@ declare
   v_order orders.orders := orders.lock(p_id, 'buyer');
 begin
   perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
+  if orders.is_release_paused(v_order) then
+    perform api.refuse('RELEASE_PAUSED');
+  end if;
   perform orders.release(v_order);
   return orders.get(p_id);
 end $$;
+
+-- `p_order` is the order as it stood before it ended. The caller has locked its checkout.
+create function orders.free_seat(p_order orders.orders) returns void
+language sql set search_path = '' as $$
+  update orders.checkouts set seats_taken = seats_taken - 1
+  where id = p_order.checkout_id and p_order.status = 'AWAITING_GROUP';
+$$;
 
 -- The buyer may cancel until the order ships, and the seller until it is released or disputed.
 create function orders.cancel(p_id uuid) returns jsonb
@@ -66,10 +80,7 @@ begin
       else '{AWAITING_GROUP, PLACED}'
     end::orders.status[],
     'CANCELLED');
-
-  if v_order.status = 'AWAITING_GROUP' then
-    update orders.checkouts set seats_taken = seats_taken - 1 where id = v_order.checkout_id;
-  end if;
+  perform orders.free_seat(v_order);
   perform orders.refund_escrow(v_order);
   return orders.get(p_id);
 end $$;
@@ -91,31 +102,5 @@ begin
   perform orders.move(v_order, '{COMPLETED}', 'REFUNDED');
   perform wallet.require_active(v_wallet);
   perform orders.return_sale(v_order, v_wallet);
-  return orders.get(p_id);
-end $$;
-
-create function orders.tell_parties(p_order orders.orders, p_decision text) returns void
-language sql security definer set search_path = '' as $$
-  select notices.enqueue(identity.verified_phone(party),
-    format('The dispute over an order of %s was decided for the %s.', api.shillings(p_order.amount), p_decision))
-  from unnest(array[p_order.buyer_id, p_order.seller_id]) party;
-$$;
-
-create function orders.resolve(p_id uuid, p_outcome text, p_note text) returns jsonb
-language plpgsql set search_path = '' as $$
-declare
-  v_order orders.orders;
-begin
-  perform identity.require_super_admin();
-  v_order := orders.lock(p_id, null);
-  if p_outcome = 'RELEASED' then
-    perform orders.move(v_order, '{DISPUTED}', 'COMPLETED');
-    perform orders.release(v_order);
-  else
-    perform orders.move(v_order, '{DISPUTED}', 'REFUNDED');
-    perform orders.refund_escrow(v_order);
-  end if;
-  perform orders.tell_parties(v_order, case p_outcome when 'RELEASED' then 'seller' else 'buyer' end);
-  perform audit.record('DISPUTE_RESOLVED', p_id::text, jsonb_build_object('outcome', p_outcome), p_note);
   return orders.get(p_id);
 end $$;

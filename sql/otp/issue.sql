@@ -39,12 +39,13 @@ begin
   return jsonb_build_object('token', v_token, 'sendTo', identity.require_verified_phone());
 end $$;
 
--- For a repeated request: the same token, with a fresh code only if the last one never left.
+-- For a repeated request: the same token, with a fresh code only if the last one never left or has expired.
 create function otp.repeat(p_token uuid, p_code jsonb) returns jsonb
 language plpgsql security definer set search_path = '' as $$
 begin
   perform from otp.codes
-  where token = p_token and user_id = identity.user_id() and status = 'OPEN' and resend_at <= clock_timestamp()
+  where token = p_token and user_id = identity.user_id() and status = 'OPEN'
+    and least(resend_at, expires_at) <= clock_timestamp()
   for update;
   if not found then
     return jsonb_build_object('token', p_token, 'sendTo', null);

@@ -4,7 +4,7 @@ language plpgsql stable set search_path = '' as $$
 declare
   v_method payment_methods.methods := payment_methods.find(p_id);
 begin
-  msisdn := substring(v_method.details ->> 'phoneNumber' from '^\+(255[0-9]{9})$');
+  msisdn := substring(v_method.details ->> 'phoneNumber' from '^\+(255[67][0-9]{8})$');
   channel := (case replace(v_method.details ->> 'mccMnc', '-', '_')
     when 'M_PESA' then 'MPESA'
     when 'AIRTEL_MONEY' then 'AIRTEL'

@@ -10,9 +10,12 @@ create table sandbox.orders (
   -- The phone that was sent a PIN prompt.
   prompted_phone text,
   payment_status text not null default 'PENDING',
-  -- What an order that is INPROGRESS becomes once it has been asked about.
+  -- What it becomes once it has been asked about.
   next_status text,
-  created_at timestamptz not null default now()
+  created_at timestamptz not null default now(),
+  -- Where the card page sends the payer afterwards.
+  redirect_url text,
+  cancel_url text
 );
 
 create index orders_by_prompted_phone on sandbox.orders (prompted_phone);

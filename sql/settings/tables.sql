@@ -61,6 +61,7 @@ select name, coalesce(to_jsonb(value), 'null'), 1, 31536000, value is null from 
   ('lookupTokenSeconds', 600),
   ('channelCoolingSeconds', 86400),
   ('channelAddWindowSeconds', null),
+  ('channelRecheckSeconds', 2592000),
   ('collectionExpirySeconds', 1800),
   ('collectionPollSeconds', 10),
   ('payoutPollSeconds', 180),

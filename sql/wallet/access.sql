@@ -9,11 +9,12 @@ create policy "Adjustments belong to whoever made them" on wallet.adjustments to
   using (actor_id = (select identity.user_id()));
 
 grant usage on schema wallet to hazina_user;
-grant select, update (deactivated_by, deactivation_reason, updated_at) on wallet.wallets to hazina_user;
+grant select, update (deactivated_by, deactivation_reason, deactivated_at, deactivated_from, updated_at)
+on wallet.wallets to hazina_user;
 grant select, insert on wallet.adjustments to hazina_user;
 grant execute on function
   wallet.open, wallet.lock_mine, wallet.require_active, wallet.require_funds, wallet.require_trusted_phone,
   wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
-  wallet.adjust, wallet.post_adjustment
+  wallet.stopped_by, wallet.adjust, wallet.post_adjustment
 to hazina_user;
 grant execute on function wallet.owners_of_phone, wallet.owner_json, wallet.search to hazina_staff;

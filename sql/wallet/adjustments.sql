@@ -39,6 +39,7 @@ begin
     end if;
   end if;
   v_wallet := wallet.lock(coalesce(p_wallet_id, (wallet.open(identity.user_id())).id));
+  perform identity.require_not_party(v_wallet.user_id) where v_is_settlement;
 
   insert into wallet.adjustments (direction, idempotency_key, fingerprint, wallet_id, amount, description)
   values (p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,

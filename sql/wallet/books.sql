@@ -14,3 +14,10 @@ create function wallet.request_ids(p_after uuid, p_limit integer) returns setof 
 language sql stable set search_path = '' as $$
   select id from wallet.adjustments where id > p_after order by id limit p_limit;
 $$;
+
+-- A finding may name a wallet itself, as well as an adjustment of it.
+create function wallet.parties(p_ids uuid[]) returns setof books.party
+language sql stable set search_path = '' as $$
+  select user_id from wallet.wallets
+  where id = any (p_ids || array(select wallet_id from wallet.adjustments where id = any (p_ids)));
+$$;

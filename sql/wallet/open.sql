@@ -60,15 +60,25 @@ begin
   end if;
 end $$;
 
--- `p_details` adds to what the refusal's message can name.
+-- Every debit of a wallet passes here. A balance that the ledger does not bear out buys nothing, whether or not the
+-- books have noticed yet. `p_details` adds to what the refusal's message can name.
 create function wallet.require_funds(p_wallet wallet.wallets, p_amount numeric, p_details jsonb default '{}')
 returns void
-language plpgsql set search_path = '' as $$
+language plpgsql security definer set search_path = '' as $$
 declare
   v_balance numeric;
+  v_is_sound boolean;
 begin
-  select balance into strict v_balance from ledger.accounts where id = p_wallet.account_id;
-  if v_balance < p_amount then
+  select balance,
+    owner_id = p_wallet.user_id
+    and balance = coalesce((select balance_after from ledger.entries where account_id = a.id and sequence = a.entry_count), 0)
+    and not exists (
+      select from books.findings where subject_id = p_wallet.id::text and kind like 'WALLET\_%' and closed_at is null)
+  into strict v_balance, v_is_sound from ledger.accounts a where id = p_wallet.account_id;
+
+  if not v_is_sound then
+    perform api.refuse('WALLET_UNDER_REVIEW');
+  elsif v_balance < p_amount then
     perform api.refuse('INSUFFICIENT_BALANCE',
       p_details || jsonb_build_object('needed', p_amount, 'shortfall', p_amount - v_balance));
   end if;

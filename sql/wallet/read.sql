@@ -5,7 +5,7 @@ language sql set search_path = '' as $$
     'accountId', p_wallet.user_id,
     'accountUserName', identity.user_name(p_wallet.user_id),
     'currentBalance', balance,
-    'isActive', p_wallet.deactivated_by is null,
+    'isActive', p_wallet.deactivated_by is null and not identity.has_ended(p_wallet.user_id),
     'createdAt', api.local_time(p_wallet.created_at),
     'updatedAt', api.local_time(greatest(p_wallet.updated_at, last_entry_at)))
   from ledger.accounts where id = p_wallet.account_id;

@@ -10,8 +10,9 @@ language sql stable set search_path = '' as $$
 $$;
 
 -- `p_q` is a phone, a wallet's or a user's id, a reference to one of its entries, or a payout's `supportRef`.
-create function wallet.search(p_page bigint, p_size integer, p_q text default null, p_phone text default null)
-returns jsonb
+create function wallet.search(
+  p_page bigint, p_size integer, p_q text default null, p_phone text default null, p_cursor text default null
+) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
   v_id uuid := ledger.subject_named(p_q);
@@ -26,7 +27,10 @@ begin
     select api.page(
       array(
         select wallet.to_json(w) || wallet.owner_json((w).user_id)
-          || jsonb_build_object('deactivatedBy', (w).deactivated_by, 'deactivationReason', (w).deactivation_reason)
-        from (select w from matches order by account_id desc limit p_size offset p_page * p_size) page),
-      (select count(*) from matches), p_page, p_size));
+          || jsonb_build_object(
+            'deactivatedBy', (w).deactivated_by, 'deactivationReason', (w).deactivation_reason, 'cursor', account_id)
+        from (
+          select * from matches where account_id < api.cursor_number(p_cursor)
+          order by account_id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;

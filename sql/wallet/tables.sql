@@ -12,7 +12,10 @@ create table wallet.wallets (
   phone text,
   phone_changed_at timestamptz,
   created_at timestamptz not null default now(),
-  updated_at timestamptz not null default now()
+  updated_at timestamptz not null default now(),
+  -- When the owner deactivated it, and from which sign-in. See deactivation.sql.
+  deactivated_at timestamptz,
+  deactivated_from uuid
 );
 
 create index wallets_by_phone on wallet.wallets (phone);
@@ -30,3 +33,9 @@ create table wallet.adjustments (
   created_at timestamptz not null default now(),
   unique (actor_id, direction, idempotency_key)
 );
+
+create trigger terms_are_fixed before update of id, user_id, account_id on wallet.wallets
+for each statement execute function audit.refuse_change();
+
+create trigger append_only before update or delete or truncate on wallet.adjustments
+for each statement execute function audit.refuse_rewrite();

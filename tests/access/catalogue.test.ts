@@ -24,12 +24,15 @@ const PRIVILEGED = {
   hazina_user: [
     "disbursement.debit",
     "identity.contact",
+    "identity.has_ended",
     "identity.has_role",
     "identity.require_live_session",
+    "identity.signed_in_at",
     "identity.user_name",
     "identity.verified_phone",
     "orders.close_checkouts",
     "orders.hold",
+    "orders.is_cash_on_delivery",
     "orders.refund_escrow",
     "orders.release",
     "orders.return_sale",
@@ -42,8 +45,15 @@ const PRIVILEGED = {
     "settings.value",
     "wallet.open",
     "wallet.post_adjustment",
+    "wallet.require_funds",
+    "wallet.stopped_by",
   ],
-  hazina_staff: ["collection.resolve", "disbursement.resolve", "orders.tell_parties"],
+  hazina_staff: [
+    "books.require_no_interest",
+    "collection.resolve",
+    "disbursement.resolve",
+    "orders.tell_parties",
+  ],
 };
 
 /** Every table that a request can write to at all. */

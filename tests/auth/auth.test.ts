@@ -80,3 +80,8 @@ Deno.test("the SMS hook sends only what Auth has signed, and lately", async () =
   assert.equal(await call(hookSecret, new Date(), "v1,b2xk, "), 200);
   assert.match((await app.handset(phone)).messages[0].text, /^Your code is 123456\./);
 });
+
+Deno.test("an account that already has a miswritten number can still sign in, since it may hold money", async () => {
+  const { phone } = await app.user({ phone: "2550754000222" });
+  assert.ifError((await app.supabase().auth.signInWithOtp({ phone })).error);
+});

@@ -10,7 +10,7 @@ const list = async (user) => ok(await user.get("/disbursement/channels"), "Chann
 
 Deno.test("look up, add and confirm make a first channel that is primary and usable", async () => {
   const user = await app.user();
-  const account = { channelType: "AIRTEL", destination: "255712345678", bankCode: null };
+  const account = { channelType: "AIRTEL", destination: "255782345678", bankCode: null };
   const shown = {
     channelType: "AIRTEL",
     destinationDisplay: "2557****678",

@@ -104,7 +104,7 @@ Deno.test("no prompt is sent for an order that Selcom may not have made", async 
   refused(
     await (await app.user()).startTopUp(),
     400,
-    "Payment initiation failed: Selcom gave no readable answer (HTTP 502)",
+    "Payment initiation failed: Top-ups are not available at the moment. Please try again later.",
   );
   assert.deepEqual(app.gateway.sentTo("/wallet-payment"), []);
 });

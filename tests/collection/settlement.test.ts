@@ -70,7 +70,7 @@ Deno.test("without a webhook, the app's poll finds the payment, and so does the 
   ];
   assert.equal(await polled.user.balance(), 0);
   assert.equal((await polled.user.topUpStatus(polled.topUp)).status, "COMPLETED");
-  has(await app.checkTopUp(checked.topUp), { status: "COMPLETED", next_check_at: null });
+  has(await app.checkTopUp(checked.topUp), { status: "COMPLETED" });
   assert.equal(await checked.user.balance(), 50_000);
 });
 
@@ -98,7 +98,7 @@ Deno.test("a payment in progress ends either way", async () => {
 
 Deno.test("every spelling of a cancellation fails the request, and nothing unclear does", async () => {
   const answers = [
-    ...["CANCELLED", "USERCANCELLED", "USERCANCELED", "CANCEL", "REJECTED"].map((
+    ...["CANCELLED", "USERCANCELLED", "USERCANCELED", "CANCEL", "REJECTED", "FAILED"].map((
       status,
     ) => [orderIs(status, "50000"), "FAILED"]),
     ...[

@@ -53,13 +53,17 @@ Deno.test("a withdrawal debits the amount with its fees, and sends the amount al
 });
 
 Deno.test("each kind of channel is paid, and asked about, through its own product", async () => {
-  const wallet = (channelType, utilitycode) => [{ channelType }, "walletcashin", { utilitycode }];
+  const wallet = (
+    channelType,
+    utilitycode,
+    prefix,
+  ) => [{ channelType, destination: `255${prefix}4999003` }, "walletcashin", { utilitycode }];
   for (
     const [channel, product, fields] of [
-      wallet("MPESA", "VMCASHIN"),
-      wallet("AIRTEL", "AMCASHIN"),
-      wallet("TIGOPESA", "TPCASHIN"),
-      wallet("HALOPESA", "HPCASHIN"),
+      wallet("MPESA", "VMCASHIN", 75),
+      wallet("AIRTEL", "AMCASHIN", 78),
+      wallet("TIGOPESA", "TPCASHIN", 71),
+      wallet("HALOPESA", "HPCASHIN", 62),
       [{ channelType: "SELCOM_PESA" }, "selcompesa", { utilityref: NUMBERS.slowSuccess }],
       [{ channelType: "BANK", bankCode: "CRDB", destination: "0012345999003" }, "qwiksend", {
         recipientFiCode: "CRDBBANK",

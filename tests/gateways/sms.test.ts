@@ -1,5 +1,6 @@
 import { loadConfig } from "../../functions/_shared/config.ts";
 import { createSms } from "../../functions/_shared/sms.ts";
+import { claimPort } from "../../supabase/local/ports.ts";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { newPhone, NUMBERS } from "../support/user.ts";
@@ -30,20 +31,28 @@ Deno.test("each provider is sent its own wire format", async () => {
   assert.equal((await app.handset(phone)).messages.length, 2);
 });
 
+const refusal = (reason) => ({ reason, mayHaveGone: false });
+const unclear = (reason) => ({ reason, mayHaveGone: true });
+
 Deno.test("a refusal inside a 200 is a failure", async () => {
-  assert.equal(await client("beem").send(NUMBERS.noSms, "Habari"), "code 106");
-  assert.equal(await client("nextsms").send(NUMBERS.noSms, "Habari"), "REJECTED_ROUTE_NOT_AVAILABLE");
+  assert.deepEqual(await client("beem").send(NUMBERS.noSms, "Habari"), refusal("code 101"));
+  assert.deepEqual(await client("nextsms").send(NUMBERS.noSms, "Habari"), refusal("REJECTED_DESTINATION"));
   app.gateway.on("/sms/", () => Response.json({ code: 100, valid: 0, invalid: 1 }));
   assert.notEqual(await client("beem").send(newPhone(), "Habari"), null);
 });
 
-Deno.test("wrong credentials, an HTML page and silence are failures", async () => {
-  for (const provider of ["beem", "nextsms"]) {
+Deno.test("wrong credentials and no connection are refusals, and after an HTML page or silence it may have gone", async () => {
+  for (const [provider, code] of [["beem", "code 120"], ["nextsms", "HTTP 401"]]) {
+    const send = (config) => client(provider, config).send(newPhone(), "Habari");
     app.gateway.restore();
-    assert.equal(await client(provider, { SMS_API_SECRET: "wrong" }).send(newPhone(), "Habari"), "HTTP 401");
+    assert.deepEqual(await send({ SMS_API_SECRET: "wrong" }), refusal(code));
+    assert.deepEqual(
+      await send({ SMS_BASE_URL: `http://127.0.0.1:${claimPort(0)}` }),
+      refusal("connection failed"),
+    );
     app.gateway.on("/sms/", htmlPage(200));
-    assert.equal(await client(provider).send(newPhone(), "Habari"), "unreadable reply");
+    assert.deepEqual(await send(), unclear("unreadable reply"));
     app.gateway.on("/sms/", silence);
-    assert.equal(await client(provider, { SMS_TIMEOUT_MS: 100 }).send(newPhone(), "Habari"), "timed out");
+    assert.deepEqual(await send({ SMS_TIMEOUT_MS: 100 }), unclear("timed out"));
   }
 });

@@ -24,6 +24,7 @@ Deno.test("a row and its page have the published shape", async () => {
     numberOfElements: 1,
     first: true,
     empty: false,
+    nextCursor: null,
   });
   assert.deepEqual(row, {
     type: "WALLET_TOPUP",

@@ -22,16 +22,24 @@ async function textsTo(phone) {
 Deno.test("a payment debits the fees too, goes to any wallet, and its recipient is told", async () => {
   const [merchant, msisdn] = [await registerMerchant(app), newPhone()];
   const { status, body } = await pay(merchant, { msisdn });
-  const { reference } = body.response;
+  const { reference, gatewayReference } = body.response;
+  assert.match(gatewayReference, /^\d{10}$/);
   assert.deepEqual([status, body], [200, {
     message: "Payment created successfully",
-    response: { status: true, reference, message: "Disbursement accepted", state: "completed" },
+    response: {
+      status: true,
+      reference,
+      message: "Disbursement accepted",
+      state: "completed",
+      gatewayReference,
+    },
   }]);
   has(app.gateway.sentTo("/process")[0], { utilitycode: "CASHIN", utilityref: msisdn, amount: 10_000 });
   assert.deepEqual(await textsTo(msisdn), [`You have received 10,000 TZS from Duka Bora. Ref ${reference}`]);
 
   has((await paymentsOf(merchant))[0], {
     reference,
+    gatewayReference,
     msisdn,
     name: "Recipient Name",
     provider: "MPESA",

@@ -290,3 +290,16 @@ Deno.test("no card number, PIN or account number is in the database or in any lo
   );
   assert.equal(new TextDecoder().decode(plaintext), secrets[2]);
 });
+
+Deno.test("a saved landline starts no top-up", async () => {
+  const user = await app.user();
+  const methodDetails = { phoneNumber: "+255222123456", mccMnc: "M_PESA" };
+  const { paymentMethodId } = ok(
+    await user.post("/payment-methods", { paymentMethodType: "MNO_PAYMENT", methodDetails }),
+  );
+  refused(
+    await user.startTopUp({ paymentMethodId, channel: null, msisdn: null }),
+    400,
+    /mobile-money method/,
+  );
+});

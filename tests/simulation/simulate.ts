@@ -147,7 +147,7 @@ async function audit(world) {
   );
   assert.deepEqual(new Set(reversals), world.expectedFindings);
   const fromTheGateway =
-    /^(TOP_UP_NO_LONGER_PAID|TOP_UP_AMOUNT_DIFFERS|SELCOM_REFUSES_US|RECONCILIATION_FAILED)$/;
+    /^(TOP_UP_NO_LONGER_PAID|TOP_UP_AMOUNT_DIFFERS|SELCOM_REFUSES_US|SMS_REFUSED|NOTICE_UNDELIVERED|RECONCILIATION_FAILED)$/;
   assert.deepEqual(findings.filter(({ kind }) => !fromTheGateway.test(kind)), []);
   return {
     topUps: world.paidOrders.size,

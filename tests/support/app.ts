@@ -76,8 +76,7 @@ export class App {
         ...attributes,
       });
     assert.ifError(created.error);
-    const { data } = await this.supabase().auth.signInWithPassword({ email, password: PASSWORD });
-    return new User(this, { id: data.user.id, phone, email, token: data.session.access_token });
+    return await this.signInAgain({ id: created.data.user.id, phone, email });
   }
 
   admin(role = "SUPER_ADMIN") {
@@ -159,6 +158,24 @@ export class App {
   async findings(subjectId) {
     return (await this.sql`select kind from books.findings where subject_id = ${subjectId} order by kind`)
       .map(({ kind }) => kind);
+  }
+
+  /** The open findings about one thing, as staff read them. */
+  async openFindings(subjectId) {
+    this.reader ??= await this.admin("STAFF_ADMIN");
+    return ok(await this.reader.get("/admin/books")).findings.filter((found) =>
+      found.subjectId === subjectId
+    );
+  }
+
+  async openKinds(subjectId) {
+    return (await this.openFindings(subjectId)).map(({ kind }) => kind).sort();
+  }
+
+  /** The same user, signed in once more. */
+  async signInAgain({ id, phone, email }) {
+    const { data } = await this.supabase().auth.signInWithPassword({ email, password: PASSWORD });
+    return new User(this, { id, phone, email, token: data.session.access_token });
   }
 
   async systemBalances() {

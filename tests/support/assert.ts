@@ -16,6 +16,10 @@ export function refused(reply, status, message) {
   else assert.equal(reply.body.message, message);
 }
 
+export function refusedAs(reply, status, code) {
+  assert.deepEqual([reply.status, reply.body.code], [status, code], reply.text);
+}
+
 /** A 422 that names exactly this field. */
 export function invalid(reply, field, problem = /./) {
   refused(reply, 422, "Validation failed");

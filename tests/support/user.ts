@@ -19,6 +19,9 @@ export const NUMBERS = {
   wrongAmount: "255754999008",
   unknownAccount: "255754999009",
   noSms: "255754999010",
+  reversal: "255754999011",
+  ourFault: "255754999012",
+  failed: "255754999013",
 };
 
 export const newKey = () => crypto.randomUUID();

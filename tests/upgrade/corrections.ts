@@ -1,14 +1,33 @@
 /**
  * The only reads that an upgrade may change: those that a release got wrong. `correct` edits the body that the
- * release gave into the one that is right. `lastWrongIn` is the format of the last release with the fault.
- *
- *     {
- *       why: "A refunded withdrawal showed the time of its refund as a completion",
- *       lastWrongIn: 1,
- *       path: /^\/disbursement\/status\//,
- *       correct({ data }) {
- *         if (data.status === "REFUNDED") data.completedAt = null;
- *       },
- *     }
+ * release gave into the one that is right, and is also given every other read. `lastWrongIn` is the format of the
+ * last release with the fault.
  */
-export const CORRECTIONS = [];
+export const CORRECTIONS = [
+  {
+    why: "A checkout that was taken for cash on delivery showed as paid",
+    lastWrongIn: 1,
+    path: /^\/checkouts\//,
+    correct({ data }, reads) {
+      const isItsOrder = ({ body }) => body.data?.checkoutId === data.checkoutId && body.data.orderId;
+      if (reads.find(isItsOrder)?.body.data.paymentMethod === "CASH_ON_DELIVERY") data.status = "ORDERED";
+    },
+  },
+  {
+    why: "A payment method with nothing to verify was pending for ever",
+    lastWrongIn: 1,
+    path: /my-payment-methods$/,
+    correct({ data }) {
+      for (const { paymentMethodType, details } of data.paymentMethods) {
+        const hasNoHolder = /^(CRYPTO|MOBILE_PAYMENT|WALLET|GIFT_CARD|CASH)/.test(paymentMethodType);
+        if (hasNoHolder && details.status === "Pending") details.status = "Active";
+      }
+    },
+  },
+];
+
+/** Refusals that were wrong to give, as the guard on routes reports their going. */
+export const RETIRED_REFUSALS = [
+  // An admin's ruling is what a paused release waits for.
+  "POST /api/v1/admin/orders/{orderId}/resolve: 400 refusal RELEASE_PAUSED was removed",
+];

@@ -112,7 +112,8 @@ async function upgradeDatabaseFirst(left) {
   await using api = await startReleasedApi(left.root, app.stack.env);
   app.stack.routes.api = api.handler;
 
-  for (const read of left.reads) {
+  // The release may not know the value that corrects one of its reads.
+  for (const read of left.reads.filter(({ correctedBecause }) => !correctedBecause)) {
     const { status, body } = await perform(read);
     assert.equal(status, 200, `${read.path} gives ${status}: ${body.message} (${read.story})`);
   }

@@ -74,10 +74,14 @@ export function corrected(recorded, { format }, corrections = CORRECTIONS) {
   const expected = recorded.map((read) => ({ ...read, body: structuredClone(read.body) }));
   for (const { lastWrongIn, path, correct, why } of corrections) {
     if (format > lastWrongIn) continue;
-    const bodies = expected.filter((read) => path.test(read.path)).map(({ body }) => body);
-    const before = structuredClone(bodies);
-    for (const body of bodies) correct(body);
-    assert(format < lastWrongIn || !isDeepStrictEqual(bodies, before), `This corrects nothing: ${why}`);
+    const reads = expected.filter((read) => path.test(read.path));
+    for (const read of reads) {
+      const before = structuredClone(read.body);
+      correct(read.body, recorded);
+      if (!isDeepStrictEqual(read.body, before)) read.correctedBecause = why;
+    }
+    const didCorrect = reads.some(({ correctedBecause }) => correctedBecause === why);
+    assert(format < lastWrongIn || didCorrect, `This corrects nothing: ${why}`);
   }
   return expected;
 }

@@ -2,6 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { assert } from "../support/assert.ts";
 import { ROOT, succeed } from "../support/process.ts";
+import { RETIRED_REFUSALS } from "./corrections.ts";
 import { denoOf, nameOf, releases, temporaryFolder, unpack } from "./release.ts";
 import { clientExports } from "./surface/client.ts";
 import { routeBreaks } from "./surface/routes.ts";
@@ -38,7 +39,8 @@ for (const release of releases) {
     const now = await describe(ROOT, `${folder.path}/now.json`);
 
     await t.step("every route takes what it took, and gives what it gave", () => {
-      assertNone("These would break a caller:", routeBreaks(was.document, now.document));
+      const breaks = routeBreaks(was.document, now.document);
+      assertNone("These would break a caller:", breaks.filter((line) => !RETIRED_REFUSALS.includes(line)));
     });
     for (const [kind, list] of Object.entries(LISTS)) {
       await t.step(`no ${kind} is gone`, async () => {

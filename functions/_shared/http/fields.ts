@@ -64,13 +64,17 @@ export const IdempotencyKey = z.union(
     example: "b7c1e0a4-1741234567",
   });
 
-export const Amount = z.union([z.number(), z.string()], "must be a number").transform((typed, context) => {
-  const refuse = (message: string) => (context.addIssue({ code: "custom", message }), z.NEVER);
-  const read = readAmount(typed);
-  if ("problem" in read) return refuse(read.problem);
-  if (!/[1-9]/.test(read.amount)) return refuse(NOT_POSITIVE);
-  return read.amount.split(".")[0].length > 13 ? refuse("is too large") : read.amount;
-}).meta({ description: 'TZS, as a number or as text such as "50,000".', example: 50000 });
+/** For where the database has a minimum, and words of its own for what is below it. */
+export const AmountOrZero = z.union([z.number(), z.string()], "must be a number").transform(
+  (typed, context) => {
+    const refuse = (message: string) => (context.addIssue({ code: "custom", message }), z.NEVER);
+    const read = readAmount(typed);
+    if ("problem" in read) return refuse(read.problem);
+    return read.amount.split(".")[0].length > 13 ? refuse("is too large") : read.amount;
+  },
+).meta({ description: 'TZS, as a number or as text such as "50,000".', example: 50000 });
+
+export const Amount = AmountOrZero.refine((amount) => /[1-9]/.test(amount), NOT_POSITIVE);
 
 /** Selcom moves no cents. */
 export const WholeAmount = Amount.refine((amount) => !/\.\d*[1-9]/.test(amount), "must be whole shillings");

@@ -17,10 +17,24 @@ export function wholeNumber(lowest: number, fallback: number) {
   );
 }
 
+export const Cursor = z.preprocess(
+  (value) => value === "" || value === null ? undefined : value,
+  z.string("must be text").regex(
+    /^\d{1,17}(\.[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})?$/,
+    "must be a list's nextCursor",
+  )
+    .optional(),
+).meta({
+  description: "The last page's nextCursor. It takes the place of page, and no row repeats or is missed",
+});
+
+export const NextCursor = z.string().nullable().meta({ description: "Null on the last page" });
+
 export const PageQuery = z.object({
   page: wholeNumber(0, 0).meta({ description: "Counted from 0" }),
   size: wholeNumber(1, 20).transform((size) => Math.min(size, MAX_PAGE_SIZE))
     .meta({ description: `More than ${MAX_PAGE_SIZE} gives ${MAX_PAGE_SIZE}` }),
+  cursor: Cursor,
 });
 
 export const SearchQuery = PageQuery.extend({
@@ -58,5 +72,6 @@ export function pageOf<Row extends z.ZodType>(row: Row) {
     numberOfElements: z.number(),
     first: z.boolean(),
     empty: z.boolean(),
+    nextCursor: NextCursor,
   });
 }

@@ -53,6 +53,10 @@ export const signedInRefusals: Refusals = {
   RATE_LIMITED: [429, "Rate limit exceeded. Please try again later."],
 };
 
+export const ownAccount: Refusals = {
+  OWN_ACCOUNT: [403, "You have a part in this, so another admin must decide it."],
+};
+
 export const keyReused: Refusals = {
   IDEMPOTENCY_KEY_REUSED: [400, "This idempotency key was already used for a different request."],
 };

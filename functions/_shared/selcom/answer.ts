@@ -19,6 +19,7 @@ export interface Answer extends z.output<typeof Envelope> {
   httpStatus: number;
 }
 
+export const WRONG_NUMBER_OR_NETWORK = "010";
 const NOT_FAILURES = ["000", "111", "927", "999", "001", "002", "003"];
 
 export function readAnswer({ status, json, summary }: Reply): Answer {
@@ -60,6 +61,21 @@ export function shutsUsOut(answer: Answer): boolean {
   return denied && saysFailed(answer) && !upstreamWasSilent(answer);
 }
 
+/** A payout's refusal only: to a prompt, the same words are about the customer's own balance. */
+export function floatIsShort(answer: Answer): boolean {
+  return saysFailed(answer) && (answer.resultcode === "990" || /insufficient|float/i.test(answer.message));
+}
+
+/** Nothing that the customer did or could do. They are given words of our own, and staff a finding. */
+export function isOurFault(answer: Answer): boolean {
+  return shutsUsOut(answer) || turnedAway(answer);
+}
+
+/** Selcom's words with its code, for staff. */
+export function quote({ message, resultcode }: Answer): string {
+  return resultcode ? `${message} (code ${resultcode})` : message;
+}
+
 /** Enough to give up on a prompt or a lookup. It is not enough to refund a payout: see `payoutOutcome`. */
 export function refused(answer: Answer): boolean {
   return saysFailed(answer) && answer.httpStatus < 500 && !upstreamWasSilent(answer);
@@ -74,6 +90,7 @@ type PayoutOutcome = "PAID" | "FAILED" | "UNKNOWN";
  */
 export function payoutOutcome(answer: Answer, call: "send" | "query"): PayoutOutcome {
   if (succeeded(answer)) return /PROGRESS|PENDING|AMBIG/.test(answer.result) ? "UNKNOWN" : "PAID";
+  if (call === "query" && shutsUsOut(answer)) return "UNKNOWN";
   const payoutFailed = refused(answer) && answer.httpStatus === 200 &&
     !/^0*[45]\d\d$/.test(answer.resultcode);
   return payoutFailed || (call === "send" && turnedAway(answer)) ? "FAILED" : "UNKNOWN";

@@ -1,6 +1,7 @@
+import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { parseAmount } from "../money.ts";
-import { type Answer, refused, succeeded } from "./answer.ts";
+import { type Answer, isOurFault, quote, refused, SafeText, succeeded } from "./answer.ts";
 import { type Selcom, throwawayId } from "./client.ts";
 import type { Fields } from "./signing.ts";
 
@@ -19,7 +20,15 @@ export const Order = z.object({
 });
 type Order = z.output<typeof Order>;
 
-export interface BillingAddress {
+export interface CardOptions {
+  billingAddress?: BillingAddress;
+  /** Where the payment page sends the payer afterwards. */
+  redirectUrl?: string;
+  cancelUrl?: string;
+}
+
+interface BillingAddress {
+  name?: string;
   street?: string;
   city?: string;
   state?: string;
@@ -30,35 +39,50 @@ export interface BillingAddress {
 
 export interface Placement {
   paymentUrl?: string;
+  /** For the customer. */
   failure?: string;
+  /** Selcom's own words, for staff. */
+  answer?: string;
+}
+
+function failedOnOurSide(answer: string): Placement {
+  return { failure: "Top-ups are not available at the moment. Please try again later.", answer };
 }
 
 /** Neither an accepted prompt nor a payment page is a payment. Only `checkOrder` can tell of one. */
-export function placeOrder(selcom: Selcom, order: Order, billing?: BillingAddress): Promise<Placement> {
-  return order.msisdn === null ? placeCardOrder(selcom, order, billing) : prompt(selcom, order, order.msisdn);
+export function placeOrder(selcom: Selcom, order: Order, card: CardOptions): Promise<Placement> {
+  return order.msisdn === null ? placeCardOrder(selcom, order, card) : prompt(selcom, order, order.msisdn);
+}
+
+/** Only a refusal that is about the customer's own number or payment is passed on in Selcom's words. */
+function readRefusal(answer: Answer): Placement {
+  return refused(answer) && !isOurFault(answer)
+    ? { failure: answer.message, answer: quote(answer) }
+    : failedOnOurSide(quote(answer));
 }
 
 async function prompt(selcom: Selcom, order: Order, msisdn: string): Promise<Placement> {
   const created = await selcom.post("/checkout/create-order-minimal", orderFields(selcom, order));
-  if (!succeeded(created)) return { failure: created.message };
+  if (!succeeded(created)) return readRefusal(created);
 
   const path = order.channel === "SELCOM_PESA" ? "/checkout/selcompesa-payment" : "/checkout/wallet-payment";
   const pushed = await selcom.post(path, { transid: throwawayId(), order_id: order.orderId, msisdn });
   // After anything but a refusal, the prompt may be on the phone.
-  return refused(pushed) ? { failure: pushed.message } : {};
+  return refused(pushed) ? readRefusal(pushed) : {};
 }
 
-async function placeCardOrder(
-  selcom: Selcom,
-  order: Order,
-  billing: BillingAddress = {},
-): Promise<Placement> {
+async function placeCardOrder(selcom: Selcom, order: Order, card: CardOptions): Promise<Placement> {
   const { BILLING_STREET, BILLING_CITY, BILLING_POSTAL_CODE } = selcom.config;
-  const [firstName, ...otherNames] = order.buyer.name.split(/\s+/);
+  const { billingAddress: billing = {}, redirectUrl, cancelUrl = redirectUrl } = card;
+  const name = billing.name || buyerName(order);
+  const [firstName, ...otherNames] = name.split(/\s+/);
   const fields = orderFields(selcom, order);
 
   const created = await selcom.post("/checkout/create-order", {
     ...fields,
+    ...redirectUrl && { "redirect_url": base64(redirectUrl) },
+    ...cancelUrl && { "cancel_url": base64(cancelUrl) },
+    "buyer_name": name,
     "buyer_userid": order.buyer.id,
     "payment_methods": "CARD",
     "billing.firstname": firstName,
@@ -70,9 +94,18 @@ async function placeCardOrder(
     "billing.country": billing.country ?? "TZ",
     "billing.phone": fields.buyer_phone,
   });
-  if (!succeeded(created)) return { failure: created.message };
+  if (!succeeded(created)) return readRefusal(created);
   const paymentUrl = readPaymentUrl(created);
-  return paymentUrl ? { paymentUrl } : { failure: "Selcom gave no payment page" };
+  return paymentUrl ? { paymentUrl } : failedOnOurSide("Selcom gave no payment page");
+}
+
+/** A user who has given no name is shown as a masked phone, which is no name to give a card's issuer. */
+function buyerName({ buyer }: Order): string {
+  return buyer.name.includes("****") ? "Wallet Customer" : buyer.name;
+}
+
+function base64(url: string): string {
+  return Buffer.from(url).toString("base64");
 }
 
 function orderFields({ config }: Selcom, order: Order): Fields {
@@ -80,11 +113,11 @@ function orderFields({ config }: Selcom, order: Order): Fields {
     vendor: config.SELCOM_VENDOR,
     order_id: order.orderId,
     buyer_email: order.buyer.email ?? `${order.buyer.id}@example.com`,
-    buyer_name: order.buyer.name,
+    buyer_name: buyerName(order),
     buyer_phone: order.msisdn ?? order.buyer.phone ?? config.BILLING_PHONE,
     amount: order.amount,
     currency: "TZS",
-    webhook: btoa(`${config.PUBLIC_URL}/api/selcom/webhook`),
+    webhook: base64(`${config.PUBLIC_URL}/api/selcom/webhook`),
     no_of_items: 1,
     expiry: order.expiryMinutes,
   };
@@ -103,29 +136,38 @@ function readPaymentUrl(answer: Answer): string | undefined {
 
 export const OrderStatus = z.object({
   order_id: z.string().optional(),
-  payment_status: z.string().trim().toUpperCase(),
+  payment_status: SafeText.transform((status) => status.toUpperCase()),
   amount: z.union([z.string(), z.number()]).transform(parseAmount).catch(null),
 });
 
 export interface OrderCheck {
-  /** OPEN is an order that is not paid yet, or that Selcom does not have. UNKNOWN is no usable answer. */
-  outcome: "PAID" | "NOT_PAID" | "OPEN" | "UNKNOWN";
+  /**
+   * OPEN is an order that is not paid yet, or that Selcom does not have. UNCLEAR is a status that we do not know,
+   * and UNKNOWN is no usable answer.
+   */
+  outcome: "PAID" | "NOT_PAID" | "OPEN" | "UNCLEAR" | "UNKNOWN";
   paidAmount?: string | null;
   reason?: string;
 }
+
+const ENDINGS: [status: RegExp, reason: string][] = [
+  [/^REJECTED$/, "The payment was rejected."],
+  [/^(USER)?CANCEL(L?ED)?$/, "The payment was cancelled."],
+  [/^(FAIL(ED|URE)?|DECLINED|EXPIRED)$/, "The payment failed."],
+];
 
 export async function checkOrder(selcom: Selcom, orderId: string, timeoutMs?: number): Promise<OrderCheck> {
   const answer = await selcom.get("/checkout/order-status", { order_id: orderId }, timeoutMs);
   // The envelope's success means only that the lookup worked.
   const order = succeeded(answer) ? OrderStatus.safeParse(answer.data[0]).data : undefined;
   if (answer.httpStatus === 200 && answer.resultcode === "404") return { outcome: "OPEN" };
-  if (!order || (order.order_id ?? orderId) !== orderId) return { outcome: "UNKNOWN" };
+  if (!order || (order.order_id ?? orderId) !== orderId) return { outcome: "UNKNOWN", reason: quote(answer) };
 
   const status = order.payment_status;
   if (status === "COMPLETED") return { outcome: "PAID", paidAmount: order.amount };
-  if (status === "REJECTED") return { outcome: "NOT_PAID", reason: "The payment was rejected." };
-  if (/^(USER)?CANCEL(L?ED)?$/.test(status)) {
-    return { outcome: "NOT_PAID", reason: "The payment was cancelled." };
-  }
-  return { outcome: "OPEN" };
+  if (/^(PENDING|IN_?PROGRESS)$/.test(status)) return { outcome: "OPEN" };
+  const reason = ENDINGS.find(([ending]) => ending.test(status))?.[1];
+  return reason
+    ? { outcome: "NOT_PAID", reason }
+    : { outcome: "UNCLEAR", reason: `Selcom calls it ${status}.` };
 }

@@ -1,8 +1,9 @@
 import type { Config } from "../config.ts";
 import type { Log } from "../log.ts";
 import { createCaller } from "../outbound.ts";
+import type { Report } from "../report.ts";
 import { localTime } from "../time.ts";
-import { type Answer, readAnswer } from "./answer.ts";
+import { type Answer, isOurFault, quote, readAnswer } from "./answer.ts";
 import { type Fields, signedHeaders } from "./signing.ts";
 
 /** Signed calls to Selcom. They never throw: silence is an answer too. */
@@ -12,7 +13,12 @@ export interface Selcom {
   post(path: string, fields: Fields): Promise<Answer>;
 }
 
-export function createSelcom(config: Config, log: Log, call = createCaller(config.SELCOM_PROXY_URL)): Selcom {
+export function createSelcom(
+  config: Config,
+  log: Log,
+  call = createCaller(config.SELCOM_PROXY_URL),
+  report?: Report,
+): Selcom {
   const credentials = { apiKey: config.SELCOM_API_KEY, apiSecret: config.SELCOM_API_SECRET };
 
   async function ask(
@@ -39,6 +45,10 @@ export function createSelcom(config: Config, log: Log, call = createCaller(confi
       error: reply.error,
       ms: Math.round(performance.now() - started),
     });
+    if (isOurFault(answer)) {
+      const subject = path.replace(/^\/(checkout\/)?|\/$/g, "");
+      await report?.("SELCOM_REFUSES_US", subject, `Selcom refuses our call to ${subject}: ${quote(answer)}`);
+    }
     return answer;
   }
 

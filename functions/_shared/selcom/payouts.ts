@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { type Answer, refused, SafeText, succeeded } from "./answer.ts";
+import { type Answer, isOurFault, refused, SafeText, succeeded, WRONG_NUMBER_OR_NETWORK } from "./answer.ts";
 import { type Selcom, throwawayId } from "./client.ts";
 
 export const CHANNEL_TYPES = ["MPESA", "AIRTEL", "TIGOPESA", "HALOPESA", "SELCOM_PESA", "BANK"] as const;
 
 /** A null `channelType` is whichever wallet the number belongs to today. `bank` is Selcom's code. */
-const Account = z.object({
+export const Account = z.object({
   channelType: z.enum(CHANNEL_TYPES).nullable(),
   destination: z.string(),
   bank: z.string().nullable(),
@@ -75,7 +75,13 @@ export function readFloat(answer: Answer): string | undefined {
   return succeeded(answer) ? Float.safeParse(answer.data[0]).data?.balance : undefined;
 }
 
-type NameLookup = { name: string } | { problem: "NOT_FOUND" | "UNAVAILABLE" };
+export interface Holder {
+  name: string;
+  /** Whether the number is on the network that was named. Undefined if Selcom's lookups cannot tell. */
+  isOnOwnNetwork?: boolean;
+}
+
+type NameLookup = Holder | { problem: "NOT_FOUND" | "UNAVAILABLE"; code?: string };
 
 export async function lookUpName(
   selcom: Selcom,
@@ -93,12 +99,15 @@ export async function lookUpName(
 
   // Not every wallet has a lookup of its own. By the reference, M-Pesa has none.
   const own = channelType && await askWallet(WALLET_CODES[channelType]);
-  return own && "name" in own ? own : await askWallet(ANY_WALLET);
+  if (own && "name" in own) return { ...own, isOnOwnNetwork: true };
+  const any = await askWallet(ANY_WALLET);
+  return "name" in any && own?.code === WRONG_NUMBER_OR_NETWORK ? { ...any, isOnOwnNetwork: false } : any;
 }
 
-const Holder = z.object({ name: SafeText.pipe(z.string().min(1)) });
+const Name = z.object({ name: SafeText.pipe(z.string().min(1)) });
 
 function readName(answer: Answer): NameLookup {
-  if (succeeded(answer)) return Holder.safeParse(answer.data[0]).data ?? { problem: "NOT_FOUND" };
-  return { problem: refused(answer) && answer.httpStatus === 200 ? "NOT_FOUND" : "UNAVAILABLE" };
+  if (succeeded(answer)) return Name.safeParse(answer.data[0]).data ?? { problem: "NOT_FOUND" };
+  const isNotThere = refused(answer) && answer.httpStatus === 200 && !isOurFault(answer);
+  return { problem: isNotThere ? "NOT_FOUND" : "UNAVAILABLE", code: answer.resultcode };
 }

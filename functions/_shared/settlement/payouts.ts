@@ -1,10 +1,18 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeError } from "../log.ts";
-import { type Answer, payoutOutcome } from "../selcom/answer.ts";
+import {
+  type Answer,
+  floatIsShort,
+  isOurFault,
+  payoutOutcome,
+  quote,
+  WRONG_NUMBER_OR_NETWORK,
+} from "../selcom/answer.ts";
 import { queryTransfer, sendTransfer, type SentTransfer, type Transfer } from "../selcom/payouts.ts";
 import type { Services } from "../services.ts";
 
 const STORE_AGAIN_MS = 1000;
+const OUR_FAULT = "We could not send this because of a problem on our side. Your wallet has been refunded.";
 
 /**
  * The one send of a payout that has just been debited. Gives the payout as it then stands, or null if the
@@ -29,17 +37,25 @@ export async function queryPayout(services: Services, transfer: SentTransfer): P
   return await record(services, transfer.transid, "query", await queryTransfer(services.selcom, transfer));
 }
 
-function record(
-  { run }: Services,
+async function record(
+  { run, report }: Services,
   transid: string,
   call: "send" | "query",
   answer: Answer,
 ): Promise<unknown> {
-  return run("disbursement.record_answer", {
+  const outcome = payoutOutcome(answer, call);
+  const lacksFloat = outcome === "FAILED" && floatIsShort(answer);
+  const payout = await run("disbursement.record_answer", {
     transid,
     toSend: call === "send",
-    outcome: payoutOutcome(answer, call),
+    outcome,
     message: answer.message,
     reference: answer.reference,
+    reason: lacksFloat || isOurFault(answer) ? OUR_FAULT : undefined,
+    mayBeOtherNetwork: outcome === "FAILED" && answer.resultcode === WRONG_NUMBER_OR_NETWORK,
   });
+  if (lacksFloat) {
+    await report("FLOAT_LOW", "SELCOM_FLOAT", `Selcom refused a payout for lack of float: ${quote(answer)}`);
+  }
+  return payout;
 }

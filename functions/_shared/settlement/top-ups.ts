@@ -1,5 +1,8 @@
+import { z } from "zod";
 import { checkOrder } from "../selcom/checkout.ts";
 import type { Services } from "../services.ts";
+
+export const TopUpToCheck = z.object({ orderId: z.string(), wasCredited: z.boolean() });
 
 /**
  * Asks Selcom about an order and applies the answer. Webhooks, polling apps and the job all come through
@@ -7,8 +10,11 @@ import type { Services } from "../services.ts";
  */
 export async function checkTopUp(
   { selcom, run }: Services,
-  orderId: string,
+  topUp: z.output<typeof TopUpToCheck>,
   timeoutMs?: number,
 ): Promise<unknown> {
-  return await run("collection.record_check", { orderId, ...await checkOrder(selcom, orderId, timeoutMs) });
+  return await run("collection.record_check", {
+    ...topUp,
+    ...await checkOrder(selcom, topUp.orderId, timeoutMs),
+  });
 }

@@ -6,7 +6,7 @@ import { Refusal } from "../../_shared/refusal.ts";
 
 /** While a number is being changed, `user.phone` is still the old one. */
 const HookCall = z.object({
-  user: z.object({ phone: z.string().nullish() }).optional(),
+  user: z.object({ phone: z.string().nullish(), phone_confirmed_at: z.string().nullish() }).optional(),
   sms: z.object({ otp: z.string(), phone: z.string().nullish() }),
 });
 
@@ -36,8 +36,10 @@ const sendSms = endpoint({
 
     const call = validate(HookCall, parseBody(rawBody), "body");
     const phone = (call.sms.phone || call.user?.phone || "").replace("+", "");
-    // Auth would take it for another number, with an account and a wallet of its own.
-    if (isMiswrittenTanzanian(phone)) {
+    // Auth would take it for another number, with an account and a wallet of its own. One that already has
+    // them may hold money, so it is still let in.
+    const isKnown = call.user?.phone === phone && call.user.phone_confirmed_at;
+    if (isMiswrittenTanzanian(phone) && !isKnown) {
       return refuse(
         400,
         "Write a Tanzanian number as +255 and nine digits, with no 0 before them, such as +255712345678.",
@@ -48,7 +50,7 @@ const sendSms = endpoint({
       `Your code is ${call.sms.otp}. Never share it. Enter it to sign in.`,
     );
     if (failure === null) return {};
-    log("warn", "sms.failed", { failure });
+    log("warn", "sms.failed", { failure: failure.reason });
     return refuse(503, "The code could not be sent. Please try again.");
   },
 });

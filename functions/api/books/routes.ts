@@ -2,6 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery, wholeNumber } from "../../_shared/http/pages.ts";
+import { ownAccount } from "../../_shared/http/refusals.ts";
 import { Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 
 const Books = z.object({
@@ -36,7 +37,7 @@ const closeFinding = endpoint({
   params: z.object({ findingId: Id }),
   body: z.object({ note: Note }, "must be an object"),
   message: "Finding closed successfully",
-  refusals: { FINDING_NOT_FOUND: [404, "There is no such open finding."] },
+  refusals: { ...ownAccount, FINDING_NOT_FOUND: [404, "There is no such open finding."] },
   handle: ({ call, params, body }) => call("books.close_finding", { id: params.findingId, ...body }),
 });
 

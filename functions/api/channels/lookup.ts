@@ -7,7 +7,7 @@ import type { Context } from "../../_shared/http/endpoint.ts";
 import { requirePhone } from "../../_shared/http/fields.ts";
 import { deriveKey, keyedHash } from "../../_shared/keys.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
-import { lookUpName } from "../../_shared/selcom/payouts.ts";
+import { type Holder, lookUpName } from "../../_shared/selcom/payouts.ts";
 import { compact, isFromSpreadsheet, SPREADSHEET_ADVICE } from "../../_shared/typed.ts";
 import type { Destination } from "./schemas.ts";
 
@@ -35,9 +35,9 @@ function requireAccountNumber(typed: string): string {
   return account;
 }
 
-export async function holderName({ services }: Context, account: Account): Promise<string> {
+export async function findHolder({ services }: Context, account: Account): Promise<Holder> {
   const found = await lookUpName(services.selcom, account);
-  if ("name" in found) return found.name;
+  if ("name" in found) return found;
   throw new Refusal(found.problem === "NOT_FOUND" ? "ACCOUNT_NOT_FOUND" : "ACCOUNT_LOOKUP_FAILED");
 }
 

@@ -13,7 +13,7 @@ import {
 } from "../../_shared/otp.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { phoneRecentlyChanged, walletInactive } from "../wallet/refusals.ts";
-import { holderName, normalize, signLookup, verifyLookup } from "./lookup.ts";
+import { findHolder, normalize, signLookup, verifyLookup } from "./lookup.ts";
 import { Bank, Channel, Destination, Lookup, NewChannel, OtpToken } from "./schemas.ts";
 
 const Prepared = z.object({ bank: z.string().nullable(), display: z.string(), tokenSeconds: z.number() });
@@ -64,7 +64,7 @@ const lookup = endpoint({
       await context.call("channels.prepare_lookup", target),
     );
     const account = { channelType: target.type, destination: target.destination, bank };
-    const name = await holderName(context, account);
+    const { name } = await findHolder(context, account);
     return {
       accountHolderName: name,
       destinationDisplay: display,
@@ -96,11 +96,12 @@ const add = endpoint({
     const { bank, display } = Prepared.parse(await context.call("channels.prepare_add", target));
     const account = { channelType: target.type, destination: target.destination, bank };
     const name = await verifyLookup(context, account, context.body.confirmationToken);
-    if (await holderName(context, account) !== name) throw new Refusal("ACCOUNT_NAME_CHANGED");
+    const { name: nameNow, isOnOwnNetwork } = await findHolder(context, account);
+    if (nameNow !== name) throw new Refusal("ACCOUNT_NAME_CHANGED");
 
     const otp = createOtp(context);
     const issued = IssuedOtp.parse(
-      await context.call("channels.add", { ...target, holderName: name, code: otp.argument }),
+      await context.call("channels.add", { ...target, holderName: name, isOnOwnNetwork, code: otp.argument }),
     );
     return { otpToken: await otp.deliver(issued, `allow withdrawals to ${display}, ${name}`) };
   },

@@ -4,7 +4,7 @@ import { Id, requirePhone } from "../../_shared/http/fields.ts";
 import { invalidPhone, keyReused } from "../../_shared/http/refusals.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
-import { checkTopUp } from "../../_shared/settlement/top-ups.ts";
+import { checkTopUp, TopUpToCheck } from "../../_shared/settlement/top-ups.ts";
 import { walletInactive } from "../wallet/refusals.ts";
 import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
@@ -39,7 +39,7 @@ const initiate = endpoint({
     );
     if (!order) return withNextStep(request);
 
-    const placement = await placeOrder(selcom, order, body.billingAddress);
+    const placement = await placeOrder(selcom, order, body);
     const placed = PlacedTopUp.parse(
       await run("collection.record_placement", { orderId: order.orderId, ...placement }),
     );
@@ -85,7 +85,7 @@ const status = endpoint({
     const { request, orderId } = Poll.parse(
       await call("collection.poll", { id: params.collectionRequestId }),
     );
-    return orderId ? await checkTopUp(services, orderId, POLL_TIMEOUT_MS) : request;
+    return orderId ? await checkTopUp(services, { orderId, wasCredited: false }, POLL_TIMEOUT_MS) : request;
   },
 });
 
@@ -97,9 +97,9 @@ const webhook = endpoint({
   access: "public",
   body: z.object({ order_id: z.unknown().optional() }, "must be an object"),
   async handle({ body: { order_id: orderId }, services }) {
-    if (typeof orderId === "string" && await services.run("collection.take_hint", { orderId })) {
-      await checkTopUp(services, orderId);
-    }
+    if (typeof orderId !== "string") return;
+    const topUp = TopUpToCheck.nullable().parse(await services.run("collection.take_hint", { orderId }));
+    if (topUp) await checkTopUp(services, topUp);
   },
 });
 

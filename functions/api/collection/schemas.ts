@@ -19,6 +19,7 @@ const CHANNELS = ["MPESA", "AIRTEL", "TIGO", "HALOPESA", "SELCOM_PESA", "CARD"] 
 
 /** Whatever is left out comes from the configured address. */
 const BillingAddress = z.object({
+  name: optional(text(100, 0)).meta({ description: "As on the card" }),
   street: optional(text(200, 0)),
   city: optional(text(100, 0)),
   state: optional(text(100, 0)),
@@ -29,6 +30,16 @@ const BillingAddress = z.object({
   ),
 }, "must be an object");
 
+/** A web address, or an app's own scheme. Never one that would run in the payer's browser. */
+const ReturnUrl = optional(
+  text(2000, 0).refine(
+    (url) =>
+      url === "" ||
+      (URL.canParse(url) && !/^(javascript|vbscript|data|blob|file):$/.test(new URL(url).protocol)),
+    "must be a URL, such as https://shop.example/paid or myapp://paid",
+  ).transform((url) => url || undefined),
+);
+
 export const NewTopUp = z.object({
   channel: optional(walletChoice(CHANNELS)),
   amount: WholeAmount,
@@ -37,6 +48,10 @@ export const NewTopUp = z.object({
     description: "A saved mobile-money method, in place of channel and msisdn",
   }),
   billingAddress: optional(BillingAddress),
+  redirectUrl: ReturnUrl.meta({
+    description: "Where the card page sends the payer afterwards. That proves no payment",
+  }),
+  cancelUrl: ReturnUrl.meta({ description: "Where it sends one who gives up. By default, redirectUrl" }),
   idempotencyKey: IdempotencyKey,
 }, "must be an object").refine(({ channel, paymentMethodId }) => channel ?? paymentMethodId, {
   path: ["channel"],

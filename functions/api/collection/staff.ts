@@ -2,12 +2,15 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note, WholeAmount } from "../../_shared/http/fields.ts";
 import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { ownAccount } from "../../_shared/http/refusals.ts";
+import { checkOrder } from "../../_shared/selcom/checkout.ts";
 import { TopUpStatus } from "./schemas.ts";
 
 const StaffTopUp = TopUpStatus.extend({
   ...Owner.shape,
   msisdn: z.string().nullable(),
   selcomOrderId: z.string(),
+  lastAnswer: z.string().nullable(),
 })
   .meta({ id: "StaffTopUp" });
 
@@ -32,10 +35,20 @@ const resolve = endpoint({
   message: "Collection resolved successfully",
   data: StaffTopUp,
   refusals: {
+    ...ownAccount,
     COLLECTION_NOT_FOUND: [404, "Collection request not found"],
     ALREADY_CREDITED: [400, "This top-up has already been credited."],
+    SELCOM_DISAGREES: [400, "Selcom shows {paid} TZS as paid, so no other amount can be credited."],
+    AMOUNT_ABOVE_TOP_UP: [
+      400,
+      "Selcom shows no payment, so at most the top-up's own {limit} TZS can be credited.",
+    ],
   },
-  handle: ({ call, params, body }) => call("collection.resolve", { id: params.collectionRequestId, ...body }),
+  async handle({ call, params: { collectionRequestId: id }, body, services }) {
+    const orderId = z.string().parse(await call("collection.to_resolve", { id }));
+    const { paidAmount } = await checkOrder(services.selcom, orderId);
+    return await call("collection.resolve", { id, ...body, paidAmount });
+  },
 });
 
 export const staffRoutes = [search, resolve];

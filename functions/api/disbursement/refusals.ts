@@ -1,6 +1,6 @@
 /** What the payout engine refuses with, for every kind of payout. */
 import type { Refusals } from "../../_shared/http/refusals.ts";
-import { walletInactive } from "../wallet/refusals.ts";
+import { walletInactive, walletUnderReview } from "../wallet/refusals.ts";
 
 export const payoutAmountRefusals: Refusals = {
   AMOUNT_BELOW_MINIMUM: [400, "Minimum withdrawal amount is {limit} TZS."],
@@ -9,6 +9,7 @@ export const payoutAmountRefusals: Refusals = {
 
 export const payoutRefusals: Refusals = {
   ...walletInactive,
+  ...walletUnderReview,
   PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
   INSUFFICIENT_BALANCE: [
     400,

@@ -1,19 +1,20 @@
 import { z } from "zod";
-import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Id, WholeAmount } from "../../_shared/http/fields.ts";
+import { type Context, endpoint } from "../../_shared/http/endpoint.ts";
+import { AmountOrZero, Id } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { formatShillings } from "../../_shared/money.ts";
 import {
   createOtp,
   IssuedOtp,
+  type Otp,
   OTP_SENT,
   OtpAnswer,
   readOtp,
   sendingRefusals,
   verifyingRefusals,
 } from "../../_shared/otp.ts";
-import { Transfer } from "../../_shared/selcom/payouts.ts";
+import { Account, lookUpName, Transfer } from "../../_shared/selcom/payouts.ts";
 import { sendPayout } from "../../_shared/settlement/payouts.ts";
 import { payoutAmountRefusals, payoutRefusals } from "./refusals.ts";
 import { phoneRecentlyChanged } from "../wallet/refusals.ts";
@@ -21,6 +22,7 @@ import { NewWithdrawal, Quote, StartedWithdrawal, Withdrawal } from "./schemas.t
 import { staffRoutes } from "./staff.ts";
 
 const Intent = z.object({ payout: Withdrawal, otp: IssuedOtp });
+const Recheck = z.object({ recheck: Account });
 
 /** These are checked when a withdrawal starts, and again when it is confirmed. */
 const payableRefusals: Refusals = {
@@ -28,6 +30,24 @@ const payableRefusals: Refusals = {
   PHONE_NOT_VERIFIED: [400, "Your phone number must be verified before withdrawing."],
   ...payoutRefusals,
 };
+
+/** The database may first want the channel's holder looked up again. No answer to that blocks nothing. */
+async function start(
+  { call, body, services }: Context<unknown, unknown, z.output<typeof NewWithdrawal>>,
+  otp: Otp,
+): Promise<unknown> {
+  const request = { ...body, code: otp.argument };
+  const first = await call("disbursement.initiate", { ...request, mayRecheck: true });
+  const account = Recheck.safeParse(first).data?.recheck;
+  if (!account) return first;
+
+  const holder = await lookUpName(services.selcom, account);
+  if ("name" in holder) {
+    const { name: holderName, isOnOwnNetwork } = holder;
+    await call("channels.record_recheck", { id: body.channelId, holderName, isOnOwnNetwork });
+  }
+  return await call("disbursement.initiate", request);
+}
 
 const initiate = endpoint({
   method: "POST",
@@ -45,13 +65,15 @@ const initiate = endpoint({
     ...keyReused,
     CHANNEL_NOT_FOUND: [400, "Channel not found."],
     CHANNEL_NOT_YET_ACTIVE: [400, "This withdrawal channel is not yet active."],
+    CHANNEL_HOLDER_CHANGED: [
+      400,
+      "This channel's account now has another holder. Delete the channel, and add it again if it is right.",
+    ],
     DUPLICATE_REQUEST: [400, "Duplicate request — this withdrawal is already being processed."],
   },
   async handle(context) {
     const otp = createOtp(context);
-    const { payout, otp: issued } = Intent.parse(
-      await context.call("disbursement.initiate", { ...context.body, code: otp.argument }),
-    );
+    const { payout, otp: issued } = Intent.parse(await start(context, otp));
     const recipient = `${payout.destination}, ${payout.accountHolderName}`;
     const otpToken = await otp.deliver(
       issued,
@@ -101,7 +123,7 @@ const quote = endpoint({
   path: "/disbursement/quote",
   summary: "Get the fees for an amount",
   access: "user",
-  query: z.object({ amount: WholeAmount }),
+  query: z.object({ amount: AmountOrZero }),
   message: "Quote retrieved successfully",
   data: Quote,
   refusals: payoutAmountRefusals,

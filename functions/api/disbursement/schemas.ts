@@ -1,16 +1,16 @@
 import { z } from "zod";
 import {
+  AmountOrZero,
   Currency,
   Id,
   IdempotencyKey,
   Money,
   Receipt,
   Time,
-  WholeAmount,
 } from "../../_shared/http/fields.ts";
 
 export const NewWithdrawal = z.object(
-  { channelId: Id, amount: WholeAmount, idempotencyKey: IdempotencyKey },
+  { channelId: Id, amount: AmountOrZero, idempotencyKey: IdempotencyKey },
   "must be an object",
 );
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note } from "../../_shared/http/fields.ts";
 import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { ownAccount } from "../../_shared/http/refusals.ts";
 import { payoutOutcome } from "../../_shared/selcom/answer.ts";
 import { queryTransfer, SentTransfer } from "../../_shared/selcom/payouts.ts";
 import { Withdrawal } from "./schemas.ts";
@@ -37,6 +38,7 @@ const resolve = endpoint({
   message: "Disbursement resolved successfully",
   data: StaffPayout,
   refusals: {
+    ...ownAccount,
     DISBURSEMENT_NOT_FOUND: [404, "Disbursement request not found"],
     NOT_UNDER_REVIEW: [400, "Only a payout under review can be resolved, and this one is {status}."],
     SELCOM_DISAGREES: [

@@ -69,6 +69,7 @@ function list(path: string, summary: string, required: Partial<typeof FILTERS>):
       call("history.search", {
         page: query.page,
         size: query.size,
+        cursor: query.cursor,
         type: readType(query.type),
         direction: readDirection(query.direction),
         q: query.q || undefined,

@@ -4,7 +4,7 @@ import { bearerToken } from "../../_shared/http/caller.ts";
 import { type Context, type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { IdempotencyKey, requirePhone } from "../../_shared/http/fields.ts";
 import { validate } from "../../_shared/http/input.ts";
-import { wholeNumber } from "../../_shared/http/pages.ts";
+import { Cursor, wholeNumber } from "../../_shared/http/pages.ts";
 import { invalidPhone, keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { Transfer } from "../../_shared/selcom/payouts.ts";
@@ -25,11 +25,12 @@ import { ipAddressOf, sourceOf } from "./source.ts";
 const Payout = z.object({
   status: z.string(),
   transactionRef: z.string(),
+  gatewayReference: z.string().nullable(),
   failureReason: z.string().nullable(),
 });
 const Intent = z.object({ payout: Payout, transfer: Transfer.nullable() });
 const Page = z.object(
-  { page: wholeNumber(0, 0).meta({ description: "Counted from 0" }) },
+  { page: wholeNumber(0, 0).meta({ description: "Counted from 0" }), cursor: Cursor },
   "must be an object",
 );
 
@@ -151,7 +152,13 @@ export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): E
       const state = payout.status === "COMPLETED" ? "completed" : "pending";
       return {
         message: "Payment created successfully",
-        response: { status: true, reference: payout.transactionRef, message: "Disbursement accepted", state },
+        response: {
+          status: true,
+          reference: payout.transactionRef,
+          message: "Disbursement accepted",
+          state,
+          gatewayReference: payout.gatewayReference,
+        },
       };
     },
   });
@@ -165,7 +172,8 @@ export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): E
     body: Page,
     data: Payments,
     refusals: notAMerchant,
-    handle: ({ call, query, body }) => call("merchants.payments", { page: query.page || body.page }),
+    handle: ({ call, query, body }) =>
+      call("merchants.payments", { page: query.page || body.page, cursor: query.cursor ?? body.cursor }),
   });
 
   const user = endpoint({

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { filter, Id, Note, optional } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { ownAccount } from "../../_shared/http/refusals.ts";
 import { lipa } from "./lipa.ts";
 import { Merchant, Status } from "./schemas.ts";
 
@@ -25,7 +26,7 @@ const setStatus = endpoint({
   body: z.object({ status: Status, note: optional(Note) }, "must be an object"),
   message: "Merchant updated successfully",
   data: Merchant,
-  refusals: { MERCHANT_NOT_FOUND: [404, "Merchant not found"] },
+  refusals: { ...ownAccount, MERCHANT_NOT_FOUND: [404, "Merchant not found"] },
   handle: ({ call, params, body }) => call("merchants.set_status", { ...params, ...body }),
 });
 

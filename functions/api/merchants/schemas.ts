@@ -11,6 +11,7 @@ import {
   Time,
   WholeAmount,
 } from "../../_shared/http/fields.ts";
+import { NextCursor } from "../../_shared/http/pages.ts";
 import { toInternational } from "../../_shared/phone.ts";
 import { clean } from "../../_shared/typed.ts";
 
@@ -44,6 +45,8 @@ export const NewPayment = z.object({
   name: text(100).meta({ example: "Recipient Name" }),
 }, "must be an object");
 
+const GatewayReference = z.string().meta({ description: "Selcom's own, once it has answered" }).nullable();
+
 const Wallet = z.object({ id: Id, balance: Money, currency: Currency });
 
 const Profile = z.object({
@@ -67,6 +70,7 @@ export const PaymentAccepted = z.object({
     reference: Receipt,
     message: z.string(),
     state: z.enum(["completed", "pending"]),
+    gatewayReference: GatewayReference,
   }),
 }).meta({ id: "MerchantPaymentAccepted" });
 
@@ -74,6 +78,7 @@ export const Payments = z.object({
   payments: z.array(z.object({
     id: Id,
     reference: Receipt,
+    gatewayReference: GatewayReference,
     msisdn: z.string(),
     name: z.string(),
     provider: z.string().nullable(),
@@ -86,4 +91,5 @@ export const Payments = z.object({
     createdAt: Time,
   })),
   page: z.number(),
+  nextCursor: NextCursor,
 }).meta({ id: "MerchantPayments" });

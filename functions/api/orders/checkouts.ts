@@ -1,15 +1,15 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, Id } from "../../_shared/http/fields.ts";
-import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
+import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { insufficientBalance, walletInactive } from "../wallet/refusals.ts";
+import { spendLimit, wrongParty } from "./refusals.ts";
 import { Checkout, NewCheckout, Order, PAYMENT_METHODS } from "./schemas.ts";
 
 const CheckoutId = z.object({ checkoutId: Id });
 
 const notFound: Refusals = { CHECKOUT_NOT_FOUND: [404, "Checkout not found"] };
 const notOpen: Refusals = { CHECKOUT_NOT_OPEN: [400, "This checkout is no longer open: it is {status}."] };
-export const wrongParty: Refusals = { WRONG_PARTY: [403, "Only the {party} can do this."] };
 
 const create = endpoint({
   method: "POST",
@@ -19,7 +19,7 @@ const create = endpoint({
   body: NewCheckout,
   message: "Checkout created successfully",
   data: Checkout,
-  refusals: { ...walletInactive, ...keyReused },
+  refusals: { ...walletInactive, ...keyReused, ...ownAccount },
   handle: ({ call, body: { group, ...checkout } }) =>
     call("orders.create_checkout", { ...checkout, ...group }),
 });
@@ -62,13 +62,13 @@ const pay = endpoint({
     ...notOpen,
     ...walletInactive,
     ...insufficientBalance,
+    ...spendLimit,
+    ...ownAccount,
     OWN_CHECKOUT: [400, "You cannot pay your own checkout."],
     GROUP_NEEDS_WALLET: [400, "A group purchase must be paid from the wallet."],
     SELLER_UNAVAILABLE: [400, "This seller cannot take payments at the moment."],
-    DAILY_LIMIT_EXCEEDED: [
-      400,
-      "Daily spending limit of {limit} TZS exceeded. {remaining} TZS of it is left.",
-    ],
+    PAYMENT_METHOD_NOT_ACCEPTED: [400, "This seller does not take {method} for this checkout."],
+    ORDER_ALREADY_ENDED: [400, "Your order from this checkout was {status}, so it cannot be paid again."],
   },
   handle: ({ call, params, body }) => call("orders.pay", { ...params, ...body }),
 });

@@ -2,9 +2,10 @@ import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import type { Refusals } from "../../_shared/http/refusals.ts";
-import { walletInactive } from "../wallet/refusals.ts";
-import { checkouts, wrongParty } from "./checkouts.ts";
+import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
+import { walletInactive, walletUnderReview } from "../wallet/refusals.ts";
+import { checkouts } from "./checkouts.ts";
+import { spendLimit, wrongParty } from "./refusals.ts";
 import { Order, ORDER_STATUSES } from "./schemas.ts";
 
 const OrderId = z.object({ orderId: Id });
@@ -14,9 +15,7 @@ const notFound: Refusals = { ORDER_NOT_FOUND: [404, "Order not found"] };
 const stepRefusals: Refusals = {
   ...notFound,
   ORDER_STATUS_CONFLICT: [400, "That cannot be done to an order that is {status}."],
-};
-const releasePaused: Refusals = {
-  RELEASE_PAUSED: [400, "This payment cannot be released while one of its wallets is under review."],
+  ESCROW_UNDER_REVIEW: [400, "This order's payment is being checked. Please contact support."],
 };
 
 const list = endpoint({
@@ -66,11 +65,14 @@ const steps = [
   step("ship", "orders.ship", {
     summary: "Say, as the seller, that an order is on its way",
     message: "Order shipped successfully",
+    refusals: walletInactive,
   }),
   step("confirm-delivery", "orders.confirm_delivery", {
     summary: "Say, as the buyer, that an order arrived, which pays the seller",
     message: "Delivery confirmed successfully",
-    refusals: releasePaused,
+    refusals: {
+      RELEASE_PAUSED: [400, "This payment cannot be released while one of its wallets is under review."],
+    },
   }),
   step("cancel", "orders.cancel", {
     summary: "Cancel an order and refund it: the buyer before shipping, the seller before release",
@@ -86,6 +88,8 @@ const steps = [
     message: "Order refunded successfully",
     refusals: {
       ...walletInactive,
+      ...walletUnderReview,
+      ...spendLimit,
       INSUFFICIENT_BALANCE: [
         400,
         "Insufficient balance to refund this order. You need {shortfall} TZS more.",
@@ -108,13 +112,13 @@ const listAll = endpoint({
 const resolve = endpoint({
   method: "POST",
   path: "/admin/orders/{orderId}/resolve",
-  summary: "Decide a dispute",
+  summary: "Decide a dispute, or end any order whose money is still held",
   access: "staff",
   params: OrderId,
   body: z.object({ outcome: choice(["RELEASED", "REFUNDED"]), note: Note }, "must be an object"),
   message: "Dispute resolved successfully",
   data: Order,
-  refusals: { ...stepRefusals, ...releasePaused },
+  refusals: { ...stepRefusals, ...ownAccount },
   handle: ({ call, params, body }) => call("orders.resolve", { id: params.orderId, ...body }),
 });
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import {
   Amount,
+  choice,
   Currency,
   Id,
   IdempotencyKey,
@@ -41,6 +42,8 @@ export const NewCheckout = z.object({
   idempotencyKey: IdempotencyKey,
   buyerId: optional(Id).meta({ description: "Only this user may then pay" }),
   sellerId: optional(Id).meta({ description: "For a super admin who acts for a seller" }),
+  paymentMethods: optional(z.array(choice(PAYMENT_METHODS), "must be a list").min(1, "must not be empty"))
+    .meta({ description: "The ways to pay that the seller takes. By default, all" }),
   // A group is refunded in one transaction, which bounds its size.
   group: optional(
     z.object({ seats: count(1000), expiresInSeconds: optional(count(31_536_000)) }, "must be an object"),
@@ -60,7 +63,9 @@ export const Checkout = z.object({
   items: Items,
   amount: Money,
   currency: Currency,
-  status: z.enum(["OPEN", "PAID", "CANCELLED", "EXPIRED"]),
+  status: z.enum(["OPEN", "PAID", "ORDERED", "CANCELLED", "EXPIRED"])
+    .meta({ description: "ORDERED is taken for cash on delivery, so nothing has been paid" }),
+  paymentMethods: z.array(z.enum(PAYMENT_METHODS)),
   group: z.object({ seats: z.number(), seatsTaken: z.number() }).nullable(),
   createdAt: Time,
   expiresAt: Time,

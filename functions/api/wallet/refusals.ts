@@ -3,7 +3,13 @@ import type { Refusals } from "../../_shared/http/refusals.ts";
 
 export const walletInactive: Refusals = { WALLET_INACTIVE: [400, "This wallet is deactivated."] };
 
+/** Any debit of a wallet can meet this. */
+export const walletUnderReview: Refusals = {
+  WALLET_UNDER_REVIEW: [400, "This wallet's balance is being checked. Please contact support."],
+};
+
 export const insufficientBalance: Refusals = {
+  ...walletUnderReview,
   INSUFFICIENT_BALANCE: [400, "Insufficient balance. You need {shortfall} TZS more."],
 };
 

@@ -1,5 +1,5 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
+import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { insufficientBalance, walletInactive } from "./refusals.ts";
 import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
@@ -54,7 +54,14 @@ const activate = endpoint({
   query: Reason,
   body: Reason,
   message: "Wallet activated successfully",
-  refusals: noPermissionTo("activate"),
+  refusals: {
+    ...noPermissionTo("activate"),
+    ...ownAccount,
+    SIGN_IN_TOO_OLD: [
+      403,
+      "This sign-in is older than the deactivation. Sign in again to activate the wallet.",
+    ],
+  },
   handle: ({ call, params, query, body }) =>
     call("wallet.activate", { id: params.walletId, reason: query.reason ?? body.reason }),
 });
@@ -79,6 +86,7 @@ const deactivate = endpoint({
 const adjustmentRefusals: Refusals = {
   ...walletInactive,
   ...keyReused,
+  ...ownAccount,
   WALLET_NOT_FOUND: [404, "Wallet not found"],
 };
 

@@ -134,13 +134,13 @@ export const stories = {
     const half = { msisdn: NUMBERS.wrongAmount };
     const [settled, open] = [await startTopUp(old, half), await startTopUp(old, half)];
     ok(await creditByHand(old.superAdmin, settled));
-    await closeFinding(old.superAdmin, settled);
+    if (old.format < 2) await closeFinding(old.superAdmin, settled);
     return {
       reads: [...settled.reads, ...open.reads],
-      async finish() {
+      async finish(app) {
         assert.equal((await creditByHand(old.superAdmin, settled)).body.code, "ALREADY_CREDITED");
         ok(await creditByHand(old.superAdmin, open));
-        await closeFinding(old.superAdmin, open);
+        assert.deepEqual(await app.openKinds(open.topUp.collectionRequestId), []);
         for (const mispaid of [settled, open]) await assertOutcome(mispaid, "COMPLETED", 25_000);
       },
     };

@@ -1,0 +1,49 @@
+-- Lists run newest first. A cursor names the last row that was seen, so the next page goes on exactly from there,
+-- whatever has arrived meanwhile. It is a serial number, or a time in microseconds and an id. Without a cursor,
+-- each of its parts is above every row's.
+
+create function api.cursor(p_at timestamptz, p_id uuid) returns text
+language sql stable set search_path = ''
+return (extract(epoch from p_at) * 1000000)::bigint || '.' || p_id;
+
+create function api.cursor_number(p_cursor text) returns bigint
+language sql immutable set search_path = ''
+return coalesce(split_part(p_cursor, '.', 1)::bigint, 9223372036854775807);
+
+create function api.cursor_time(p_cursor text) returns timestamptz
+language sql stable set search_path = ''
+return coalesce(to_timestamp(0) + (split_part(p_cursor, '.', 1) || ' microseconds')::interval, 'infinity');
+
+create function api.cursor_id(p_cursor text) returns uuid
+language sql immutable set search_path = ''
+return coalesce(nullif(split_part(p_cursor, '.', 2), ''), 'ffffffff-ffff-ffff-ffff-ffffffffffff')::uuid;
+
+-- A cursor takes the place of the page's number.
+create function api.skipped(p_page bigint, p_size integer, p_cursor text) returns bigint
+language sql immutable set search_path = ''
+return case when p_cursor is null then p_page * p_size else 0 end;
+
+-- One page of a list, in the shape that every list has. Each of `p_rows` has a `cursor`, and there is one row more
+-- than the page holds if the list goes on.
+create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer, p_cursor text) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_sort constant jsonb := '{"sorted": true, "unsorted": false, "empty": false}'::jsonb;
+  v_goes_on boolean := cardinality(p_rows) > p_size;
+begin
+  return jsonb_build_object(
+    'content', p_rows[1:p_size],
+    'pageable', jsonb_build_object(
+      'pageNumber', p_page, 'pageSize', p_size, 'sort', v_sort, 'offset', p_page * p_size,
+      'paged', true, 'unpaged', false),
+    'totalElements', p_total,
+    'totalPages', (p_total + p_size - 1) / p_size,
+    'last', not v_goes_on,
+    'size', p_size,
+    'number', p_page,
+    'sort', v_sort,
+    'numberOfElements', least(cardinality(p_rows), p_size),
+    'first', p_page = 0 and p_cursor is null,
+    'empty', cardinality(p_rows) = 0,
+    'nextCursor', case when v_goes_on then p_rows[p_size] ->> 'cursor' end);
+end $$;

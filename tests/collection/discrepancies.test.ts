@@ -1,0 +1,149 @@
+/** Top-ups about which Selcom and our records disagree. */
+import { useApp } from "../support/app.ts";
+import { assert, eventually, has, ok, refused } from "../support/assert.ts";
+import { NUMBERS } from "../support/user.ts";
+import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
+
+const app = useApp();
+const reconcile = () => app.runJob("reconcile");
+const listing = (...data) => app.gateway.on("/list-orders", selcomSays("000", "SUCCESS", "", { data }));
+const resolve = async ({ id }, amount) =>
+  await (await app.admin()).post(`/admin/collections/${id}/resolve`, { amount, note: "Asked Selcom" });
+
+async function topUp(msisdn) {
+  const user = await app.user();
+  const started = ok(await user.startTopUp({ amount: 40_000, msisdn: msisdn ?? user.phone }));
+  return { ...started, user, id: started.collectionRequestId, orderId: await app.orderId(started) };
+}
+
+Deno.test("an admin credits only what Selcom shows as paid, which closes the finding; a new discrepancy opens another", async () => {
+  const half = await topUp(NUMBERS.wrongAmount);
+  assert.deepEqual(await app.openKinds(half.id), ["TOP_UP_AMOUNT_DIFFERS"]);
+  for (const amount of [200_000, 40_000, 19_999]) {
+    refused(
+      await resolve(half, amount),
+      400,
+      "Selcom shows 20000 TZS as paid, so no other amount can be credited.",
+    );
+  }
+  ok(await resolve(half, 20_000));
+  await reconcile();
+  assert.deepEqual([await half.user.balance(), await app.openKinds(half.id)], [20_000, []]);
+
+  await app.sql`update sandbox.orders set amount = 15000 where order_id = ${half.orderId}`;
+  await reconcile();
+  assert.match((await app.openFindings(half.id))[0].message, /15,000 TZS as paid.*credited 20,000 TZS/);
+});
+
+Deno.test("with no payment shown, an admin credits at most the top-up's own amount", async () => {
+  const unpaid = await topUp();
+  refused(await resolve(unpaid, 40_001), 400, /at most the top-up's own 40000 TZS/);
+  app.gateway.on("/order-status", htmlPage(502));
+  refused(await resolve(unpaid, 200_000), 400, /at most/);
+  ok(await resolve(unpaid, 40_000));
+});
+
+Deno.test("an old top-up that is credited by hand is reconciled by when it was credited", async () => {
+  const old = await topUp();
+  await app.sql`update collection.requests set created_at = now() - interval '8 days' where id = ${old.id}`;
+  await app
+    .sql`update sandbox.orders set created_at = now() - interval '8 days' where order_id = ${old.orderId}`;
+  ok(await resolve(old, 40_000));
+  await app.sql`update collection.requests set next_check_at = null`;
+  await reconcile();
+  assert.deepEqual(await app.openKinds(old.id), ["TOP_UP_NO_LONGER_PAID"]);
+});
+
+Deno.test("an order that is listed as paid, and denied when asked about, is a finding the second time", async () => {
+  const lost = await topUp();
+  listing({ order_id: lost.orderId, payment_status: "COMPLETED", amount: "40000" });
+  app.gateway.on(
+    "/order-status",
+    ({ fields }) => fields.order_id === lost.orderId ? selcomSays("404", "FAIL")() : undefined,
+  );
+  await reconcile();
+  assert.deepEqual(await app.openKinds(lost.id), []);
+  await reconcile();
+  assert.deepEqual(await app.openKinds(lost.id), ["TOP_UP_PAID_BUT_UNCONFIRMED"]);
+
+  app.gateway.on("/order-status", orderIs("COMPLETED", "40000"));
+  await app.checkTopUp(lost);
+  assert.deepEqual([await lost.user.balance(), await app.openKinds(lost.id)], [40_000, []]);
+});
+
+Deno.test("a list without amounts raises no alarm, and order-status is asked in its place", async () => {
+  const [credited, missed] = [await topUp(NUMBERS.success), await topUp(NUMBERS.noWebhook)];
+  listing(...[credited, missed].map(({ orderId }) => ({ order_id: orderId, payment_status: "COMPLETED" })));
+  app.gateway.calls.length = 0;
+  await reconcile();
+  assert.deepEqual([await app.findings(credited.id), await app.findings(missed.id)], [[], []]);
+  assert.equal(await missed.user.balance(), 40_000);
+  assert(app.gateway.sentTo("/order-status").some(({ order_id }) => order_id === credited.orderId));
+});
+
+Deno.test("a credited top-up is checked four more times in about an hour, and a reversal is a finding", async () => {
+  const paid = await topUp(NUMBERS.success);
+  const minutes = [];
+  for (let age = 1; age;) {
+    minutes.push(age);
+    await app
+      .sql`update collection.requests set completed_at = now() - make_interval(mins => ${age}) where id = ${paid.id}`;
+    const { wait } = await app.checkTopUp(paid);
+    age = wait && age + Math.round(wait / 60);
+  }
+  assert.deepEqual([minutes, await app.findings(paid.id)], [[1, 4, 16, 64], []]);
+
+  const reversed = await topUp(NUMBERS.success);
+  app.gateway.on("/order-status", orderIs("REJECTED", "40000"));
+  await app.checkTopUp(reversed);
+  assert.deepEqual([await app.openKinds(reversed.id), await reversed.user.balance()], [[
+    "TOP_UP_NO_LONGER_PAID",
+  ], 40_000]);
+});
+
+Deno.test("a later webhook has a credited top-up checked again", async () => {
+  const paid = await topUp(NUMBERS.reversal);
+  assert.equal(await paid.user.balance(), 40_000);
+  await app.sql`update collection.requests set next_check_at = null, hinted_at = '-infinity'`;
+  ok(await app.anyone.post("/api/selcom/webhook", { order_id: paid.orderId }));
+  assert.deepEqual(await app.openKinds(paid.id), ["TOP_UP_NO_LONGER_PAID"]);
+});
+
+Deno.test("an answer from before the payment that arrives after its credit is no reversal", async () => {
+  const racing = await topUp();
+  const late = Promise.withResolvers();
+  app.gateway.on("/order-status", async (call) => (await late.promise, orderIs("PENDING", "40000")(call)));
+  const polling = racing.user.topUpStatus(racing);
+  await eventually(() => app.gateway.sentTo("/order-status").length);
+  app.gateway.restore();
+  await app.simulator("POST", `/orders/${racing.orderId}/pay`);
+  late.resolve();
+  assert.deepEqual([(await polling).status, await app.findings(racing.id)], ["COMPLETED", []]);
+});
+
+Deno.test("an overpaid top-up credits nothing, and is a finding", async () => {
+  const overpaid = await topUp();
+  app.gateway.on("/order-status", orderIs("COMPLETED", "40001"));
+  await app.checkTopUp(overpaid);
+  assert.deepEqual([await overpaid.user.balance(), await app.findings(overpaid.id)], [0, [
+    "TOP_UP_AMOUNT_DIFFERS",
+  ]]);
+});
+
+Deno.test("FAILED fails a top-up; an unknown status, or no answer to the last check, is a finding", async () => {
+  const [failed, odd, silent] = [await topUp(), await topUp(), await topUp()];
+  app.gateway.on("/order-status", orderIs("FAILED", "40000"));
+  has(await failed.user.topUpStatus(failed), { status: "FAILED", failureReason: "The payment failed." });
+
+  app.gateway.on("/order-status", orderIs("ON_HOLD", "40000"));
+  await app.checkTopUp(odd);
+  assert.match((await app.openFindings(odd.id))[0].message, /Selcom calls it ON_HOLD/);
+
+  app.gateway.on("/order-status", htmlPage(502));
+  await app.checkTopUp(silent);
+  assert.deepEqual(await app.findings(silent.id), []);
+  await app
+    .sql`update collection.requests set status = 'EXPIRED', expires_at = now() - interval '8 days' where id = ${silent.id}`;
+  await app.checkTopUp(silent);
+  assert.deepEqual(await app.findings(silent.id), ["TOP_UP_UNCLEAR"]);
+});
