@@ -25,7 +25,10 @@ begin
   elsif p_outcome not in ('PAID', 'UNKNOWN') then
     perform books.report_unpaid(p_request.order_id);
   end if;
-  update collection.requests set next_check_at = collection.next_recheck(completed_at) where id = p_request.id;
+  -- A webhook may have been about a reversal, so silence after one is asked about again.
+  update collection.requests set next_check_at = coalesce(collection.next_recheck(completed_at),
+    case when p_outcome = 'UNKNOWN' and hinted_at > now() - interval '7 days' then now() + interval '1 hour' end)
+  where id = p_request.id;
 end $$;
 
 -- Only `order-status` may credit, so an order that the list shows as paid is made due for a check. If the next

@@ -56,7 +56,9 @@ declare
 begin
   select * into v_request from collection.requests where id = p_id for no key update;
   perform collection.to_resolve(p_id);
-  if p_amount <> p_paid_amount then
+  if p_amount <> trunc(p_amount) and p_amount is distinct from p_paid_amount then
+    perform api.refuse_field('amount', 'must be whole shillings');
+  elsif p_amount <> p_paid_amount then
     perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('paid', p_paid_amount));
   elsif p_paid_amount is null and p_amount > v_request.amount then
     perform api.refuse('AMOUNT_ABOVE_TOP_UP', jsonb_build_object('limit', v_request.amount));

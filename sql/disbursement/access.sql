@@ -17,7 +17,7 @@ on disbursement.payouts to hazina_user;
 grant execute on function
   disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote, disbursement.history_status,
   disbursement.require_within_limits, disbursement.require_payable,
-  disbursement.initiate, disbursement.confirm, disbursement.debit
+  disbursement.usable_channel, disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;
 grant execute on function
   disbursement.staff_json, disbursement.search, disbursement.under_review, disbursement.resolve

@@ -1,3 +1,16 @@
+create function disbursement.usable_channel(p_id uuid) returns channels.channels
+language plpgsql set search_path = '' as $$
+declare
+  v_channel channels.channels := channels.find(p_id);
+begin
+  if v_channel.status = 'DELETED' then
+    perform api.refuse('CHANNEL_NOT_FOUND');
+  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
+    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
+  end if;
+  return v_channel;
+end $$;
+
 -- Fixes the fees and the destination, and issues the OTP. No money moves.
 -- With `p_may_recheck`, it may first give a channel to `recheck`, and wait to be called again.
 create function disbursement.initiate(
@@ -17,17 +30,20 @@ begin
     if v_payout.status <> 'PENDING_OTP' then
       perform api.refuse('DUPLICATE_REQUEST');
     end if;
-    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', otp.repeat(v_payout.otp_token, p_code));
+    v_otp := otp.repeat(v_payout.otp_token, p_code);
+    -- A fresh code is a fresh chance to pay, so it must pass what the first one did.
+    if v_otp ->> 'sendTo' is not null then
+      perform wallet.require_trusted_phone(v_wallet);
+      perform api.refuse('CHANNEL_HOLDER_CHANGED') from disbursement.usable_channel(p_channel_id) where has_new_holder;
+      perform disbursement.require_payable(v_wallet, v_payout);
+    end if;
+    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', v_otp);
   end if;
 
   perform wallet.require_trusted_phone(v_wallet);
   perform disbursement.require_within_limits(p_amount);
-  v_channel := channels.find(p_channel_id);
-  if v_channel.status = 'DELETED' then
-    perform api.refuse('CHANNEL_NOT_FOUND');
-  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
-    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
-  elsif p_may_recheck and channels.needs_recheck(v_channel) then
+  v_channel := disbursement.usable_channel(p_channel_id);
+  if p_may_recheck and channels.needs_recheck(v_channel) then
     return jsonb_build_object('recheck', jsonb_build_object(
       'channelType', v_channel.type, 'destination', v_channel.destination, 'bank', v_channel.bank));
   elsif v_channel.has_new_holder then

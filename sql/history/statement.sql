@@ -14,7 +14,7 @@ begin
 
   return (
     select jsonb_build_object(
-      'holder', identity.user_name(identity.user_id()),
+      'holder', coalesce(identity.user_name(identity.user_id()), 'Customer'),
       'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
       'opening', v_opening,
       'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),

@@ -55,6 +55,7 @@ begin
   if orders.is_release_paused(v_order) then
     perform api.refuse('RELEASE_PAUSED');
   end if;
+  perform wallet.require_trusted_sign_in(w) from wallet.wallets w where user_id = v_order.buyer_id;
   perform orders.release(v_order);
   return orders.get(p_id);
 end $$;

@@ -15,6 +15,6 @@ grant select, insert on wallet.adjustments to hazina_user;
 grant execute on function
   wallet.open, wallet.lock_mine, wallet.require_active, wallet.require_funds, wallet.require_trusted_phone,
   wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
-  wallet.stopped_by, wallet.adjust, wallet.post_adjustment
+  wallet.require_trusted_sign_in, wallet.stopped_by, wallet.adjust, wallet.post_adjustment
 to hazina_user;
 grant execute on function wallet.owners_of_phone, wallet.owner_json, wallet.search to hazina_staff;

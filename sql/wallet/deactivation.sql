@@ -1,14 +1,17 @@
--- An admin's deactivation replaces the owner's own, and never the other way round. The owner's first one stands,
--- or a thief's sign-in could deactivate again to earn the right to activate.
+-- An admin's deactivation replaces the owner's own, and never the other way round. If two of the owner's sign-ins
+-- both deactivate, either may be a thief's, so only a new one can activate.
 create function wallet.deactivate(p_id uuid, p_reason text) returns void
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock(p_id);
 begin
   if v_wallet.user_id <> identity.user_id() then
+    perform books.require_no_interest(p_id::text);
     update wallet.wallets set deactivated_by = 'ADMIN', deactivation_reason = p_reason, updated_at = now()
     where id = p_id;
     perform audit.record('WALLET_DEACTIVATED', p_id::text, '{}', p_reason);
+  elsif v_wallet.deactivated_by = 'OWNER' and v_wallet.deactivated_from is distinct from identity.session_id() then
+    update wallet.wallets set deactivated_at = now(), deactivated_from = null where id = p_id;
   else
     update wallet.wallets set
       deactivated_by = 'OWNER', deactivation_reason = p_reason, updated_at = now(),
@@ -17,7 +20,15 @@ begin
   end if;
 end $$;
 
--- An owner deactivates because some other sign-in may be a thief's, so none from before then can undo it.
+-- An owner deactivates because some other sign-in may be a thief's, so none from before then is trusted.
+create function wallet.require_trusted_sign_in(p_wallet wallet.wallets) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_wallet.deactivated_from is distinct from identity.session_id() and identity.signed_in_at() < p_wallet.deactivated_at then
+    perform api.refuse('SIGN_IN_TOO_OLD');
+  end if;
+end $$;
+
 create function wallet.activate(p_id uuid, p_reason text default null) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -29,8 +40,8 @@ begin
     end if;
     perform books.require_no_interest(p_id::text);
     perform audit.record('WALLET_ACTIVATED', p_id::text, '{}', p_reason) where v_wallet.deactivated_by is not null;
-  elsif v_wallet.deactivated_from <> identity.session_id() and identity.signed_in_at() < v_wallet.deactivated_at then
-    perform api.refuse('SIGN_IN_TOO_OLD');
+  else
+    perform wallet.require_trusted_sign_in(v_wallet);
   end if;
 
   update wallet.wallets set

@@ -60,8 +60,8 @@ begin
   end if;
 end $$;
 
--- Every debit of a wallet passes here. A balance that the ledger does not bear out buys nothing, whether or not the
--- books have noticed yet. `p_details` adds to what the refusal's message can name.
+-- Every debit of a wallet passes here. A balance buys nothing if it differs from the wallet's last entry, or if the
+-- books have found the wallet broken. `p_details` adds to what the refusal's message can name.
 create function wallet.require_funds(p_wallet wallet.wallets, p_amount numeric, p_details jsonb default '{}')
 returns void
 language plpgsql security definer set search_path = '' as $$

@@ -694,7 +694,10 @@ begin
   elsif p_outcome not in ('PAID', 'UNKNOWN') then
     perform books.report_unpaid(p_request.order_id);
   end if;
-  update collection.requests set next_check_at = collection.next_recheck(completed_at) where id = p_request.id;
+  -- A webhook may have been about a reversal, so silence after one is asked about again.
+  update collection.requests set next_check_at = coalesce(collection.next_recheck(completed_at),
+    case when p_outcome = 'UNKNOWN' and hinted_at > now() - interval '7 days' then now() + interval '1 hour' end)
+  where id = p_request.id;
 end $function$;
 
 CREATE OR REPLACE FUNCTION collection.credit (
@@ -921,7 +924,9 @@ declare
 begin
   select * into v_request from collection.requests where id = p_id for no key update;
   perform collection.to_resolve(p_id);
-  if p_amount <> p_paid_amount then
+  if p_amount <> trunc(p_amount) and p_amount is distinct from p_paid_amount then
+    perform api.refuse_field('amount', 'must be whole shillings');
+  elsif p_amount <> p_paid_amount then
     perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('paid', p_paid_amount));
   elsif p_paid_amount is null and p_amount > v_request.amount then
     perform api.refuse('AMOUNT_ABOVE_TOP_UP', jsonb_build_object('limit', v_request.amount));
@@ -1110,17 +1115,20 @@ begin
     if v_payout.status <> 'PENDING_OTP' then
       perform api.refuse('DUPLICATE_REQUEST');
     end if;
-    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', otp.repeat(v_payout.otp_token, p_code));
+    v_otp := otp.repeat(v_payout.otp_token, p_code);
+    -- A fresh code is a fresh chance to pay, so it must pass what the first one did.
+    if v_otp ->> 'sendTo' is not null then
+      perform wallet.require_trusted_phone(v_wallet);
+      perform api.refuse('CHANNEL_HOLDER_CHANGED') from disbursement.usable_channel(p_channel_id) where has_new_holder;
+      perform disbursement.require_payable(v_wallet, v_payout);
+    end if;
+    return jsonb_build_object('payout', disbursement.to_json(v_payout), 'otp', v_otp);
   end if;
 
   perform wallet.require_trusted_phone(v_wallet);
   perform disbursement.require_within_limits(p_amount);
-  v_channel := channels.find(p_channel_id);
-  if v_channel.status = 'DELETED' then
-    perform api.refuse('CHANNEL_NOT_FOUND');
-  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
-    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
-  elsif p_may_recheck and channels.needs_recheck(v_channel) then
+  v_channel := disbursement.usable_channel(p_channel_id);
+  if p_may_recheck and channels.needs_recheck(v_channel) then
     return jsonb_build_object('recheck', jsonb_build_object(
       'channelType', v_channel.type, 'destination', v_channel.destination, 'bank', v_channel.bank));
   elsif v_channel.has_new_holder then
@@ -1328,6 +1336,24 @@ begin
   return jsonb_build_object('transid', v_payout.transid, 'channelType', v_payout.channel_type);
 end $function$;
 
+CREATE OR REPLACE FUNCTION disbursement.usable_channel (
+  p_id uuid
+)
+  RETURNS channels.channels
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+declare
+  v_channel channels.channels := channels.find(p_id);
+begin
+  if v_channel.status = 'DELETED' then
+    perform api.refuse('CHANNEL_NOT_FOUND');
+  elsif v_channel.status <> 'ACTIVE' or v_channel.activates_at > clock_timestamp() then
+    perform api.refuse('CHANNEL_NOT_YET_ACTIVE');
+  end if;
+  return v_channel;
+end $function$;
+
 CREATE OR REPLACE FUNCTION history.search (
   p_page      bigint,
   p_size      integer,
@@ -1380,6 +1406,39 @@ begin
       select e from ledger.entries e
       where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
     v_total, p_page, p_size, p_cursor);
+end $function$;
+
+CREATE OR REPLACE FUNCTION history.statement (
+  p_from      double precision,
+  p_until     double precision,
+  p_most_rows integer
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+declare
+  v_span history.span := history.span_of(p_from, p_until);
+  v_opening numeric := coalesce(
+    (select balance_after from ledger.entries where account_id = v_span.account_id and sequence = v_span.first - 1), 0);
+begin
+  if v_span.last - v_span.first + 1 > p_most_rows then
+    perform api.refuse('STATEMENT_TOO_LONG',
+      jsonb_build_object('rows', v_span.last - v_span.first + 1, 'limit', p_most_rows));
+  end if;
+
+  return (
+    select jsonb_build_object(
+      'holder', coalesce(identity.user_name(identity.user_id()), 'Customer'),
+      'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
+      'opening', v_opening,
+      'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),
+      'moneyOut', coalesce(-sum(e.amount) filter (where e.amount < 0), 0),
+      'closing', v_opening + coalesce(sum(e.amount), 0),
+      'rows', history.to_json(array_agg(e order by e.sequence)))
+    from ledger.entries e
+    where account_id = v_span.account_id and sequence between v_span.first and v_span.last);
 end $function$;
 
 CREATE OR REPLACE FUNCTION history.to_json (
@@ -1797,6 +1856,7 @@ begin
   if orders.is_release_paused(v_order) then
     perform api.refuse('RELEASE_PAUSED');
   end if;
+  perform wallet.require_trusted_sign_in(w) from wallet.wallets w where user_id = v_order.buyer_id;
   perform orders.release(v_order);
   return orders.get(p_id);
 end $function$;
@@ -2329,8 +2389,8 @@ begin
     end if;
     perform books.require_no_interest(p_id::text);
     perform audit.record('WALLET_ACTIVATED', p_id::text, '{}', p_reason) where v_wallet.deactivated_by is not null;
-  elsif v_wallet.deactivated_from <> identity.session_id() and identity.signed_in_at() < v_wallet.deactivated_at then
-    perform api.refuse('SIGN_IN_TOO_OLD');
+  else
+    perform wallet.require_trusted_sign_in(v_wallet);
   end if;
 
   update wallet.wallets set
@@ -2402,9 +2462,12 @@ declare
   v_wallet wallet.wallets := wallet.lock(p_id);
 begin
   if v_wallet.user_id <> identity.user_id() then
+    perform books.require_no_interest(p_id::text);
     update wallet.wallets set deactivated_by = 'ADMIN', deactivation_reason = p_reason, updated_at = now()
     where id = p_id;
     perform audit.record('WALLET_DEACTIVATED', p_id::text, '{}', p_reason);
+  elsif v_wallet.deactivated_by = 'OWNER' and v_wallet.deactivated_from is distinct from identity.session_id() then
+    update wallet.wallets set deactivated_at = now(), deactivated_from = null where id = p_id;
   else
     update wallet.wallets set
       deactivated_by = 'OWNER', deactivation_reason = p_reason, updated_at = now(),
@@ -2451,6 +2514,20 @@ begin
   elsif v_balance < p_amount then
     perform api.refuse('INSUFFICIENT_BALANCE',
       p_details || jsonb_build_object('needed', p_amount, 'shortfall', p_amount - v_balance));
+  end if;
+end $function$;
+
+CREATE OR REPLACE FUNCTION wallet.require_trusted_sign_in (
+  p_wallet wallet.wallets
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  if p_wallet.deactivated_from is distinct from identity.session_id() and identity.signed_in_at() < p_wallet.deactivated_at then
+    perform api.refuse('SIGN_IN_TOO_OLD');
   end if;
 end $function$;
 
@@ -2707,6 +2784,10 @@ REVOKE ALL ON FUNCTION "disbursement"."search"(bigint, integer, disbursement.sta
 
 GRANT EXECUTE ON FUNCTION "disbursement"."search"(bigint, integer, disbursement.status, text, text, text) TO "hazina_staff";
 
+REVOKE ALL ON FUNCTION "disbursement"."usable_channel"(uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "disbursement"."usable_channel"(uuid) TO "hazina_user";
+
 REVOKE ALL ON FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text) TO "hazina_user";
@@ -2778,6 +2859,10 @@ REVOKE ALL ON FUNCTION "orders"."parties"(uuid[]) FROM PUBLIC;
 REVOKE ALL ON FUNCTION "orders"."report_overdue"() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "wallet"."parties"(uuid[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "wallet"."require_trusted_sign_in"(wallet.wallets) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "wallet"."require_trusted_sign_in"(wallet.wallets) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "wallet"."search"(bigint, integer, text, text, text) FROM PUBLIC;
 
@@ -2875,6 +2960,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function disbursement.initiate(text,uuid,ledger.amount,jsonb,boolean) to hazina_user', 'grant execute on function disbursement.initiate(text,uuid,ledger.amount,jsonb,boolean) to hazina_user'),
   ('grant', 'execute on function disbursement.list(bigint,integer,text) to hazina_user', 'grant execute on function disbursement.list(bigint,integer,text) to hazina_user'),
   ('grant', 'execute on function disbursement.search(bigint,integer,disbursement.status,text,text,text) to hazina_staff', 'grant execute on function disbursement.search(bigint,integer,disbursement.status,text,text,text) to hazina_staff'),
+  ('grant', 'execute on function disbursement.usable_channel(uuid) to hazina_user', 'grant execute on function disbursement.usable_channel(uuid) to hazina_user'),
   ('grant', 'execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text) to hazina_user', 'grant execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text) to hazina_user'),
   ('grant', 'execute on function identity.claims() to hazina_user', 'grant execute on function identity.claims() to hazina_user'),
   ('grant', 'execute on function identity.has_ended(uuid) to hazina_user', 'grant execute on function identity.has_ended(uuid) to hazina_user'),
@@ -2889,6 +2975,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function orders.is_release_paused(orders.orders) to hazina_user', 'grant execute on function orders.is_release_paused(orders.orders) to hazina_user'),
   ('grant', 'execute on function orders.list(bigint,integer,text,orders.status,text) to hazina_user', 'grant execute on function orders.list(bigint,integer,text,orders.status,text) to hazina_user'),
   ('grant', 'execute on function orders.methods_taken(orders.checkouts) to hazina_user', 'grant execute on function orders.methods_taken(orders.checkouts) to hazina_user'),
+  ('grant', 'execute on function wallet.require_trusted_sign_in(wallet.wallets) to hazina_user', 'grant execute on function wallet.require_trusted_sign_in(wallet.wallets) to hazina_user'),
   ('grant', 'execute on function wallet.search(bigint,integer,text,text,text) to hazina_staff', 'grant execute on function wallet.search(bigint,integer,text,text,text) to hazina_staff'),
   ('grant', 'execute on function wallet.stopped_by(uuid) to hazina_user', 'grant execute on function wallet.stopped_by(uuid) to hazina_user'),
   ('grant', 'insert (checked_at) on table channels.channels to hazina_user', 'grant insert (checked_at) on table channels.channels to hazina_user'),

@@ -147,3 +147,38 @@ Deno.test("FAILED fails a top-up; an unknown status, or no answer to the last ch
   await app.checkTopUp(silent);
   assert.deepEqual(await app.findings(silent.id), ["TOP_UP_UNCLEAR"]);
 });
+
+Deno.test("a top-up that Selcom shows as paid with cents is credited with exactly that", async () => {
+  const [user, admin] = [await app.user(), await app.admin()];
+  const { collectionRequestId: id } = ok(await user.startTopUp({ amount: 20_000 }));
+  app.gateway.on("order-status", orderIs("COMPLETED", "20000.50"));
+  ok(await admin.post(`/admin/collections/${id}/resolve`, { amount: 20_000.5, note: "Selcom's record" }));
+  assert.equal(await user.balance(), 20_000.5);
+});
+
+Deno.test("a late webhook that Selcom does not answer about is asked about again", async () => {
+  const user = await app.user();
+  const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
+  await app.sql`
+    update collection.requests set completed_at = now() - interval '10 days', hinted_at = now()
+    where id = ${topUp.collectionRequestId}`;
+  app.gateway.on("order-status", htmlPage(502));
+  assert((await app.checkTopUp(topUp)).next_check_at);
+  app.gateway.on("order-status", orderIs("REJECTED"));
+  assert.equal((await app.checkTopUp(topUp)).next_check_at, null);
+  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
+});
+
+Deno.test("a refusal about our vendor account or float is not passed to the customer, and one about their number is", async () => {
+  const user = await app.user();
+  for (
+    const [code, message, status, isTheirs] of [
+      ["990", "Insufficient account balance", 200, false],
+      ["415", "Invalid vendor PIN", 200, false],
+      ["412", "Invalid msisdn", 412, true],
+    ]
+  ) {
+    app.gateway.on("wallet-payment", selcomSays(code, "FAIL", message, { status }));
+    assert.equal((await user.startTopUp()).body.message.includes(message), isTheirs, message);
+  }
+});

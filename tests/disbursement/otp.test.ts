@@ -100,3 +100,19 @@ Deno.test("a long name in any script still makes one plain SMS", async () => {
   assert.match(text, /10,000 TZS to .*Zoe Ng'ombe Li long/);
   assert(text.length <= 160);
 });
+
+Deno.test("a repeated key gets no fresh code for a channel that was deleted, or from a frozen wallet", async () => {
+  const user = await app.funded(50_000, {});
+  const again = () => user.startWithdrawal({ idempotencyKey: "k" });
+  const { otpToken } = ok(await again());
+  await app.sql`update otp.codes set expires_at = now() where token = ${otpToken}`;
+
+  const path = `/wallet/${ok(await user.get("/wallet/my-wallet")).walletId}`;
+  ok(await user.put(`${path}/deactivate`, { reason: "Lost phone" }));
+  assert.equal((await again()).body.code, "WALLET_INACTIVE");
+  ok(await user.put(`${path}/activate`));
+  await app.sql`update channels.channels set has_new_holder = true where id = ${user.channel.channelId}`;
+  assert.equal((await again()).body.code, "CHANNEL_HOLDER_CHANGED");
+  ok(await user.deleteChannel(user.channel));
+  assert.equal((await again()).body.code, "CHANNEL_NOT_FOUND");
+});

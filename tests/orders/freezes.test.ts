@@ -102,13 +102,34 @@ Deno.test("an owner's freeze is lifted by the sign-in that made it or a later on
   const thief = await app.user();
   const [owner, newerThief] = [await app.signInAgain(thief), await app.signInAgain(thief)];
   const activate = `/wallet/${(await walletOf(owner)).walletId}/activate`;
-  for (const lifter of [() => owner, () => app.signInAgain(owner)]) {
-    await freeze(owner, owner);
-    for (const other of [thief, newerThief]) {
-      await freeze(other, other);
-      refusedAs(await other.put(activate), 403, "SIGN_IN_TOO_OLD");
-    }
-    ok(await (await lifter()).put(activate));
-    assert((await walletOf(owner)).isActive);
-  }
+  await freeze(owner, owner);
+  for (const other of [thief, newerThief]) refusedAs(await other.put(activate), 403, "SIGN_IN_TOO_OLD");
+  ok(await owner.put(activate));
+
+  await freeze(owner, owner);
+  await freeze(newerThief, newerThief);
+  refusedAs(await newerThief.put(activate), 403, "SIGN_IN_TOO_OLD");
+  ok(await (await app.signInAgain(owner)).put(activate));
+  assert((await walletOf(owner)).isActive);
+});
+
+Deno.test("staff cannot freeze the other party to their own order", async () => {
+  const [admin, seller] = [await app.admin("STAFF_ADMIN"), await app.user()];
+  await admin.fund(50_000);
+  ok(await pay(admin, ok(await offer(seller))));
+  const reply = await admin.put(`/wallet/${(await walletOf(seller)).walletId}/deactivate`, {
+    reason: "Spite",
+  });
+  assert.equal(reply.body.code, "OWN_ACCOUNT");
+});
+
+Deno.test("a sign-in from before the owner's freeze can neither release a payment nor lift the freeze", async () => {
+  const { buyer: thief, order } = await purchase(app, { steps: ["ship"] });
+  const owner = await app.signInAgain(thief);
+  const path = `/wallet/${(await walletOf(owner)).walletId}`;
+  for (const user of [thief, owner]) ok(await user.put(`${path}/deactivate`, { reason: "Stolen" }));
+
+  assert.equal((await step(thief, order, "confirm-delivery")).body.code, "SIGN_IN_TOO_OLD");
+  assert.equal((await thief.put(`${path}/activate`)).body.code, "SIGN_IN_TOO_OLD");
+  ok(await (await app.signInAgain(owner)).put(`${path}/activate`));
 });

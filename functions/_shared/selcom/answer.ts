@@ -20,6 +20,7 @@ export interface Answer extends z.output<typeof Envelope> {
 }
 
 export const WRONG_NUMBER_OR_NETWORK = "010";
+export const NO_FLOAT = "990";
 const NOT_FAILURES = ["000", "111", "927", "999", "001", "002", "003"];
 
 export function readAnswer({ status, json, summary }: Reply): Answer {
@@ -63,12 +64,14 @@ export function shutsUsOut(answer: Answer): boolean {
 
 /** A payout's refusal only: to a prompt, the same words are about the customer's own balance. */
 export function floatIsShort(answer: Answer): boolean {
-  return saysFailed(answer) && (answer.resultcode === "990" || /insufficient|float/i.test(answer.message));
+  return saysFailed(answer) && (answer.resultcode === NO_FLOAT || /insufficient|float/i.test(answer.message));
 }
 
 /** Nothing that the customer did or could do. They are given words of our own, and staff a finding. */
 export function isOurFault(answer: Answer): boolean {
-  return shutsUsOut(answer) || turnedAway(answer);
+  const isAboutTheNumber = answer.httpStatus === 412 && /msisdn|phone/i.test(answer.message);
+  return shutsUsOut(answer) || (turnedAway(answer) && !isAboutTheNumber) ||
+    (saysFailed(answer) && /vendor/i.test(answer.message));
 }
 
 /** Selcom's words with its code, for staff. */

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { parseAmount } from "../money.ts";
-import { type Answer, isOurFault, quote, refused, SafeText, succeeded } from "./answer.ts";
+import { type Answer, isOurFault, NO_FLOAT, quote, refused, SafeText, succeeded } from "./answer.ts";
 import { type Selcom, throwawayId } from "./client.ts";
 import type { Fields } from "./signing.ts";
 
@@ -56,7 +56,7 @@ export function placeOrder(selcom: Selcom, order: Order, card: CardOptions): Pro
 
 /** Only a refusal that is about the customer's own number or payment is passed on in Selcom's words. */
 function readRefusal(answer: Answer): Placement {
-  return refused(answer) && !isOurFault(answer)
+  return refused(answer) && !isOurFault(answer) && answer.resultcode !== NO_FLOAT
     ? { failure: answer.message, answer: quote(answer) }
     : failedOnOurSide(quote(answer));
 }

@@ -44,7 +44,7 @@ async function record(
   answer: Answer,
 ): Promise<unknown> {
   const outcome = payoutOutcome(answer, call);
-  const lacksFloat = outcome === "FAILED" && floatIsShort(answer);
+  const lacksFloat = floatIsShort(answer);
   const payout = await run("disbursement.record_answer", {
     transid,
     toSend: call === "send",

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, Id, Note, WholeAmount } from "../../_shared/http/fields.ts";
+import { Amount, choice, filter, Id, Note } from "../../_shared/http/fields.ts";
 import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { checkOrder } from "../../_shared/selcom/checkout.ts";
@@ -31,7 +31,7 @@ const resolve = endpoint({
   summary: "Credit a stuck or mispaid top-up with the amount that was really paid",
   access: "staff",
   params: z.object({ collectionRequestId: Id }),
-  body: z.object({ amount: WholeAmount, note: Note }, "must be an object"),
+  body: z.object({ amount: Amount, note: Note }, "must be an object"),
   message: "Collection resolved successfully",
   data: StaffTopUp,
   refusals: {

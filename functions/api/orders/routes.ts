@@ -3,7 +3,7 @@ import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
-import { walletInactive, walletUnderReview } from "../wallet/refusals.ts";
+import { signInTooOld, walletInactive, walletUnderReview } from "../wallet/refusals.ts";
 import { checkouts } from "./checkouts.ts";
 import { spendLimit, wrongParty } from "./refusals.ts";
 import { Order, ORDER_STATUSES } from "./schemas.ts";
@@ -71,6 +71,7 @@ const steps = [
     summary: "Say, as the buyer, that an order arrived, which pays the seller",
     message: "Delivery confirmed successfully",
     refusals: {
+      ...signInTooOld,
       RELEASE_PAUSED: [400, "This payment cannot be released while one of its wallets is under review."],
     },
   }),

@@ -19,3 +19,7 @@ export const phoneRecentlyChanged: Refusals = {
     "Your phone number changed recently. For your safety, please wait until {until}.",
   ],
 };
+
+export const signInTooOld: Refusals = {
+  SIGN_IN_TOO_OLD: [403, "This sign-in is older than the wallet's deactivation. Please sign in again."],
+};

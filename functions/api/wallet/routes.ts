@@ -1,7 +1,7 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
-import { insufficientBalance, walletInactive } from "./refusals.ts";
+import { insufficientBalance, signInTooOld, walletInactive } from "./refusals.ts";
 import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
@@ -57,10 +57,7 @@ const activate = endpoint({
   refusals: {
     ...noPermissionTo("activate"),
     ...ownAccount,
-    SIGN_IN_TOO_OLD: [
-      403,
-      "This sign-in is older than the deactivation. Sign in again to activate the wallet.",
-    ],
+    ...signInTooOld,
   },
   handle: ({ call, params, query, body }) =>
     call("wallet.activate", { id: params.walletId, reason: query.reason ?? body.reason }),
@@ -75,7 +72,7 @@ const deactivate = endpoint({
   query: Reason,
   body: Reason,
   message: "Wallet deactivated successfully",
-  refusals: noPermissionTo("deactivate"),
+  refusals: { ...noPermissionTo("deactivate"), ...ownAccount },
   async handle({ call, params, query, body }) {
     const reason = query.reason ?? body.reason;
     if (!reason) throw invalidField("reason", "is required");
