@@ -19,11 +19,14 @@ export async function withSql<Result>(url: string, work: (sql: Sql) => Promise<R
   return await work(sql).finally(() => sql.end());
 }
 
+/**
+ * Runs at every start, which is how an older DATA_DIR gains what is new. So every statement in stand-ins/ must
+ * be safe to repeat, and a new column needs an `add column if not exists` of its own.
+ */
 export async function installStandIns(cluster: Cluster, names = STAND_INS): Promise<void> {
   const password = new URL(cluster.url()).password;
   await withSql(cluster.url(SUPERUSER), (sql) =>
     sql.begin(async (sql) => {
-      if ((await sql`select from pg_namespace where nspname = 'auth'`).length > 0) return;
       for (const name of names) await sql.unsafe(await read(`stand-ins/${name}.sql`));
       for (const role of ["postgres", "supabase_auth_admin"]) {
         await sql.unsafe(`alter role ${role} password '${password}'`);

@@ -1,8 +1,8 @@
 -- The part of Supabase Auth's schema that Hazina, its seed and the Auth stand-in use.
-create schema auth authorization supabase_auth_admin;
+create schema if not exists auth authorization supabase_auth_admin;
 set local role supabase_auth_admin;
 
-create table auth.users (
+create table if not exists auth.users (
   instance_id uuid,
   id uuid primary key default gen_random_uuid(),
   aud text default 'authenticated',
@@ -26,7 +26,7 @@ create table auth.users (
   updated_at timestamptz default now()
 );
 
-create table auth.identities (
+create table if not exists auth.identities (
   id uuid primary key default gen_random_uuid(),
   provider_id text not null,
   user_id uuid not null references auth.users on delete cascade,
@@ -36,22 +36,22 @@ create table auth.identities (
   updated_at timestamptz
 );
 
-create table auth.sessions (
+create table if not exists auth.sessions (
   id uuid primary key default gen_random_uuid(),
   user_id uuid not null references auth.users on delete cascade,
   not_after timestamptz,
   created_at timestamptz default now()
 );
 
-create index on auth.sessions (user_id);
+create index if not exists sessions_user_id_idx on auth.sessions (user_id);
 
-create table auth.refresh_tokens (
+create table if not exists auth.refresh_tokens (
   token text primary key default replace(gen_random_uuid()::text, '-', ''),
   session_id uuid not null references auth.sessions on delete cascade,
   revoked_at timestamptz
 );
 
-create index on auth.refresh_tokens (session_id);
+create index if not exists refresh_tokens_session_id_idx on auth.refresh_tokens (session_id);
 
 grant usage on schema auth to postgres, anon, authenticated, service_role;
 grant select, insert, update, delete, references, trigger on all tables in schema auth to postgres;

@@ -1,7 +1,7 @@
 -- pg_cron's interface. cron.ts runs the commands.
-create schema cron;
+create schema if not exists cron;
 
-create table cron.job (
+create table if not exists cron.job (
   jobid bigint generated always as identity primary key,
   jobname text not null unique,
   schedule text not null,
@@ -9,7 +9,7 @@ create table cron.job (
   active boolean not null default true
 );
 
-create table cron.job_run_details (
+create table if not exists cron.job_run_details (
   runid bigint generated always as identity primary key,
   jobid bigint,
   command text,
@@ -19,14 +19,14 @@ create table cron.job_run_details (
   end_time timestamptz
 );
 
-create function cron.schedule(job_name text, schedule text, command text) returns bigint
+create or replace function cron.schedule(job_name text, schedule text, command text) returns bigint
 language sql security definer set search_path = '' as $$
   insert into cron.job (jobname, schedule, command) values (job_name, schedule, command)
   on conflict (jobname) do update set schedule = excluded.schedule, command = excluded.command
   returning jobid;
 $$;
 
-create function cron.unschedule(job_name text) returns boolean
+create or replace function cron.unschedule(job_name text) returns boolean
 language sql security definer set search_path = '' as $$
   delete from cron.job where jobname = job_name returning true;
 $$;

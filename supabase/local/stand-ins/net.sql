@@ -1,7 +1,7 @@
 -- pg_net's interface. As there, a request leaves after its transaction commits: net.ts sends it.
-create schema net;
+create schema if not exists net;
 
-create unlogged table net.http_request_queue (
+create unlogged table if not exists net.http_request_queue (
   id bigint generated always as identity primary key,
   url text not null,
   body jsonb,
@@ -9,7 +9,7 @@ create unlogged table net.http_request_queue (
   timeout_milliseconds integer not null
 );
 
-create function net.http_post(
+create or replace function net.http_post(
   url text,
   body jsonb default '{}',
   params jsonb default '{}',
