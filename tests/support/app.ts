@@ -5,6 +5,7 @@ import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { withSql } from "../../supabase/local/schema.ts";
 import { startStack } from "../../supabase/local/stack.ts";
 import { assert, ok } from "./assert.ts";
+import { codeFor } from "./authenticator.ts";
 import { assertDocumented } from "./openapi.ts";
 import { newPhone, User } from "./user.ts";
 import { Wiretap } from "./wiretap.ts";
@@ -81,6 +82,22 @@ export class App {
 
   admin(role = "SUPER_ADMIN") {
     return this.user({ app_metadata: { roles: [role] } });
+  }
+
+  /**
+   * The same user and sign-in with an aal2 token, and with the `id` and `secret` of a new TOTP factor as
+   * `factor`. `user` keeps its aal1 token, but Auth ends any other aal1 sign-in of theirs.
+   */
+  async withSecondFactor(user) {
+    const { auth } = this.supabase();
+    assert.ifError((await auth.setSession({ access_token: user.token, refresh_token: "unused" })).error);
+    const enrolled = await auth.mfa.enroll({ factorType: "totp" });
+    assert.ifError(enrolled.error);
+    const { id, totp: { secret } } = enrolled.data;
+    const verified = await auth.mfa.challengeAndVerify({ factorId: id, code: codeFor(secret) });
+    assert.ifError(verified.error);
+    const raised = new User(this, { ...user, token: verified.data.access_token });
+    return Object.assign(raised, { factor: { id, secret } });
   }
 
   /** A user with money and, if `channel` is given, somewhere to withdraw it to. */

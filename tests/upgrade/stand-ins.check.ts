@@ -38,7 +38,7 @@ for (const release of releases) {
     const { data, error } = await app.supabase().auth.refreshSession({ refresh_token: left.refreshToken });
     assert.ifError(error);
     const user = new User(app, { ...left.user, token: data.session.access_token });
-    assert.equal(await user.balance(), 5000);
+    assert.equal(await (await app.withSecondFactor(user)).balance(), 5000);
     const [{ secret }] = await app.sql`select secret from vault.secrets where name = 'an_operators_secret'`;
     assert.equal(secret, "kept");
   });

@@ -1,10 +1,11 @@
-/** The part of Supabase Auth's HTTP API that supabase-js needs for phone and password sign-in. */
+/** The part of Supabase Auth's HTTP API that supabase-js needs for phone and password sign-in, and for TOTP. */
 import { type Context, Hono } from "hono";
 import { cors } from "hono/cors";
 import type { Sql } from "postgres";
 import { z } from "zod";
 import type { Secrets } from "../data-dir.ts";
 import { AuthError } from "./errors.ts";
+import { Answer, challenge, enrol, listFactors, NewFactor, unenrol, verify } from "./factors.ts";
 import { PhoneCodes } from "./phone-codes.ts";
 import { publicKey, Sessions } from "./sessions.ts";
 import { createUser, findUser, hasPassword, NewUser, Phone, presentUser } from "./users.ts";
@@ -28,6 +29,7 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
   const sessions = new Sessions(sql, secrets, `${origin}/auth/v1`);
   const codes = new PhoneCodes(`${origin}/functions/v1/api/auth/send-sms`, hookSecret);
   const app = new Hono().basePath("/auth/v1").use(cors({ exposeHeaders: [VERSION_HEADER] }));
+  const callerOf = (c: Context) => sessions.authenticate(c.req.header("Authorization"));
 
   app.get("/.well-known/jwks.json", (c) => c.json({ keys: [publicKey(secrets)] }));
 
@@ -43,6 +45,7 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
       return c.json(
         await sessions.start(
           await createUser(sql, { email, password, user_metadata: data, email_confirm: true }),
+          "password",
         ),
       );
     }
@@ -68,7 +71,7 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
       c,
       z.object({ phone: Phone, token: z.string(), type: z.literal("sms") }),
     );
-    return c.json(await sessions.start(await codes.verify(sql, phone, token)));
+    return c.json(await sessions.start(await codes.verify(sql, phone, token), "otp"));
   });
 
   app.post("/token", async (c) => {
@@ -88,7 +91,7 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
     if (!email && !user.phone_confirmed_at) {
       throw new AuthError(400, "phone_not_confirmed", "Phone not confirmed");
     }
-    return c.json(await sessions.start(user));
+    return c.json(await sessions.start(user, "password"));
   });
 
   app.post("/logout", async (c) => {
@@ -96,10 +99,27 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
     return c.body(null, 204);
   });
 
-  app.get(
-    "/user",
-    async (c) => c.json(presentUser((await sessions.authenticate(c.req.header("Authorization"))).user)),
-  );
+  app.get("/user", async (c) => {
+    const { user } = await callerOf(c);
+    return c.json({ ...presentUser(user), factors: await listFactors(sql, user) });
+  });
+
+  app.post("/factors", async (c) => c.json(await enrol(sql, await callerOf(c), await read(c, NewFactor))));
+
+  app.post("/factors/:id/challenge", async (c) => {
+    return c.json(await challenge(sql, await callerOf(c), c.req.param("id")));
+  });
+
+  app.post("/factors/:id/verify", async (c) => {
+    const [caller, answer] = [await callerOf(c), await read(c, Answer)];
+    await sql.begin((sql) => verify(sql, caller, c.req.param("id"), answer));
+    return c.json(await sessions.reissue(caller));
+  });
+
+  app.delete("/factors/:id", async (c) => {
+    const caller = await callerOf(c);
+    return c.json(await sql.begin((sql) => unenrol(sql, caller, c.req.param("id"))));
+  });
 
   app.post("/admin/users", async (c) => {
     if (

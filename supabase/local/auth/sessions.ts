@@ -3,6 +3,7 @@ import type { Sql } from "postgres";
 import { z } from "zod";
 import type { Secrets } from "../data-dir.ts";
 import { AuthError } from "./errors.ts";
+import { type Caller, listFactors } from "./factors.ts";
 import { findUser, presentUser, type User } from "./users.ts";
 
 const TOKEN_SECONDS = 3600;
@@ -20,9 +21,19 @@ export class Sessions {
     private readonly issuer: string,
   ) {}
 
-  async start(user: User): Promise<object> {
-    const [session] = await this.sql`insert into auth.sessions (user_id) values (${user.id}) returning id`;
-    return await this.#issue(user, session.id);
+  async start(user: User, method: "password" | "otp"): Promise<object> {
+    const [{ session_id }] = await this.sql`
+      with session as (insert into auth.sessions (user_id) values (${user.id}) returning id)
+      insert into auth.mfa_amr_claims (session_id, authentication_method) select id, ${method} from session
+      returning session_id`;
+    return await this.#issue(user, session_id);
+  }
+
+  /** New tokens for a session whose level has changed. They replace its refresh token. */
+  async reissue({ user, sessionId }: Caller): Promise<object> {
+    await this.sql`
+      update auth.refresh_tokens set revoked_at = now() where session_id = ${sessionId} and revoked_at is null`;
+    return await this.#issue(user, sessionId);
   }
 
   /** A refresh token works once, and for ten seconds after that. */
@@ -39,19 +50,19 @@ export class Sessions {
     return await this.#issue(user, session.id);
   }
 
-  async authenticate(authorization = ""): Promise<{ user: User; sessionId: string }> {
+  async authenticate(authorization = ""): Promise<Caller> {
     const token = /^bearer (.+)$/i.exec(authorization)?.[1];
     if (!token) throw new AuthError(401, "no_authorization", "This endpoint requires a Bearer token");
     const verified = await jwtVerify(token, publicKey(this.secrets)).catch(() => undefined);
     const claims = SessionClaims.safeParse(verified?.payload).data;
     if (!claims) throw new AuthError(403, "bad_jwt", "invalid JWT");
 
-    const [session] = await this.sql`select from auth.sessions where id = ${claims.session_id}`;
+    const [session] = await this.sql`select aal from auth.sessions where id = ${claims.session_id}`;
     const user = session && await findUser(this.sql, { id: claims.sub });
     if (!user) {
       throw new AuthError(403, "session_not_found", "Session from session_id claim in JWT does not exist");
     }
-    return { user, sessionId: claims.session_id };
+    return { user, sessionId: claims.session_id, aal: session.aal };
   }
 
   async end(authorization: string | undefined, scope = "global"): Promise<void> {
@@ -65,7 +76,11 @@ export class Sessions {
     if (Number(user.banned_until) > Date.now()) throw new AuthError(400, "user_banned", "User is banned");
     const [{ token }] = await this
       .sql`insert into auth.refresh_tokens (session_id) values (${sessionId}) returning token`;
-    const presented = presentUser(user);
+    const [{ aal }] = await this.sql`select aal from auth.sessions where id = ${sessionId}`;
+    const amr = await this.sql`
+      select authentication_method as method, floor(extract(epoch from updated_at))::float8 as timestamp
+      from auth.mfa_amr_claims where session_id = ${sessionId} order by updated_at desc`;
+    const presented = { ...presentUser(user), factors: await listFactors(this.sql, user) };
     const { aud, role, email, phone, app_metadata, user_metadata, is_anonymous } = presented;
     const expiresAt = Math.floor(Date.now() / 1000) + TOKEN_SECONDS;
     const claims = {
@@ -76,7 +91,8 @@ export class Sessions {
       app_metadata,
       user_metadata,
       is_anonymous,
-      aal: "aal1",
+      aal,
+      amr: [...amr],
       session_id: sessionId,
     };
     return {

@@ -43,6 +43,10 @@ create table if not exists auth.sessions (
   created_at timestamptz default now()
 );
 
+alter table auth.sessions
+  add column if not exists aal text not null default 'aal1',
+  add column if not exists factor_id uuid;
+
 create index if not exists sessions_user_id_idx on auth.sessions (user_id);
 
 create table if not exists auth.refresh_tokens (
@@ -52,6 +56,34 @@ create table if not exists auth.refresh_tokens (
 );
 
 create index if not exists refresh_tokens_session_id_idx on auth.refresh_tokens (session_id);
+
+create table if not exists auth.mfa_factors (
+  id uuid primary key default gen_random_uuid(),
+  user_id uuid not null references auth.users on delete cascade,
+  friendly_name text not null default '',
+  factor_type text not null,
+  status text not null default 'unverified',
+  secret text,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now()
+);
+
+create index if not exists mfa_factors_user_id_idx on auth.mfa_factors (user_id);
+
+create table if not exists auth.mfa_challenges (
+  id uuid primary key default gen_random_uuid(),
+  factor_id uuid not null references auth.mfa_factors on delete cascade,
+  created_at timestamptz not null default now(),
+  verified_at timestamptz
+);
+
+-- The ways in which each session has proved who it is, which its tokens list as `amr`.
+create table if not exists auth.mfa_amr_claims (
+  session_id uuid not null references auth.sessions on delete cascade,
+  authentication_method text not null,
+  updated_at timestamptz not null default now(),
+  primary key (session_id, authentication_method)
+);
 
 grant usage on schema auth to postgres, anon, authenticated, service_role;
 grant select, insert, update, delete, references, trigger on all tables in schema auth to postgres;
