@@ -1,7 +1,7 @@
 import { createClient, type SupabaseClient } from "@supabase/supabase-js";
 import { useEffect, useState } from "preact/hooks";
 import { isRecord } from "../typescript/src/errors.ts";
-import { createHazina, type Hazina } from "../typescript/src/index.ts";
+import { createHazina, type Hazina, type Settings } from "../typescript/src/index.ts";
 import { type CaptchaConfig, isCaptchaConfig } from "./captcha-providers.ts";
 
 export interface Config {
@@ -39,11 +39,15 @@ export interface Connection {
 }
 
 /** One sign-in, which lasts as long as the tab. The operator and the sandbox's customer each have their own. */
-export function connect({ supabaseUrl, publishableKey }: Config, name: string): Connection {
+export function connect(
+  { supabaseUrl, publishableKey }: Config,
+  name: string,
+  settings?: Partial<Settings>,
+): Connection {
   const supabase = createClient(supabaseUrl, publishableKey, {
     auth: { storage: sessionStorage, storageKey: `hazina-${name}` },
   });
-  return { auth: supabase.auth, api: createHazina(supabase) };
+  return { auth: supabase.auth, api: createHazina(supabase, settings) };
 }
 
 /** The signed-in user's email or phone. Null when there is none, and undefined until that is known. */

@@ -12,6 +12,12 @@ import { Merchants } from "./views/merchants.tsx";
 import { Review } from "./views/review.tsx";
 import { Sandbox } from "./views/sandbox.tsx";
 import { Search } from "./views/search.tsx";
+import {
+  AfterSecondFactor,
+  fetchOrAskForFactor,
+  SECOND_FACTOR_VIEW,
+  SecondFactor,
+} from "./views/second-factor.tsx";
 import { Settings } from "./views/settings.tsx";
 import { SignIn } from "./views/sign-in.tsx";
 
@@ -33,14 +39,14 @@ function useHash(): string {
 }
 
 function Console({ config }: { config: Config }): VNode {
-  const [operator, customer] = useMemo(() => [connect(config, "operator"), connect(config, "customer")], [
-    config,
-  ]);
+  const operator = useMemo(() => connect(config, "operator", { fetch: fetchOrAskForFactor }), [config]);
+  const customer = useMemo(() => connect(config, "customer"), [config]);
   const signedIn = useSignedIn(operator);
-  const names = [...config.sandbox ? ["sandbox"] : [], ...STAFF_VIEWS.keys()];
+  const names = [...config.sandbox ? ["sandbox"] : [], ...STAFF_VIEWS.keys(), SECOND_FACTOR_VIEW];
   const hash = useHash();
   const current = names.includes(hash) ? hash : names[0];
   const View = STAFF_VIEWS.get(current);
+  const isForStaff = current !== "sandbox";
 
   return (
     <>
@@ -49,7 +55,7 @@ function Console({ config }: { config: Config }): VNode {
         <nav aria-label="Views">
           {names.map((name) => (
             <a key={name} href={`#${name}`} aria-current={name === current ? "page" : undefined}>
-              {inWords(name)}
+              {inWords(name.replace("-", " "))}
             </a>
           ))}
         </nav>
@@ -64,15 +70,19 @@ function Console({ config }: { config: Config }): VNode {
         )}
       </header>
       <main>
-        {!View && (
+        {!isForStaff && (
           <Sandbox
             customer={customer}
             simulatorUrl={`${config.supabaseUrl}/functions/v1/sandbox`}
             captcha={config.captcha}
           />
         )}
-        {View && signedIn === null && <SignIn operator={operator} config={config} />}
-        {View && signedIn && <View api={operator.api} />}
+        {isForStaff && signedIn === null && <SignIn operator={operator} config={config} />}
+        {isForStaff && signedIn && (
+          <AfterSecondFactor auth={operator.auth}>
+            {View ? <View api={operator.api} /> : <SecondFactor auth={operator.auth} />}
+          </AfterSecondFactor>
+        )}
       </main>
     </>
   );
