@@ -9,13 +9,15 @@ const SCRIPTS = new Map([
   ["dev", "supabase/local/dev.ts"],
   ["demo", "scripts/demo/main.ts"],
   ["doctor", "scripts/doctor/main.ts"],
+  ["verify", "scripts/verify/main.ts"],
 ]);
 
 const USAGE = `Usage: hazina COMMAND
 
   dev     Run a sandbox until it is stopped. It reads PORT, DB_PORT and DATA_DIR.
   demo    Take a few customers through a sandbox of their own.
-  doctor  Check the deployment at DATABASE_URL, or the sandbox in DATA_DIR.`;
+  doctor  Check the deployment at DATABASE_URL, or the sandbox in DATA_DIR.
+  verify  Work out that ledger's seal again. It takes a seal that was kept elsewhere.`;
 
 /** @param {string} path */
 const inPackage = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -34,7 +36,7 @@ function findDeno() {
   }
 }
 
-const [command = ""] = process.argv.slice(2);
+const [command = "", ...rest] = process.argv.slice(2);
 const script = SCRIPTS.get(command);
 if (!script) {
   const wasAsked = ["help", "--help", "-h"].includes(command);
@@ -50,6 +52,7 @@ const child = spawn(findDeno(), [
   inPackage("deno.json"),
   inPackage(script),
   "--end-with-launcher",
+  ...rest,
 ], { stdio: "inherit" });
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill("SIGTERM"));
 child.on("exit", (code) => process.exit(code ?? 1));

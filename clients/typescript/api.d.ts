@@ -298,6 +298,24 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         delete?: never;
@@ -354,6 +372,24 @@ export interface paths {
                             /** @description East Africa Time */
                             action_time: string;
                             data: components["schemas"]["Wallet"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
                         };
                     };
                 };
@@ -465,7 +501,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -554,7 +590,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+                    type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -643,7 +679,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
                     direction: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -732,7 +768,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate: string;
@@ -1282,6 +1318,96 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/collections/{collectionRequestId}/reverse": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    collectionRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Collection reversed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StaffTopUp"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         delete?: never;
@@ -1706,6 +1832,24 @@ export interface paths {
                             /** @description East Africa Time */
                             action_time: string;
                             data: components["schemas"]["StaffPayout"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
                         };
                     };
                 };
@@ -2806,6 +2950,24 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         delete?: never;
@@ -3592,6 +3754,24 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         post?: never;
@@ -3733,6 +3913,24 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         trace?: never;
@@ -3853,7 +4051,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
                 };
                 header?: never;
                 path?: never;
@@ -3957,6 +4155,606 @@ export interface paths {
                                 moneyOut: number;
                             }[];
                         };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/treasury": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Treasury retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Treasury"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/treasury/movements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    kind?: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Movements retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Movement"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string} */
+                        kind: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                        /** @description What Selcom kept of a SETTLEMENT, on top of the amount */
+                        fee?: number | string | null;
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Movement recorded successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Movement"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/treasury/movements/{movementId}/reverse": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    movementId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Movement reversed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Movement"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/approvals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "PENDING" | "APPROVED" | "REJECTED";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Approvals retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Approval"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/approvals/{approvalId}/approve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    approvalId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Request approved and carried out */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/approvals/{approvalId}/reject": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    approvalId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Request rejected */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reports/trial-balance": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description By default, today */
+                    date?: string;
+                    format?: "JSON" | "CSV";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Trial balance retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["TrialBalance"];
+                        };
+                        "text/csv": unknown;
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reports/period": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description By default, the first of endDate's month */
+                    startDate?: string;
+                    /** @description Its whole day is included. By default, today */
+                    endDate?: string;
+                    format?: "JSON" | "CSV";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Period report retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["PeriodReport"];
+                        };
+                        "text/csv": unknown;
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/reports/journal": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description By default, the first of endDate's month */
+                    startDate?: string;
+                    /** @description Its whole day is included. By default, today */
+                    endDate?: string;
+                    /** @description LEDGER is the plain text that hledger reads */
+                    format?: "CSV" | "LEDGER";
+                    /** @description Postings in a piece, at most 5000 */
+                    size?: number | null;
+                    cursor?: string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description A file */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "text/csv": unknown;
+                        "text/plain": unknown;
                     };
                 };
             };
@@ -4107,7 +4905,7 @@ export interface components {
             /** @enum {boolean} */
             success: false;
             /** @enum {string} */
-            httpStatus: "OK" | "BAD_REQUEST" | "UNAUTHORIZED" | "FORBIDDEN" | "NOT_FOUND" | "PAYLOAD_TOO_LARGE" | "UNPROCESSABLE_ENTITY" | "TOO_MANY_REQUESTS" | "INTERNAL_SERVER_ERROR" | "SERVICE_UNAVAILABLE";
+            httpStatus: "OK" | "ACCEPTED" | "BAD_REQUEST" | "UNAUTHORIZED" | "FORBIDDEN" | "NOT_FOUND" | "PAYLOAD_TOO_LARGE" | "UNPROCESSABLE_ENTITY" | "TOO_MANY_REQUESTS" | "INTERNAL_SERVER_ERROR" | "SERVICE_UNAVAILABLE";
             message: string;
             /** @description East Africa Time */
             action_time: string;
@@ -4122,6 +4920,28 @@ export interface components {
             balance: number;
             /** @enum {string} */
             currency: "TZS";
+        };
+        Approval: {
+            /** Format: uuid */
+            approvalId: string;
+            /** @enum {string} */
+            status: "PENDING" | "APPROVED" | "REJECTED";
+            /** @description What the audit log will call it */
+            action: string;
+            subjectId: string | null;
+            amount: number | null;
+            note: string | null;
+            /** Format: uuid */
+            requestedBy: string;
+            requestedByName: string | null;
+            /** Format: uuid */
+            decidedBy: string | null;
+            decidedByName: string | null;
+            decisionNote: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            decidedAt: string | null;
         };
         StaffWallet: {
             /** Format: uuid */
@@ -4148,7 +4968,7 @@ export interface components {
             id: string;
             transactionRef: string;
             /** @enum {string} */
-            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
             /** @enum {string} */
             direction: "DEBIT" | "CREDIT";
             amount: number;
@@ -4163,7 +4983,7 @@ export interface components {
             /** @description East Africa Time */
             createdAt: string;
             /** @enum {string} */
-            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW";
+            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
             /** Format: uuid */
             referenceId: string;
         };
@@ -4198,6 +5018,8 @@ export interface components {
             createdAt: string;
             /** @description East Africa Time */
             completedAt: string | null;
+            /** @description Set if the payment was taken back after it was credited */
+            reversedAt: string | null;
         };
         PlainRefusal: {
             message: string;
@@ -4222,6 +5044,8 @@ export interface components {
             createdAt: string;
             /** @description East Africa Time */
             completedAt: string | null;
+            /** @description Set if the payment was taken back after it was credited */
+            reversedAt: string | null;
             /** Format: uuid */
             userId: string;
             userName: string;
@@ -4229,6 +5053,10 @@ export interface components {
             msisdn: string | null;
             selcomOrderId: string;
             lastAnswer: string | null;
+            /** @description What the wallet gave back on a reversal */
+            recoveredAmount: number | null;
+            /** @description The rest of a reversal, which went to losses */
+            lostAmount: number | null;
         };
         StartedWithdrawal: {
             /** Format: uuid */
@@ -4591,6 +5419,10 @@ export interface components {
             total: number;
             /** @description East Africa Time */
             checkedAt: string;
+            /** @description The last sealed posting's id, a colon, and the chain's hash there */
+            seal: string | null;
+            /** @description East Africa Time */
+            sealedAt: string | null;
             findings: {
                 /** Format: uuid */
                 id: string;
@@ -4606,7 +5438,7 @@ export interface components {
             id: string;
             transactionRef: string;
             /** @enum {string} */
-            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED";
+            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
             /** @enum {string} */
             direction: "DEBIT" | "CREDIT";
             amount: number;
@@ -4620,10 +5452,87 @@ export interface components {
             /** @description East Africa Time */
             createdAt: string;
             /** @enum {string} */
-            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW";
+            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
             /** Format: uuid */
             referenceId: string;
             account: string;
+        };
+        Treasury: {
+            /** @description What customers are owed */
+            owed: number;
+            /** @description What is held at Selcom and at the bank */
+            held: number;
+            /** @description Held, less owed. Below zero, customers are not covered */
+            surplus: number;
+            /** @description Each group adds up to its total */
+            parts: {
+                owed: {
+                    wallets: number;
+                    escrow: number;
+                    payoutsInFlight: number;
+                };
+                held: {
+                    collections: number;
+                    float: number;
+                    bank: number;
+                };
+                surplus: {
+                    ownerFunds: number;
+                    revenue: number;
+                    selcomFees: number;
+                    manualAdjustments: number;
+                    losses: number;
+                };
+            };
+            /** @description The float as Selcom last reported it */
+            reportedFloat: number | null;
+            /** @description East Africa Time */
+            reportedFloatAt: string | null;
+        };
+        Movement: {
+            /** Format: uuid */
+            movementId: string;
+            /** @enum {string} */
+            kind: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
+            amount: number;
+            fee: number;
+            note: string;
+            /** Format: uuid */
+            createdBy: string;
+            createdByName: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            reversedAt: string | null;
+        };
+        TrialBalance: {
+            date: string;
+            accounts: {
+                name: string;
+                /** @description A credit balance is positive, and a debit balance negative */
+                balance: number;
+                debit: number;
+                credit: number;
+            }[];
+            /** @description The sum of the balances, which is 0 */
+            total: number;
+        };
+        PeriodReport: {
+            startDate: string;
+            endDate: string;
+            accounts: {
+                name: string;
+                /** @description A credit balance is positive, and a debit balance negative */
+                opening: number;
+                debits: number;
+                credits: number;
+                /** @description A credit balance is positive, and a debit balance negative */
+                closing: number;
+            }[];
+            revenue: {
+                source: string;
+                amount: number;
+            }[];
         };
         AuditEntry: {
             id: number;

@@ -90,6 +90,15 @@ export function loadConfig(env: Env, sandbox: boolean): Config {
   return { ...parsed.data, sandbox };
 }
 
+/**
+ * The base of the API's paths, for a caller. Where tokens name another issuer, SUPABASE_URL may be an inner address,
+ * such as http://kong:8000. A path alone is then right, since callers resolve it against the address that they used.
+ */
+export function serverUrl({ PUBLIC_URL, SUPABASE_URL, AUTH_ISSUER }: Config): string {
+  const isOnProject = (url: string) => url.startsWith(`${SUPABASE_URL}/`);
+  return isOnProject(PUBLIC_URL) && !isOnProject(AUTH_ISSUER) ? new URL(PUBLIC_URL).pathname : PUBLIC_URL;
+}
+
 function simulatorUrls(env: Env): Env {
   const simulator = `${env.SUPABASE_URL}/functions/v1/sandbox`;
   return {

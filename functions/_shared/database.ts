@@ -11,10 +11,17 @@ export type Access = "user" | "user-or-staff" | "staff";
 /** Named arguments: `channelId` is the procedure's `p_channel_id`, and an undefined one takes its default. */
 export type Arguments = Record<string, unknown>;
 
+/** Says that the caller is a second super admin, approving what another asked for. No token can carry it. */
+export interface Approving {
+  id: string;
+  requestedBy: string;
+  note?: string;
+}
+
 export interface Statement {
   procedure?: string;
   args?: Arguments;
-  caller?: { claims: Claims; access?: Access; rateGroup?: string };
+  caller?: { claims: Claims & { approval?: Approving }; access?: Access; rateGroup?: string };
 }
 
 const Outcome = z.object({

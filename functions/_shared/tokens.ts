@@ -13,6 +13,7 @@ const Claims = z.object({
   role: z.literal("authenticated"),
   is_anonymous: z.literal(false).optional(),
   session_id: z.guid().optional(),
+  aal: z.string().optional(),
   app_metadata: z.object({ roles: z.array(z.string()).optional().catch(undefined) }).optional(),
 });
 export type Claims = z.output<typeof Claims>;

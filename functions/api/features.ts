@@ -14,6 +14,9 @@ export const features: Record<string, Feature> = {
   "health": () => import("./health/routes.ts"),
   "settings": () => import("./settings/routes.ts"),
   "books": () => import("./books/routes.ts"),
+  "treasury": () => import("./treasury/routes.ts"),
+  "approvals": () => import("./approvals/routes.ts"),
+  "reports": () => import("./reports/routes.ts"),
   "audit": () => import("./audit/routes.ts"),
   "reference": () => import("./reference/routes.ts"),
 };

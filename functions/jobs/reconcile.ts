@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { type Answer, isOurFault, SafeText, succeeded } from "../_shared/selcom/answer.ts";
 import { OrderStatus } from "../_shared/selcom/checkout.ts";
-import { askForFloat, readFloat } from "../_shared/selcom/payouts.ts";
 import type { Services } from "../_shared/services.ts";
 import { checkTopUp } from "../_shared/settlement/top-ups.ts";
+import { checkFloat } from "./float.ts";
 
 const ORDERS_PER_STATEMENT = 2000;
 
@@ -12,7 +12,8 @@ const ListedOrder = OrderStatus.extend({ order_id: z.coerce.string().pipe(SafeTe
 
 /** Compares our books with Selcom's. It changes no money, so it is safe to run at any time. */
 export async function reconcile(services: Services): Promise<void> {
-  await Promise.all([compareOrders(services), checkFloat(services)]);
+  const [, silence] = await Promise.all([compareOrders(services), checkFloat(services)]);
+  if (silence) await reportSilence(services, "vendor/balance", silence);
 }
 
 async function compareOrders(services: Services): Promise<void> {
@@ -36,14 +37,6 @@ async function compareOrders(services: Services): Promise<void> {
     await run("books.finish_reconciliation", { orderIds, fromdate, startedAt }),
   );
   await Promise.all(unvouched.map((orderId) => checkTopUp(services, { orderId, wasCredited: true })));
-}
-
-async function checkFloat(services: Services): Promise<void> {
-  const answer = await askForFloat(services.selcom);
-  const balance = readFloat(answer);
-  await (balance
-    ? services.run("books.record_float", { balance })
-    : reportSilence(services, "vendor/balance", answer));
 }
 
 /** A call that Selcom turned away is a finding already. */

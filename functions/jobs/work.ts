@@ -4,6 +4,7 @@ import { SentTransfer } from "../_shared/selcom/payouts.ts";
 import { queryPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
+import { checkFloat } from "./float.ts";
 import { reconcile } from "./reconcile.ts";
 
 type Job = (call: Call) => Promise<Tally>;
@@ -55,6 +56,8 @@ export const JOBS: Record<string, Job> = {
   "payouts": pollPayouts,
   "top-ups": checkTopUps,
   "notices": sendNotices,
+  "float": async ({ services }) =>
+    await checkFloat(services) ? { done: 0, failed: 1 } : { done: 1, failed: 0 },
   // Reconciling only marks a missed payment as due. The usual check then credits it.
   "reconciliation": (call) => reconcile(call.services).then(() => checkTopUps(call)),
 };

@@ -3,6 +3,8 @@ export interface Result {
   state: string;
   /** Present only if something is wrong. */
   remedy?: string;
+  /** Present if it works, but is unwise. */
+  advice?: string;
 }
 
 export function verdict(

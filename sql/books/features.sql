@@ -6,6 +6,7 @@
 --   parties(ids)                 The users who stand to gain or lose by these requests.
 --   open_amounts()               Optional: what a system account should be holding for its open requests.
 --   breaches(ids)                Optional: anything else that is wrong with these requests.
+--   standing_breaches()          Optional, for any feature: whatever is wrong now, and is about no one request.
 
 -- The rows that every feature's `p_hook` gives. `p_shape` is a null of their type.
 create function books.ask(p_hook name, p_shape anyelement, p_ids uuid[] default null) returns setof anyelement

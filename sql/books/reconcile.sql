@@ -10,7 +10,7 @@ language sql set search_path = '' as $$
   select books.report_event('TOP_UP_NO_LONGER_PAID', id::text,
     format('We credited %s for order %s, which Selcom does not show as paid.',
       api.shillings(credited_amount), order_id))
-  from collection.requests where order_id = p_order_id;
+  from collection.requests where order_id = p_order_id and reversed_at is null;
 $$;
 
 -- `p_amount` is null if the list gives none.
@@ -51,15 +51,7 @@ language sql set search_path = '' as $$
   update books.reconciliation set finished_at = now();
   select to_jsonb(array(
     select order_id from collection.requests, lateral (select p_fromdate::timestamp at time zone interval '3 hours') d (since)
-    where completed_at >= since and completed_at < p_started_at
+    where completed_at >= since and completed_at < p_started_at and reversed_at is null
       and order_id not in (select jsonb_array_elements_text(p_order_ids))
     order by created_at >= since, random() limit 100));
-$$;
-
-create function books.record_float(p_balance numeric) returns void
-language sql set search_path = '' as $$
-  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', format(
-    'The float at Selcom is %s, below the warning level of %s.',
-    api.shillings(p_balance), api.shillings(settings.number('floatWarningLevel'))))
-  where p_balance < settings.number('floatWarningLevel');
 $$;

@@ -48,6 +48,8 @@ begin
     select * from books.check_reconciliation()
     union all
     select * from books.check_jobs()
+    union all
+    select * from books.ask('standing_breaches', null::books.breach)
   ) breaches;
 
   -- A slice that came up short has no last element, which starts its sweep again.

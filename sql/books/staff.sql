@@ -13,6 +13,7 @@ language sql stable set search_path = '' as $$
       select jsonb_build_object(
         'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at))
       from books.findings where closed_at is null order by created_at desc limit 1000))
+    || seals.latest()
   from accounts;
 $$;
 

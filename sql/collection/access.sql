@@ -12,8 +12,8 @@ grant
 on collection.requests to hazina_user;
 grant execute on function
   collection.is_open, collection.status_of, collection.to_json,
-  collection.require_within_limits, collection.initiate, collection.poll
+  collection.require_within_limits, collection.require_not_on_hold, collection.initiate, collection.poll
 to hazina_user;
 grant execute on function
-  collection.staff_json, collection.search, collection.to_resolve, collection.resolve
+  collection.staff_json, collection.search, collection.to_resolve, collection.resolve, collection.reverse
 to hazina_staff;

@@ -1,13 +1,18 @@
 -- What the books and history are told about top-ups. See books/features.sql and history/tables.sql.
 
-insert into history.causes (cause, reference_type) values ('top-up', 'WALLET');
+insert into history.causes (cause, reference_type) values ('top-up', 'WALLET'), ('top-up-reversed', 'COLLECTION');
 
 create function collection.expected_legs(p_ids uuid[]) returns setof books.leg
 language sql stable set search_path = '' as $$
-  select r.id, 'top-up', leg.*
-  from collection.requests r join wallet.wallets w using (user_id),
-    lateral (values (ledger.selcom_collections(), -r.credited_amount), (w.account_id, r.credited_amount)) leg
-  where r.id = any (p_ids) and r.status = 'COMPLETED';
+  select r.id, leg.cause, leg.account_id, leg.amount
+  from collection.requests r join wallet.wallets w using (user_id), lateral (values
+    (r.status = 'COMPLETED', 'top-up', ledger.selcom_collections(), -r.credited_amount),
+    (r.status = 'COMPLETED', 'top-up', w.account_id, r.credited_amount),
+    (r.reversed_at is not null, 'top-up-reversed', w.account_id, -r.recovered_amount),
+    (r.reversed_at is not null, 'top-up-reversed', ledger.losses(), r.recovered_amount - r.credited_amount),
+    (r.reversed_at is not null, 'top-up-reversed', ledger.selcom_collections(), r.credited_amount)
+  ) leg (applies, cause, account_id, amount)
+  where r.id = any (p_ids) and leg.applies;
 $$;
 
 create function collection.request_ids(p_after uuid, p_limit integer) returns setof uuid

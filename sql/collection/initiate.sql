@@ -1,13 +1,3 @@
-create function collection.require_within_limits(p_amount numeric) returns void
-language plpgsql stable set search_path = '' as $$
-begin
-  if p_amount < settings.number('minTopUp') then
-    perform api.refuse_field('amount', format('Minimum top-up amount is %s TZS.', settings.number('minTopUp')));
-  elsif p_amount > settings.number('maxTopUp') then
-    perform api.refuse_field('amount', format('Maximum top-up amount is %s TZS.', settings.number('maxTopUp')));
-  end if;
-end $$;
-
 -- Records the intent. Only the call that made the request is given an `order` to place with Selcom.
 create function collection.initiate(
   p_idempotency_key text,
@@ -34,7 +24,7 @@ begin
   end if;
 
   perform wallet.require_active(v_wallet);
-  perform collection.require_within_limits(p_amount);
+  perform collection.require_within_limits(v_wallet, p_amount);
   if p_payment_method_id is not null then
     select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn
     from payment_methods.payer(p_payment_method_id);

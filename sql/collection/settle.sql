@@ -1,6 +1,7 @@
 -- The caller holds the request's lock. Nothing here looks at the request's expiry or the wallet's state:
 -- the customer's money was taken, so it is theirs.
-create function collection.credit(p_request collection.requests, p_amount numeric) returns void
+create function collection.credit(p_request collection.requests, p_amount numeric, p_by_hand boolean default false)
+returns void
 language plpgsql set search_path = '' as $$
 declare
   v_source text := case p_request.channel
@@ -23,7 +24,7 @@ begin
     'TOP_UP_AMOUNT_DIFFERS', 'TOP_UP_PAID_BUT_UNCONFIRMED', 'TOP_UP_UNCLEAR', 'JOB_STUCK');
 
   -- The app has stopped polling by now.
-  if not collection.is_open(p_request) then
+  if p_by_hand or not collection.is_open(p_request) then
     perform notices.enqueue(identity.verified_phone(p_request.user_id),
       format('Your top-up of %s has arrived in your wallet. Ref %s', api.shillings(p_amount), v_receipt));
   end if;

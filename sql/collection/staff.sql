@@ -1,7 +1,8 @@
 create function collection.staff_json(p_request collection.requests) returns jsonb
 language sql stable set search_path = '' as $$
   select collection.to_json(p_request) || wallet.owner_json(p_request.user_id) || jsonb_build_object(
-    'msisdn', p_request.msisdn, 'selcomOrderId', p_request.order_id, 'lastAnswer', p_request.last_answer);
+    'msisdn', p_request.msisdn, 'selcomOrderId', p_request.order_id, 'lastAnswer', p_request.last_answer,
+    'recoveredAmount', p_request.recovered_amount, 'lostAmount', p_request.credited_amount - p_request.recovered_amount);
 $$;
 
 create function collection.search(
@@ -64,7 +65,11 @@ begin
     perform api.refuse('AMOUNT_ABOVE_TOP_UP', jsonb_build_object('limit', v_request.amount));
   end if;
 
-  perform collection.credit(v_request, p_amount);
+  perform approvals.require_for_money('TOP_UP_RESOLVED', p_id::text,
+    format('Credit %s with %s for a top-up of %s', identity.user_name(v_request.user_id), api.shillings(p_amount),
+      api.shillings(v_request.amount)),
+    p_amount);
+  perform collection.credit(v_request, p_amount, p_by_hand => true);
   perform audit.record('TOP_UP_RESOLVED', p_id::text,
     jsonb_build_object('amount', p_amount, 'requested', v_request.amount, 'selcom', p_paid_amount), p_note);
   return (select collection.staff_json(r) from collection.requests r where id = p_id);

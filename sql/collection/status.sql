@@ -23,7 +23,8 @@ language sql stable set search_path = '' as $$
     'failureReason', p_request.failure_reason,
     'transactionRef', p_request.transaction_ref,
     'createdAt', api.local_time(p_request.created_at),
-    'completedAt', api.local_time(p_request.completed_at));
+    'completedAt', api.local_time(p_request.completed_at),
+    'reversedAt', api.local_time(p_request.reversed_at));
 $$;
 
 -- Gives the request, and its `orderId` too when it is time to ask Selcom about it.

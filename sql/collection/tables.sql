@@ -31,6 +31,9 @@ create table collection.requests (
   listed_paid_at timestamptz,
   -- Selcom's own words when it refused the order, for staff.
   last_answer text,
+  -- Set if the payment was taken back after we had credited it. See reversals.sql.
+  reversed_at timestamptz,
+  recovered_amount numeric(15, 2),
   unique (user_id, idempotency_key),
   constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
   constraint completed_means_credited check (

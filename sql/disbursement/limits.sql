@@ -36,6 +36,7 @@ begin
   perform wallet.require_active(p_wallet);
   perform wallet.require_funds(p_wallet, p_payout.total, jsonb_build_object(
     'amount', p_payout.amount, 'platformFee', p_payout.platform_fee, 'selcomFee', p_payout.selcom_fee));
+  perform collection.require_not_on_hold(p_wallet, p_payout.total);
 
   select coalesce(sum(amount), 0) into v_used from disbursement.payouts
   where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status <> 'REFUNDED';

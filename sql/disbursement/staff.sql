@@ -63,9 +63,17 @@ begin
     perform api.refuse('SELCOM_DISAGREES', jsonb_build_object('answer', lower(p_selcom_outcome)));
   end if;
 
+  perform approvals.require_for_money('PAYOUT_RESOLVED', p_id::text,
+    format('%s a payout of %s by %s', case p_outcome when 'COMPLETED' then 'Mark as paid' else 'Refund' end,
+      api.shillings(v_payout.amount), identity.user_name(v_payout.user_id)),
+    v_payout.total);
   perform disbursement.settle_late(v_payout, p_outcome = 'COMPLETED', 'The transfer could not be completed.');
   perform disbursement.keep_watching(p_id);
   perform audit.record('PAYOUT_RESOLVED', p_id::text,
-    jsonb_build_object('outcome', p_outcome, 'selcom', p_selcom_outcome), p_note);
+    jsonb_build_object('outcome', p_outcome, 'amount', v_payout.total, 'selcom', p_selcom_outcome), p_note);
   return (select disbursement.staff_json(p) from disbursement.payouts p where id = p_id);
 end $$;
+
+create trigger alert_staff after update of status on disbursement.payouts
+for each row when (new.status = 'MANUAL_REVIEW' and old.status <> new.status)
+execute function notices.alert_staff('payout review');

@@ -6,5 +6,7 @@ grant execute on function
   identity.user_id, identity.require_live_session, identity.has_role, identity.is_staff,
   identity.require_super_admin, identity.verified_phone, identity.require_verified_phone,
   identity.user_name, identity.contact, identity.claims, identity.session_id, identity.signed_in_at,
-  identity.has_ended, identity.require_not_party
+  identity.has_ended, identity.require_not_party, identity.actor_id, identity.lacks_second_factor,
+  identity.refuse_role
 to hazina_user;
+grant execute on function identity.super_admins to hazina_staff;

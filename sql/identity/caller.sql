@@ -38,12 +38,31 @@ begin
   end if;
 end $$;
 
--- A role counts only if the token names it and the user still holds it.
+create function identity.lacks_second_factor() returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return settings.value('staffNeedSecondFactor')::boolean and identity.claims() ->> 'aal' is distinct from 'aal2';
+end $$;
+
+-- A role counts only if the token names it, the user still holds it, and they have signed in as staff must.
 create function identity.has_role(p_role text) returns boolean
 language plpgsql stable security definer set search_path = '' as $$
 begin
-  return coalesce(identity.claims() #> '{app_metadata,roles}' ? p_role, false) and exists (
-    select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
+  if not coalesce(identity.claims() #> '{app_metadata,roles}' ? p_role, false) then
+    return false;
+  end if;
+  return not identity.lacks_second_factor()
+    and exists (select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
+end $$;
+
+create function identity.refuse_role() returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  perform api.refuse(case
+    when identity.claims() #> '{app_metadata,roles}' ?| '{SUPER_ADMIN, STAFF_ADMIN}' and identity.lacks_second_factor()
+    then 'SECOND_FACTOR_REQUIRED'
+    else 'FORBIDDEN'
+  end);
 end $$;
 
 create function identity.is_staff() returns boolean
@@ -56,15 +75,22 @@ create function identity.require_super_admin() returns void
 language plpgsql stable set search_path = '' as $$
 begin
   if not identity.has_role('SUPER_ADMIN') then
-    perform api.refuse('FORBIDDEN');
+    perform identity.refuse_role();
   end if;
 end $$;
 
--- Staff decide nothing that they have a part in.
+-- Whose act this is. While one admin approves what another asked for, it is the one who asked.
+create function identity.actor_id() returns uuid
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce((identity.claims() #>> '{approval,requestedBy}')::uuid, identity.user_id());
+end $$;
+
+-- Staff neither ask for nor decide anything that they have a part in.
 create function identity.require_not_party(variadic p_user_ids uuid[]) returns void
 language plpgsql stable set search_path = '' as $$
 begin
-  if identity.user_id() = any (p_user_ids) then
+  if array[identity.user_id(), identity.actor_id()] && p_user_ids then
     perform api.refuse('OWN_ACCOUNT');
   end if;
 end $$;
@@ -79,7 +105,7 @@ begin
     perform identity.require_live_session();
     return 'hazina_staff';
   elsif p_access <> 'user-or-staff' then
-    perform api.refuse('FORBIDDEN');
+    perform identity.refuse_role();
   end if;
   return 'hazina_user';
 end $$;

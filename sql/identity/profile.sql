@@ -30,6 +30,12 @@ begin
   return exists (select from auth.users where id = p_user_id and (deleted_at is not null or banned_until > now()));
 end $$;
 
+create function identity.super_admins() returns uuid[]
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return array(select id from auth.users where raw_app_meta_data -> 'roles' ? 'SUPER_ADMIN' and not identity.has_ended(id));
+end $$;
+
 -- For display only: users edit their own metadata.
 create function identity.user_name(p_user_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$

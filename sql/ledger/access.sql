@@ -26,4 +26,6 @@ grant usage on schema ledger to hazina_user;
 grant select on ledger.accounts, ledger.entries, ledger.postings to hazina_user;
 grant select on ledger.system_accounts, ledger.checkpoint to hazina_staff;
 grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, ledger.find_entry to hazina_user;
-grant execute on function ledger.subject_named, ledger.system_balances, ledger.escrow to hazina_staff;
+grant execute on function
+  ledger.subject_named, ledger.system_balances, ledger.balances, ledger.escrow, ledger.revenue
+to hazina_staff;

@@ -1,10 +1,10 @@
--- What Selcom has collected for us.
+-- What Selcom has collected for us, and not yet settled to the bank.
 create function ledger.selcom_collections() returns bigint language sql immutable set search_path = '' return -1;
 -- Taken from wallets, and neither paid nor refunded yet.
 create function ledger.payouts_in_flight() returns bigint language sql immutable set search_path = '' return -2;
--- Paid to recipients out of our float at Selcom.
+-- Our prepaid float at Selcom, which payouts draw on.
 create function ledger.selcom_float() returns bigint language sql immutable set search_path = '' return -3;
--- Charged to users to cover Selcom's fees.
+-- Charged to users to cover Selcom's fees, less what Selcom has charged us.
 create function ledger.selcom_fees() returns bigint language sql immutable set search_path = '' return -4;
 -- Paid by buyers, and neither released nor refunded yet.
 create function ledger.escrow() returns bigint language sql immutable set search_path = '' return -5;
@@ -12,6 +12,12 @@ create function ledger.escrow() returns bigint language sql immutable set search
 create function ledger.revenue() returns bigint language sql immutable set search_path = '' return -6;
 -- Money that came or went outside Selcom.
 create function ledger.adjustments() returns bigint language sql immutable set search_path = '' return -7;
+-- Our bank account.
+create function ledger.bank() returns bigint language sql immutable set search_path = '' return -8;
+-- What the owners have put in, less what they have drawn.
+create function ledger.owner_funds() returns bigint language sql immutable set search_path = '' return -9;
+-- Money that we owe or have paid, and cannot get back.
+create function ledger.losses() returns bigint language sql immutable set search_path = '' return -10;
 
 insert into ledger.system_accounts (id, name) values
   (ledger.selcom_collections(), 'SELCOM_COLLECTIONS'),
@@ -20,7 +26,10 @@ insert into ledger.system_accounts (id, name) values
   (ledger.selcom_fees(), 'SELCOM_FEES'),
   (ledger.escrow(), 'ESCROW'),
   (ledger.revenue(), 'PLATFORM_REVENUE'),
-  (ledger.adjustments(), 'MANUAL_ADJUSTMENTS');
+  (ledger.adjustments(), 'MANUAL_ADJUSTMENTS'),
+  (ledger.bank(), 'BANK'),
+  (ledger.owner_funds(), 'OWNER_FUNDS'),
+  (ledger.losses(), 'LOSSES');
 
 -- A system account's balance is its checkpoint plus the entries after it.
 create function ledger.system_balances() returns table (id bigint, name text, balance numeric)
@@ -34,6 +43,13 @@ begin
     select account_id, sum(amount) as amount from ledger.entries where posting_id > v_checkpoint group by 1
   ) recent on recent.account_id = a.id;
 end $$;
+
+-- The same, with all wallets as the account 0. The ledger sums to zero, so they need not be added up.
+create function ledger.balances() returns table (id bigint, name text, balance numeric)
+language sql stable set search_path = '' as $$
+  with system as (select * from ledger.system_balances())
+  select 0, 'WALLETS', -sum(balance) from system union all table system;
+$$;
 
 -- The highest posting id below which nothing more can appear, or null if that cannot be told yet.
 --

@@ -7,14 +7,16 @@ create domain ledger.amount as numeric(15, 2) constraint money_is_never_negative
 create domain ledger.movement as numeric(15, 2) check (value <> 0 and value < 1e13);
 
 -- A foreign key would lock a system account's row. A range covers those accounts instead, and posting fails
--- unless it finds a wallet's account to update.
-create domain ledger.account_id as bigint constraint account_exists check (value >= -7 and value <> 0);
+-- unless it finds a wallet's account to update. It is "not valid" so that widening it reads no old entry.
+create domain ledger.account_id as bigint;
+alter domain ledger.account_id add constraint account_exists check (value >= -10 and value <> 0) not valid;
 
 create type ledger.entry_type as enum (
   'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
   'PURCHASE', 'PURCHASE_REFUND', 'SALE', 'SALE_REFUND', 'GROUP_PURCHASE', 'GROUP_REFUND',
   'INSTALLMENT_PAYMENT', 'INSTALLMENT_REFUND',
-  'ESCROW_HOLD', 'ESCROW_RELEASE', 'ESCROW_REFUND', 'PLATFORM_FEE_COLLECTED'
+  'ESCROW_HOLD', 'ESCROW_RELEASE', 'ESCROW_REFUND', 'PLATFORM_FEE_COLLECTED',
+  'TOPUP_REVERSAL', 'TREASURY'
 );
 
 -- One side of a posting, before it is posted. A credit is positive and a debit negative.

@@ -14,14 +14,20 @@ $$;
 create function merchants.set_status(p_user_id uuid, p_status text, p_note text default null) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
+  v_was text;
   v_merchant merchants.merchants;
 begin
   perform identity.require_super_admin();
   perform identity.require_not_party(p_user_id);
   perform wallet.lock(id) from wallet.wallets where user_id = p_user_id;
+  select status into v_was from merchants.merchants where user_id = p_user_id;
   update merchants.merchants set status = p_status where user_id = p_user_id returning * into v_merchant;
   if not found then
     perform api.refuse('MERCHANT_NOT_FOUND');
+  end if;
+  if p_status = 'verified' and v_was <> 'verified' and approvals.are_on() then
+    perform approvals.require_second('MERCHANT_STATUS_SET', p_user_id::text,
+      format('Verify the merchant %s (%s)', v_merchant.name, v_merchant.email));
   end if;
   perform audit.record('MERCHANT_STATUS_SET', p_user_id::text, jsonb_build_object('status', p_status), p_note);
   return merchants.to_json(v_merchant);

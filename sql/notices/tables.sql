@@ -15,3 +15,16 @@ create table notices.outbox (
 );
 
 create index outbox_due on notices.outbox (next_attempt_at);
+
+-- What super admins have not yet been told of, each as a noun such as "finding". See staff.sql.
+create table notices.alerts (
+  id bigint generated always as identity primary key,
+  noun text not null
+);
+
+create table notices.last_alert (
+  is_the_one boolean primary key default true check (is_the_one),
+  sent_at timestamptz not null default '-infinity'
+);
+
+insert into notices.last_alert default values;

@@ -19,10 +19,14 @@ declare
   v_problems jsonb := '{}'::jsonb;
   v_changed jsonb := '{}'::jsonb;
   v_flow text;
+  v_needs_two boolean;
 begin
   perform identity.require_super_admin();
 
-  for v_entry in select * from settings.entries order by name for update loop
+  perform from settings.entries order by name for update;
+  v_needs_two := approvals.are_on();
+
+  for v_entry in select * from settings.entries loop
     v_value := p_changes -> v_entry.name;
     continue when v_value is null or v_value = v_entry.value or (v_value = 'null' and not v_entry.may_be_off);
     begin
@@ -39,8 +43,18 @@ begin
     end if;
   end loop;
 
+  if approvals.are_on() and not v_needs_two and cardinality(identity.super_admins()) < 2 then
+    v_problems['approvalThreshold'] := '"needs at least two super admins"';
+  end if;
+
   if v_problems <> '{}' then
     perform api.refuse('VALIDATION_FAILED', v_problems);
+  end if;
+  -- Pausing never waits.
+  if v_needs_two and v_changed not in ('{}', '{"payoutsPaused": {"from": false, "to": true}}') then
+    perform approvals.require_second('SETTINGS_CHANGED', null, (
+      select 'Change ' || string_agg(format('%s from %s to %s', key, value -> 'from', value -> 'to'), ', ')
+      from jsonb_each(v_changed)));
   end if;
   if v_changed <> '{}' then
     perform audit.record('SETTINGS_CHANGED', null, v_changed, p_note);

@@ -38,7 +38,12 @@ insert into settings.entries (name, value, lowest, highest, decimals) values
   ('dailyWithdrawalLimit', '10000000', 0, 1e12, 0),
   ('dailySpendLimit', '10000000', 0, 1e12, 0),
   ('floatWarningLevel', '1000000', 0, 1e12, 0),
-  ('payoutsPaused', 'false', null, null, 0);
+  ('payoutsPaused', 'false', null, null, 0),
+  ('staffNeedSecondFactor', 'false', null, null, 0);
+
+-- Amounts that are off until an admin sets them.
+insert into settings.entries (name, value, lowest, highest, may_be_off)
+select name, 'null', 0, 1e12, true from unnest(array['approvalThreshold', 'dailyTopUpLimit', 'maxBalance']) name;
 
 -- Counts and rates.
 insert into settings.entries (name, value, lowest, highest)
@@ -62,6 +67,7 @@ select name, coalesce(to_jsonb(value), 'null'), 1, 31536000, value is null from 
   ('channelCoolingSeconds', 86400),
   ('channelAddWindowSeconds', null),
   ('channelRecheckSeconds', 2592000),
+  ('cardHoldSeconds', null),
   ('collectionExpirySeconds', 1800),
   ('collectionPollSeconds', 10),
   ('payoutPollSeconds', 180),

@@ -6,7 +6,7 @@ create policy "Staff manage every wallet" on wallet.wallets to hazina_staff
 
 alter table wallet.adjustments enable row level security;
 create policy "Adjustments belong to whoever made them" on wallet.adjustments to hazina_user
-  using (actor_id = (select identity.user_id()));
+  using (actor_id = (select identity.actor_id()));
 
 grant usage on schema wallet to hazina_user;
 grant select, update (deactivated_by, deactivation_reason, deactivated_at, deactivated_from, updated_at)

@@ -2,17 +2,24 @@
 create function wallet.post_adjustment(p_adjustment wallet.adjustments) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_account bigint := (select account_id from wallet.wallets where id = p_adjustment.wallet_id);
+  v_wallet wallet.wallets := (select w from wallet.wallets w where id = p_adjustment.wallet_id);
+  v_account bigint := v_wallet.account_id;
   v_is_credit boolean := p_adjustment.direction = 'CREDIT';
   v_type ledger.entry_type := case when v_is_credit then 'WALLET_TOPUP' else 'WALLET_WITHDRAWAL' end::ledger.entry_type;
+  v_posting_id bigint;
 begin
   if not settings.is_sandbox() then
     perform identity.require_super_admin();
   end if;
-  perform ledger.post('adjustment', p_adjustment.id, p_adjustment.description, array[
+  v_posting_id := ledger.post('adjustment', p_adjustment.id, p_adjustment.description, array[
     ledger.debit(case when v_is_credit then ledger.adjustments() else v_account end, p_adjustment.amount, v_type),
     ledger.credit(case when v_is_credit then v_account else ledger.adjustments() end, p_adjustment.amount, v_type)
   ]);
+  if p_adjustment.actor_id <> v_wallet.user_id then
+    perform notices.enqueue(identity.verified_phone(v_wallet.user_id), format('Our staff have %s %s %s your wallet. Ref %s',
+      case when v_is_credit then 'added' else 'taken' end, api.shillings(p_adjustment.amount),
+      case when v_is_credit then 'to' else 'from' end, ledger.receipt_of(v_posting_id)));
+  end if;
 end $$;
 
 -- In a sandbox, anyone may adjust their own wallet. Anything else is an off-platform settlement, which a
@@ -29,6 +36,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_is_settlement boolean := p_wallet_id is not null or not settings.is_sandbox();
   v_fingerprint bytea := api.fingerprint(p_wallet_id::text, p_amount::text, p_description);
+  v_action text := 'WALLET_' || p_direction || 'ED';
   v_wallet wallet.wallets;
   v_adjustment wallet.adjustments;
 begin
@@ -41,26 +49,26 @@ begin
   v_wallet := wallet.lock(coalesce(p_wallet_id, (wallet.open(identity.user_id())).id));
   perform identity.require_not_party(v_wallet.user_id) where v_is_settlement;
 
-  insert into wallet.adjustments (direction, idempotency_key, fingerprint, wallet_id, amount, description)
-  values (p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,
+  insert into wallet.adjustments (actor_id, direction, idempotency_key, fingerprint, wallet_id, amount, description)
+  values (identity.actor_id(), p_direction, p_idempotency_key, v_fingerprint, v_wallet.id, p_amount,
     coalesce(nullif(p_description, ''),
       case p_direction when 'CREDIT' then 'Wallet top-up' else 'Wallet withdrawal' end))
   on conflict do nothing
   returning * into v_adjustment;
   if not found then
     perform api.require_same_request(fingerprint, v_fingerprint) from wallet.adjustments
-    where direction = p_direction and idempotency_key = p_idempotency_key;
+    where actor_id = identity.actor_id() and direction = p_direction and idempotency_key = p_idempotency_key;
     return wallet.to_json(v_wallet);
   end if;
 
+  perform wallet.require_active(v_wallet) where not v_is_settlement;
+  perform wallet.require_funds(v_wallet, p_amount) where p_direction = 'DEBIT';
   if v_is_settlement then
-    perform audit.record(case p_direction when 'CREDIT' then 'WALLET_CREDITED' else 'WALLET_DEBITED' end,
-      v_wallet.id::text, jsonb_build_object('amount', p_amount), coalesce(p_note, p_description));
-  else
-    perform wallet.require_active(v_wallet);
-  end if;
-  if p_direction = 'DEBIT' then
-    perform wallet.require_funds(v_wallet, p_amount);
+    perform approvals.require_for_money(v_action, v_wallet.id::text,
+      format('%s the wallet of %s with %s', initcap(p_direction), identity.user_name(v_wallet.user_id),
+        api.shillings(p_amount)),
+      p_amount);
+    perform audit.record(v_action, v_wallet.id::text, jsonb_build_object('amount', p_amount), coalesce(p_note, p_description));
   end if;
   perform wallet.post_adjustment(v_adjustment);
   return wallet.to_json(v_wallet);

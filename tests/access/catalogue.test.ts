@@ -49,10 +49,20 @@ const PRIVILEGED = {
     "wallet.stopped_by",
   ],
   hazina_staff: [
+    "approvals.finish_approving",
+    "approvals.open",
+    "approvals.reject",
+    "approvals.require_for_money",
+    "approvals.require_second",
+    "approvals.start_approving",
     "books.require_no_interest",
     "collection.resolve",
+    "collection.reverse",
     "disbursement.resolve",
+    "identity.super_admins",
     "orders.tell_parties",
+    "treasury.move",
+    "treasury.reverse",
   ],
 };
 

@@ -14,6 +14,8 @@ export async function belongings(app) {
     checkoutId,
     userId: owner.id,
     findingId: crypto.randomUUID(),
+    approvalId: crypto.randomUUID(),
+    movementId: crypto.randomUUID(),
     walletId: (await walletOf(owner)).walletId,
     channelId: owner.channel.channelId,
     collectionRequestId: ok(await owner.startTopUp()).collectionRequestId,

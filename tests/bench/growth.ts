@@ -1,4 +1,5 @@
 /** The same work on a ledger of a million postings and on one of a tenth of that. */
+import { localTime } from "../../functions/_shared/time.ts";
 import { App } from "../support/app.ts";
 import { ok } from "../support/assert.ts";
 import { FunctionProcess } from "../support/process.ts";
@@ -24,8 +25,20 @@ async function build(resources, postings) {
     "By reference": `${HISTORY}/ref/${middle.transactionRef.slice(1)}`,
     "One day": `${HISTORY}/filter/date-range?startDate=${day}&endDate=${day}`,
   };
+  const staff = await app.admin("STAFF_ADMIN");
+  const [startDate, endDate] = [10, 4].map((days) =>
+    localTime(new Date(Date.now() - days * 86_400_000)).slice(0, 10)
+  );
+  const staffPaths = {
+    "Trial balance": `reports/trial-balance?date=${endDate}`,
+    "A week's report": `reports/period?startDate=${startDate}&endDate=${endDate}`,
+    "A piece of its journal": `reports/journal?startDate=${startDate}&endDate=${endDate}&size=200`,
+    "Treasury": "treasury",
+  };
+  for (const [name, path] of Object.entries(staffPaths)) paths[name] = `/api/v1/admin/${path}`;
   const api = await resources.use(new FunctionProcess("api", app.stack.env)).start();
-  const load = (name) => () => loadHttp(api.port, () => httpRequest("GET", paths[name], token), 1);
+  const load = (name) => () =>
+    loadHttp(api.port, () => httpRequest("GET", paths[name], name in staffPaths ? staff.token : token), 1);
   return { app, paths, load };
 }
 
@@ -44,9 +57,9 @@ export async function runGrowth(report) {
   }
 
   report.progress("Measuring: idle jobs");
-  // Reconciliation is left out: it always has work.
+  // Those that call Selcom whatever is due are left out.
   const jobs = await large.app
-    .sql`select jobname, command from cron.job where jobname <> 'hazina-reconcile' order by 1`;
+    .sql`select jobname, command from cron.job where jobname !~ 'reconcile|read-float' order by 1`;
   for (const { jobname, command } of jobs) {
     const runIn = ({ app }) => () => timed(() => app.sql.unsafe(command));
     report.times(

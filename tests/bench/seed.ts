@@ -76,6 +76,10 @@ export async function seedLedger(app, postings) {
       update books.progress set posting_id = ${postings};
       select ledger.advance_checkpoint()`)
   );
+  await app.tamper(async (sql) => {
+    await sql`analyze`;
+    for (let done = 0; done < postings; done += 200_000) await sql`select reports.catch_up(), seals.extend()`;
+  });
   await app.tamper((sql) => sql`vacuum analyze`);
 }
 

@@ -2,8 +2,9 @@ import { loadConfig } from "../../functions/_shared/config.ts";
 import { Worker } from "../../functions/_shared/services.ts";
 import { createJobs } from "../../functions/jobs/app.ts";
 import { examine } from "../../scripts/doctor/checks.ts";
+import { checkControls } from "../../scripts/doctor/controls.ts";
 import { storeInVault } from "../../supabase/local/schema.ts";
-import { useApp } from "../support/app.ts";
+import { App, LIVE_ENV, useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { run } from "../support/process.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
@@ -137,4 +138,18 @@ Deno.test("a secret that differs from Vault's, a missing job and a failed run ar
     "Secrets": "The jobs secret is missing or wrong.",
   });
   assert.match((await doctor({ DATA_DIR: "/nowhere" })).output, /Set DATABASE_URL/);
+});
+
+Deno.test("a live service is urged to turn its controls on, and to have someone to alert", async () => {
+  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  const urged = async () =>
+    (await checkControls(live.sql)).filter(({ advice }) => advice).map(({ state }) => state);
+  await live.settings({ maxBalance: 1e7, dailyTopUpLimit: 1e6, cardHoldSeconds: 60 });
+  assert.deepEqual(await urged(), [
+    "off: approvalThreshold, staffNeedSecondFactor",
+    "nobody is told of a finding",
+  ]);
+  await live.admin();
+  await live.settings({ approvalThreshold: 1e6, staffNeedSecondFactor: true });
+  assert.deepEqual(await urged(), []);
 });

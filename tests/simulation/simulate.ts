@@ -1,5 +1,6 @@
 /** Concurrent users take every money flow through the real API while the gateway lies and processes die. */
 import { assert, eventually, ok, sleep } from "../support/assert.ts";
+import { succeed } from "../support/process.ts";
 import { Random } from "./random.ts";
 import { payAsMerchant, topUp, withdraw } from "./selcom-flows.ts";
 import {
@@ -10,7 +11,7 @@ import {
   sellToGroup,
   settleOffPlatform,
 } from "./wallet-flows.ts";
-import { World } from "./world.ts";
+import { CAPITAL, World } from "./world.ts";
 
 const FLOWS = {
   topUp,
@@ -43,7 +44,14 @@ const FREQUENT_JOBS = [
   "expire-checkouts",
   "end-overdue-orders",
 ];
-const SLOW_JOBS = ["checkpoint-ledger", "check-books", "reconcile"];
+const SLOW_JOBS = [
+  "checkpoint-ledger",
+  "add-up-days",
+  "seal-ledger",
+  "check-seals",
+  "check-books",
+  "reconcile",
+];
 
 /**
  * Looks again at the oldest thing that the actor has not seen end. After a few looks it is left for the end.
@@ -140,6 +148,19 @@ async function audit(world) {
     balances.PAYOUTS_IN_FLIGHT,
     balances.ESCROW,
   ], [0, paidIn, paidOut, 0, 0]);
+
+  const treasury = ok(await world.call(world.admin, "GET", "/admin/treasury"));
+  assert.equal(treasury.held, CAPITAL + paidIn - paidOut);
+  assert.equal(treasury.owed, balances.WALLETS);
+  const { accounts } = ok(await world.call(world.admin, "GET", "/admin/reports/period?startDate=2020-01-01"));
+  assert.deepEqual(
+    accounts.filter(({ name, opening, closing }) => opening !== 0 || closing !== balances[name]),
+    [],
+  );
+  const verified = await succeed([Deno.execPath(), "task", "--quiet", "verify", books.seal], {
+    env: { DATABASE_URL: app.stack.cluster.url() },
+  });
+  assert.match(verified, /Your seal matches/);
 
   const findings = await app.sql`select kind, subject_id from books.findings`;
   const reversals = findings.filter(({ kind }) => kind === "TOP_UP_NO_LONGER_PAID").map(({ subject_id }) =>

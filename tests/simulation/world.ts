@@ -1,5 +1,6 @@
 import { App, LIVE_ENV, walletOf } from "../support/app.ts";
 import { atOnce, ok } from "../support/assert.ts";
+import { move } from "../support/treasury.ts";
 import { newPhone } from "../support/user.ts";
 import { Fleet } from "./fleet.ts";
 import { Gateway } from "./gateway.ts";
@@ -21,6 +22,9 @@ const SETTINGS = {
   otpFailuresPerDay: 1e6,
 };
 
+/** Enough to cover all that is credited by hand. */
+export const CAPITAL = 1e10;
+
 /** A live service, its gateway and its users. */
 export class World {
   operations = 0;
@@ -39,6 +43,7 @@ export class World {
     await this.app.settings(SETTINGS);
 
     this.admin = await this.app.admin();
+    ok(await move(this.admin, "CAPITAL", CAPITAL));
     this.actors = await atOnce(users, (index) => this.#makeActor(new Random(`${seed}/actor ${index}`)));
     this.gateway.onPaid = (order) => {
       order.credit = this.actors.find(({ phone }) => phone === order.phone).purse.expect(order.paid * 100);

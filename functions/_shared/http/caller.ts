@@ -1,4 +1,4 @@
-import { type Access, type Arguments, type Outcome, resultOf } from "../database.ts";
+import { type Access, type Approving, type Arguments, type Outcome, resultOf } from "../database.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services } from "../services.ts";
 import type { Claims } from "../tokens.ts";
@@ -23,10 +23,11 @@ export class Caller {
     private readonly route: Endpoint & { access: Access },
   ) {}
 
-  async call(procedure?: string, args?: Arguments): Promise<unknown> {
+  async call(procedure?: string, args?: Arguments, approval?: Approving): Promise<unknown> {
     const rateGroup = this.#counted ? undefined : this.#rateGroup();
     this.#counted = true;
-    const caller = { claims: this.claims, access: this.route.access, rateGroup };
+    const claims = approval ? { ...this.claims, approval } : this.claims;
+    const caller = { claims, access: this.route.access, rateGroup };
     const outcome = await this.services.send({ procedure, args, caller });
     this.rate ??= outcome.rate;
     return resultOf(outcome);

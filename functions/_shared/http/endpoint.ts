@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Access, Arguments } from "../database.ts";
+import type { Access, Approving, Arguments } from "../database.ts";
 import type { Services } from "../services.ts";
 import type { Refusals } from "./refusals.ts";
 
@@ -9,11 +9,13 @@ export interface Context<Params = unknown, Query = unknown, Body = unknown> {
   body: Body;
   rawBody: string;
   headers: Headers;
+  /** A handler may add to these. */
+  replyHeaders: Record<string, string>;
   /** Empty on a public route. */
   userId: string;
   services: Services;
   /** Runs a procedure as the caller. The first call of a request also counts it against the rate limit. */
-  call(procedure: string, args?: Arguments): Promise<unknown>;
+  call(procedure: string, args?: Arguments, approval?: Approving): Promise<unknown>;
 }
 
 export type RateGroup =
@@ -56,10 +58,14 @@ export interface Endpoint<
   message?: string;
   /** What `handle` gives must match this, and only these fields are sent. Without it, `data` is null. */
   data?: z.ZodType;
-  /** In place of `data`: `handle` gives a File of one of these types, which is sent bare. */
+  /** `handle` may give a File of one of these types, which is sent bare. */
   fileTypes?: string[];
   /** Every refusal that is particular to this route. */
   refusals?: Refusals;
+  /** Its procedure may want a second super admin. The request is then kept, and the reply is 202. */
+  mayWait?: boolean;
+  /** It carries out a request that waited, so it can refuse in any way that those routes can. */
+  endsWaits?: boolean;
   handle(context: Context<z.output<Params>, z.output<Query>, z.output<Body>>): Promise<unknown>;
 }
 

@@ -12,12 +12,18 @@ export interface Failure {
 
 /** How a route's replies are wrapped. */
 export interface Format {
-  success(message: string | undefined, data: unknown): unknown;
+  success(message: string | undefined, data: unknown, status: Status): unknown;
   failure(failure: Failure): unknown;
 }
 
 const envelope: Format = {
-  success: (message, data) => ({ success: true, httpStatus: "OK", message, action_time: localTime(), data }),
+  success: (message, data, status) => ({
+    success: true,
+    httpStatus: STATUS_NAMES[status],
+    message,
+    action_time: localTime(),
+    data,
+  }),
   failure: ({ status, code, message, fields }) => ({
     success: false,
     httpStatus: STATUS_NAMES[status],

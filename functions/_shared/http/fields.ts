@@ -91,6 +91,16 @@ export function requirePhone(typed: string): string {
   return phone;
 }
 
+/** An East African day. */
+export const Day = z.string("must be a date").overwrite(clean)
+  .pipe(
+    z.iso.date("must be a date, such as 2026-03-31").refine(
+      (day) => day >= "1970",
+      "must not be before 1970",
+    ),
+  )
+  .meta({ format: "date", example: "2026-03-31" });
+
 export const Note = text(500).meta({
   description: "Kept in the audit log",
   example: "Confirmed with Selcom's helpdesk",
@@ -105,3 +115,5 @@ export const Currency = z.literal("TZS");
 export const Time = z.string().meta({ description: "East Africa Time", example: "2026-03-06T10:30:45" });
 export const Receipt = z.string().meta({ example: "NXT-TXN-20260306-0001E240" });
 export const Masked = z.string().meta({ example: "2557****678" });
+
+export const CSV_TYPE = "text/csv; charset=utf-8";

@@ -1,8 +1,27 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { type Details, invalidField, Refusal } from "../refusal.ts";
+import type { Endpoint } from "./endpoint.ts";
 
 const MAX_BODY_BYTES = 64 * 1024;
 const MAX_DEPTH = 20;
+
+/** A request as its caller wrote it. */
+export const Sent = z.object({
+  params: z.record(z.string(), z.string()),
+  query: z.record(z.string(), z.string()),
+  rawBody: z.string(),
+});
+export type Sent = z.output<typeof Sent>;
+
+/** The same request, as its route's schemas read it. */
+export function understand(endpoint: Endpoint, { params, query, rawBody }: Sent) {
+  return {
+    params: endpoint.params ? validate(endpoint.params, params, "path") : {},
+    query: endpoint.query ? validate(endpoint.query, query, "query") : {},
+    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
+    rawBody,
+  };
+}
 
 /** The body as text, whatever its content type. A byte-order mark says how to decode it, and is dropped. */
 export async function readBody(request: Request): Promise<string> {

@@ -1,8 +1,9 @@
-import type { Details } from "../refusal.ts";
+import { type Details, Refusal } from "../refusal.ts";
 import { SPREADSHEET_ADVICE } from "../typed.ts";
 
 export const STATUS_NAMES = {
   200: "OK",
+  202: "ACCEPTED",
   400: "BAD_REQUEST",
   401: "UNAUTHORIZED",
   403: "FORBIDDEN",
@@ -52,6 +53,17 @@ export const signedInRefusals: Refusals = {
   AMOUNT_TOO_LARGE: [400, "That is more money than a wallet can hold."],
   RATE_LIMITED: [429, "Rate limit exceeded. Please try again later."],
 };
+
+export const staffRefusals: Refusals = {
+  SECOND_FACTOR_REQUIRED: [403, "Staff must sign in with a second factor."],
+};
+
+/** A refusal in the words of another route than the one that was called. */
+export class PassedOn extends Refusal {
+  constructor({ code, details, cause }: Refusal, readonly refusals: Refusals = {}) {
+    super(code, details, { cause });
+  }
+}
 
 export const ownAccount: Refusals = {
   OWN_ACCOUNT: [403, "You have a part in this, so another admin must decide it."],

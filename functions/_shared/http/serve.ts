@@ -7,8 +7,17 @@ import type { Services, Worker } from "../services.ts";
 import { bearerToken, Caller } from "./caller.ts";
 import { type Endpoint, type Feature, fullPath } from "./endpoint.ts";
 import { type Failure, formatOf } from "./envelope.ts";
-import { parseBody, readBody, validate } from "./input.ts";
-import { anyRouteRefusals, fillIn, type Refusals, signedInRefusals } from "./refusals.ts";
+import { readBody, understand } from "./input.ts";
+import {
+  anyRouteRefusals,
+  fillIn,
+  PassedOn,
+  type Refusals,
+  signedInRefusals,
+  staffRefusals,
+  type Status,
+} from "./refusals.ts";
+import { handleOrWait, WAITING, Waiting, waitingRefusals } from "./waiting.ts";
 
 /** Any origin may call: a request proves itself by its token, never by a cookie. */
 const COMMON_HEADERS = {
@@ -74,6 +83,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
   const headers: Record<string, string> = { ...COMMON_HEADERS, "X-Request-Id": requestId };
   let caller: Caller | undefined;
   let failure: Failure | undefined;
+  let status: Status = 200;
   let body: BodyInit;
 
   try {
@@ -83,22 +93,29 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
       const claims = await services.verifyToken(bearerToken(request.raw.headers));
       caller = new Caller(services, claims, { ...endpoint, access: endpoint.access });
     }
-    const result = await handle(endpoint, request, services, caller).finally(() => caller?.ensureCounted());
+    const result = await handle(endpoint, request, headers, services, caller).finally(() =>
+      caller?.ensureCounted()
+    );
     if (endpoint.fileTypes && result instanceof File) {
       headers["Content-Type"] = result.type;
       headers["Content-Disposition"] = `attachment; filename="${result.name}"`;
       body = result;
+    } else if (result instanceof Waiting) {
+      status = 202;
+      body = JSON.stringify(formatOf(path).success(WAITING, result.approval, status));
     } else {
-      body = JSON.stringify(formatOf(path).success(endpoint.message, endpoint.data?.parse(result) ?? null));
+      body = JSON.stringify(
+        formatOf(path).success(endpoint.message, endpoint.data?.parse(result) ?? null, status),
+      );
     }
   } catch (error) {
     const { retryAfterSeconds, ...explained } = explain(error, endpoint.refusals, log);
     if (retryAfterSeconds) headers["Retry-After"] = String(retryAfterSeconds);
     failure = explained;
+    status = failure.status;
     body = JSON.stringify(formatOf(path).failure(failure));
   }
 
-  const status = failure?.status ?? 200;
   const ms = Math.round(performance.now() - started);
   // The route's pattern stands for the URL, whose query string may hold an OTP.
   log("info", "request", {
@@ -115,24 +132,32 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
 async function handle(
   endpoint: Endpoint,
   request: HonoRequest,
+  replyHeaders: Record<string, string>,
   services: Services,
   caller?: Caller,
 ): Promise<unknown> {
   const rawBody = endpoint.method === "GET" ? "" : await readBody(request.raw);
-  return await endpoint.handle({
-    params: endpoint.params ? validate(endpoint.params, request.param(), "path") : {},
-    query: endpoint.query ? validate(endpoint.query, request.query(), "query") : {},
-    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
-    rawBody,
+  const sent = { params: request.param(), query: request.query(), rawBody };
+  const context = {
+    ...understand(endpoint, sent),
     headers: request.raw.headers,
+    replyHeaders,
     userId: caller?.claims.sub ?? "",
     services,
-    call: (procedure, args) => caller?.call(procedure, args) ?? Promise.reject(new Refusal("TOKEN_REQUIRED")),
-  });
+    call: caller?.call.bind(caller) ?? (() => Promise.reject(new Refusal("TOKEN_REQUIRED"))),
+  };
+  return await (endpoint.mayWait ? handleOrWait(endpoint, context, sent) : endpoint.handle(context));
 }
 
 function explain(error: unknown, own: Refusals = {}, log: Log): Failure & { retryAfterSeconds?: number } {
-  const known: Refusals = { ...anyRouteRefusals, ...signedInRefusals, ...own };
+  const known: Refusals = {
+    ...anyRouteRefusals,
+    ...signedInRefusals,
+    ...staffRefusals,
+    ...waitingRefusals,
+    ...own,
+    ...error instanceof PassedOn && error.refusals,
+  };
   const { code, details } = error instanceof Refusal && error.code in known
     ? error
     : new Refusal("INTERNAL_ERROR");

@@ -18,6 +18,8 @@ export const TRANSACTION_TYPES = [
   "ESCROW_RELEASE",
   "ESCROW_REFUND",
   "PLATFORM_FEE_COLLECTED",
+  "TOPUP_REVERSAL",
+  "TREASURY",
 ] as const;
 
 export const DIRECTIONS = ["DEBIT", "CREDIT"] as const;
@@ -35,6 +37,6 @@ export const Transaction = z.object({
   description: z.string().meta({ example: "M-Pesa top-up from +255712345678" }),
   status: z.enum(["COMPLETED", "PENDING", "FAILED"]),
   createdAt: Time,
-  referenceType: z.enum(["WALLET", "DISBURSEMENT", "ESCROW"]),
+  referenceType: z.enum(["WALLET", "DISBURSEMENT", "ESCROW", "COLLECTION", "TREASURY"]),
   referenceId: Id,
 }).meta({ id: "Transaction" });

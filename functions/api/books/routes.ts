@@ -9,6 +9,10 @@ const Books = z.object({
   accounts: z.array(z.object({ name: z.string().meta({ example: "WALLETS" }), balance: Money })),
   total: Money.meta({ description: "Credits are positive and debits negative, so this is 0", example: 0 }),
   checkedAt: Time,
+  seal: z.string().nullable().meta({
+    description: "The last sealed posting's id, a colon, and the chain's hash there",
+  }),
+  sealedAt: Time.nullable(),
   findings: z.array(
     z.object({ id: Id, kind: z.string(), subjectId: z.string(), message: z.string(), createdAt: Time }),
   ),

@@ -28,6 +28,8 @@ const initiate = endpoint({
     ...invalidPhone,
     ...walletInactive,
     ...keyReused,
+    DAILY_LIMIT_EXCEEDED: [400, "Daily top-up limit of {limit} TZS exceeded. {remaining} TZS of it is left."],
+    MAX_BALANCE_EXCEEDED: [400, "A wallet holds at most {limit} TZS. You can add {remaining} TZS more."],
     PHONE_REQUIRED: [400, "Phone number is required for {channel} payments."],
     PAYMENT_METHOD_NOT_FOUND: [404, "Payment method not found"],
     PAYMENT_METHOD_UNUSABLE: [400, "Only an active Tanzanian mobile-money method can start a top-up."],

@@ -79,4 +79,7 @@ export const TopUpStatus = TopUp.extend({
   transactionRef: Receipt.nullable(),
   createdAt: Time,
   completedAt: Time.nullable(),
+  reversedAt: Time.nullable().meta({
+    description: "Set if the payment was taken back after it was credited",
+  }),
 }).meta({ id: "TopUp" });

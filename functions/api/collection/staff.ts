@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Amount, choice, filter, Id, Note } from "../../_shared/http/fields.ts";
+import { Amount, choice, filter, Id, Money, Note, optional } from "../../_shared/http/fields.ts";
 import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { checkOrder } from "../../_shared/selcom/checkout.ts";
@@ -11,6 +11,8 @@ const StaffTopUp = TopUpStatus.extend({
   msisdn: z.string().nullable(),
   selcomOrderId: z.string(),
   lastAnswer: z.string().nullable(),
+  recoveredAmount: Money.nullable().meta({ description: "What the wallet gave back on a reversal" }),
+  lostAmount: Money.nullable().meta({ description: "The rest of a reversal, which went to losses" }),
 })
   .meta({ id: "StaffTopUp" });
 
@@ -32,6 +34,7 @@ const resolve = endpoint({
   access: "staff",
   params: z.object({ collectionRequestId: Id }),
   body: z.object({ amount: Amount, note: Note }, "must be an object"),
+  mayWait: true,
   message: "Collection resolved successfully",
   data: StaffTopUp,
   refusals: {
@@ -51,4 +54,23 @@ const resolve = endpoint({
   },
 });
 
-export const staffRoutes = [search, resolve];
+const reverse = endpoint({
+  method: "POST",
+  path: "/admin/collections/{collectionRequestId}/reverse",
+  summary: "Book a top-up whose payment was taken back, and freeze its wallet",
+  access: "staff",
+  params: z.object({ collectionRequestId: Id }),
+  body: z.object({ note: optional(Note) }, "must be an object"),
+  mayWait: true,
+  message: "Collection reversed successfully",
+  data: StaffTopUp,
+  refusals: {
+    ...ownAccount,
+    COLLECTION_NOT_FOUND: [404, "Collection request not found"],
+    NOT_CREDITED: [400, "This top-up was never credited, so there is nothing to reverse."],
+    ALREADY_REVERSED: [400, "This top-up has already been reversed."],
+  },
+  handle: ({ call, params, body }) => call("collection.reverse", { id: params.collectionRequestId, ...body }),
+});
+
+export const staffRoutes = [search, resolve, reverse];

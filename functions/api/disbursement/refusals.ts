@@ -10,6 +10,7 @@ export const payoutAmountRefusals: Refusals = {
 export const payoutRefusals: Refusals = {
   ...walletInactive,
   ...walletUnderReview,
+  CARD_FUNDS_ON_HOLD: [400, "{held} TZS came by card, and cannot be paid out until {until}."],
   PAYOUTS_PAUSED: [400, "Payouts are paused for now. Please try again later."],
   INSUFFICIENT_BALANCE: [
     400,

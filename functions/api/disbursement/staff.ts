@@ -35,6 +35,7 @@ const resolve = endpoint({
   access: "staff",
   params: z.object({ disbursementRequestId: Id }),
   body: z.object({ outcome: choice(["COMPLETED", "REFUNDED"]), note: Note }, "must be an object"),
+  mayWait: true,
   message: "Disbursement resolved successfully",
   data: StaffPayout,
   refusals: {

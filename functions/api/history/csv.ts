@@ -1,4 +1,4 @@
-import { stringify } from "csv-stringify/sync";
+import { keptAsText, writeCsv } from "../../_shared/csv.ts";
 import type { Statement } from "./statement.ts";
 
 const COLUMNS = [
@@ -13,12 +13,7 @@ const COLUMNS = [
 ] as const;
 type Row = Partial<Record<typeof COLUMNS[number], string | number>>;
 
-/** A spreadsheet would turn a description such as 007 or 1/2 into a number or a date. */
-function keptAsText(description: string): string {
-  return /^[\d\s.,:/%Ee()-]*\d[\d\s.,:/%Ee()-]*$/.test(description) ? `'${description}` : description;
-}
-
-/** One table, so that it sorts and sums. No amount is negative, so none can be taken for a formula. */
+/** One table, so that it sorts and sums. */
 export function render(statement: Statement): string {
   const date = (time: string) => time.replace("T", " ");
   const rows: Row[] = [
@@ -35,14 +30,5 @@ export function render(statement: Statement): string {
     { "Description": "Totals", "Money out": statement.moneyOut, "Money in": statement.moneyIn },
     { "Date": date(statement.last), "Description": "Closing balance", "Balance": statement.closing },
   ];
-  return stringify(rows, {
-    columns: [...COLUMNS],
-    header: true,
-    // Excel reads UTF-8 only after a byte-order mark.
-    bom: true,
-    record_delimiter: "windows",
-    escape_formulas: true,
-    quoted_match: /[;\t\r\n]/,
-    cast: { number: (amount) => amount.toFixed(2) },
-  });
+  return writeCsv(COLUMNS, rows);
 }

@@ -1,3 +1,4 @@
+import { CSV_TYPE } from "../../_shared/http/fields.ts";
 import type { Statement } from "./statement.ts";
 
 interface Format {
@@ -9,6 +10,6 @@ interface Format {
 }
 
 export const FORMATS: Record<"CSV" | "PDF", Format> = {
-  CSV: { type: "text/csv; charset=utf-8", mostRows: 5000, load: () => import("./csv.ts") },
+  CSV: { type: CSV_TYPE, mostRows: 5000, load: () => import("./csv.ts") },
   PDF: { type: "application/pdf", mostRows: 500, load: () => import("./pdf.ts") },
 };

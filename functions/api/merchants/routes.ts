@@ -24,6 +24,7 @@ const setStatus = endpoint({
   access: "staff",
   params: z.object({ userId: Id }),
   body: z.object({ status: Status, note: optional(Note) }, "must be an object"),
+  mayWait: true,
   message: "Merchant updated successfully",
   data: Merchant,
   refusals: { ...ownAccount, MERCHANT_NOT_FOUND: [404, "Merchant not found"] },

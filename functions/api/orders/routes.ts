@@ -117,6 +117,7 @@ const resolve = endpoint({
   access: "staff",
   params: OrderId,
   body: z.object({ outcome: choice(["RELEASED", "REFUNDED"]), note: Note }, "must be an object"),
+  mayWait: true,
   message: "Dispute resolved successfully",
   data: Order,
   refusals: { ...stepRefusals, ...ownAccount },

@@ -9,8 +9,11 @@ import {
   anyRouteRefusals,
   type Refusals,
   signedInRefusals,
+  staffRefusals,
+  type Status,
   STATUS_NAMES,
 } from "../../_shared/http/refusals.ts";
+import { Approval, WAITING, waitingRefusals } from "../../_shared/http/waiting.ts";
 
 type Document = ReturnType<OpenAPIHono["getOpenAPI31Document"]>;
 type Responses = RouteConfig["responses"];
@@ -43,31 +46,52 @@ const PlainRefusal = z.object({
 })
   .meta({ id: "PlainRefusal" });
 
-function success({ fileTypes, message, data }: Endpoint, path: string): Responses[string] {
-  if (fileTypes) {
-    return {
-      description: "A file",
-      content: Object.fromEntries(fileTypes.map((type) => [type.split(";")[0], { schema: {} }])),
-    };
-  }
-  const schema = !usesEnvelope(path) ? data ?? z.object({}) : z.object({
+function wrapped(status: Status, message: string | undefined, data: z.ZodType): z.ZodType {
+  return z.object({
     success: z.literal(true),
-    httpStatus: z.literal("OK"),
+    httpStatus: z.literal(STATUS_NAMES[status]),
     message: z.string().meta({ example: message }),
     action_time: Time,
-    data: data ?? z.null(),
+    data,
   });
-  return { description: message ?? "Done", content: { [JSON_TYPE]: { schema } } };
+}
+
+function successes({ fileTypes = [], message, data, mayWait }: Endpoint, path: string): Responses {
+  const schema = usesEnvelope(path) ? wrapped(200, message, data ?? z.null()) : data ?? z.object({});
+  const isOnlyAFile = fileTypes.length > 0 && !data;
+  return {
+    200: {
+      description: isOnlyAFile ? "A file" : message ?? "Done",
+      content: {
+        ...!isOnlyAFile && { [JSON_TYPE]: { schema } },
+        ...Object.fromEntries(fileTypes.map((type) => [type.split(";")[0], { schema: {} }])),
+      },
+    },
+    ...mayWait &&
+      {
+        202: { description: WAITING, content: { [JSON_TYPE]: { schema: wrapped(202, WAITING, Approval) } } },
+      },
+  };
 }
 
 /** One response for each status, with an example of each refusal that gives it. */
-function refusals(endpoint: Endpoint, path: string): Responses {
-  const all: Refusals = {
+function refusals(endpoint: Endpoint, path: string, all: Endpoint[]): Responses {
+  const own: Refusals = {
     ...anyRouteRefusals,
     ...endpoint.access !== "public" && signedInRefusals,
+    ...endpoint.access.includes("staff") && staffRefusals,
+    ...endpoint.mayWait && waitingRefusals,
     ...endpoint.refusals,
   };
-  const byStatus = Object.groupBy(Object.entries(all), ([, [status]]) => status);
+  const passedOn = all.filter(({ mayWait }) => mayWait && endpoint.endsWaits).map(({ refusals }) =>
+    refusals ?? {}
+  );
+  const distinct = new Map(
+    [...passedOn, own].flatMap(Object.entries<Refusals[string]>).map((
+      entry,
+    ) => [`${entry[0]} ${entry[1][0]}`, entry]),
+  );
+  const byStatus = Object.groupBy(distinct.values(), ([, [status]]) => status);
 
   return Object.fromEntries(
     Object.entries(byStatus).map(([status, group]) => {
@@ -89,7 +113,7 @@ function refusals(endpoint: Endpoint, path: string): Responses {
   );
 }
 
-function describeRoute(endpoint: Endpoint, feature: string): RouteConfig {
+function describeRoute(endpoint: Endpoint, feature: string, all: Endpoint[]): RouteConfig {
   const path = fullPath(endpoint);
   const { params, query, headers, body } = endpoint;
   const name = path.replace(/^\/api(\/v1)?/, "").replace(/\W+(\w?)/g, (_, letter) => letter.toUpperCase());
@@ -107,7 +131,7 @@ function describeRoute(endpoint: Endpoint, feature: string): RouteConfig {
       headers,
       body: body && { required: !body.safeParse({}).success, content: { [JSON_TYPE]: { schema: body } } },
     },
-    responses: { 200: success(endpoint, path), ...refusals(endpoint, path) },
+    responses: { ...successes(endpoint, path), ...refusals(endpoint, path, all) },
   };
 }
 
@@ -142,7 +166,7 @@ export function describeApi(
   for (const [feature, endpoints] of Object.entries(features)) {
     for (const endpoint of endpoints) {
       if (sandbox || !endpoint.sandboxOnly) {
-        app.openAPIRegistry.registerPath(describeRoute(endpoint, feature));
+        app.openAPIRegistry.registerPath(describeRoute(endpoint, feature, Object.values(features).flat()));
       }
     }
   }

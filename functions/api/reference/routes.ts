@@ -1,15 +1,6 @@
-import type { Config } from "../../_shared/config.ts";
+import { serverUrl } from "../../_shared/config.ts";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { loadEveryFeature } from "../features.ts";
-
-/**
- * Where tokens name another issuer, SUPABASE_URL may be an inner address, such as http://kong:8000. A path
- * alone is then right for every reader, since OpenAPI resolves it against where the document was fetched.
- */
-function serverUrl({ PUBLIC_URL, SUPABASE_URL, AUTH_ISSUER }: Config): string {
-  const isOnProject = (url: string) => url.startsWith(`${SUPABASE_URL}/`);
-  return isOnProject(PUBLIC_URL) && !isOnProject(AUTH_ISSUER) ? new URL(PUBLIC_URL).pathname : PUBLIC_URL;
-}
 
 const read = endpoint({
   method: "GET",

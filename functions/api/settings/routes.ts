@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Note, optional } from "../../_shared/http/fields.ts";
+import { needsApproval } from "../../_shared/http/waiting.ts";
 import { parseAmount, readAmount } from "../../_shared/money.ts";
 
 const Settings = z.record(z.string(), z.union([z.number(), z.boolean(), z.null()]))
@@ -41,9 +42,17 @@ const change = endpoint({
   summary: "Change some settings, all or nothing",
   access: "staff",
   body: Changes,
+  mayWait: true,
   message: "Settings updated successfully",
   data: Settings,
-  handle: ({ call, body: { note, ...changes } }) => call("settings.change", { changes, note }),
+  handle: ({ call, body: { note, ...changes } }) =>
+    call("settings.change", { changes, note }).catch(async (error) => {
+      // A pause does not wait for the changes that came with it.
+      if (needsApproval(error) && changes.payoutsPaused === true) {
+        await call("settings.change", { changes: { payoutsPaused: true }, note });
+      }
+      throw error;
+    }),
 });
 
 export const endpoints = [read, change];

@@ -94,6 +94,7 @@ const topUp = endpoint({
   access: "user-or-staff",
   rateGroup: "top-ups",
   body: Adjustment,
+  mayWait: true,
   message: "Wallet topped up successfully",
   data: Wallet,
   refusals: {
@@ -110,6 +111,7 @@ const withdraw = endpoint({
   access: "user-or-staff",
   rateGroup: "withdrawals",
   body: Adjustment,
+  mayWait: true,
   message: "Withdrawal completed successfully",
   data: Wallet,
   refusals: {

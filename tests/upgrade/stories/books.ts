@@ -1,4 +1,5 @@
 import { assert, ok } from "../../support/assert.ts";
+import { NUMBERS } from "../../support/user.ts";
 import { read } from "../reads.ts";
 
 /** By name, so that there may be new accounts. */
@@ -11,6 +12,26 @@ const accountsByName = ({ data, ...body }) => ({
 const daysWithMoney = (body) => ({ ...body, data: body.data.filter((day) => day.moneyIn || day.moneyOut) });
 
 export const stories = {
+  async "postings from before an upgrade are sealed, reported and can be reversed"(old) {
+    const user = await old.user();
+    const { collectionRequestId } = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
+    return {
+      async finish(app) {
+        ok(await old.superAdmin.post(`/admin/collections/${collectionRequestId}/reverse`));
+        assert.equal(await user.balance(), 0);
+        for (const job of ["seal-ledger", "add-up-days"]) await app.runJob(job);
+        const books = ok(await old.staff.get("/admin/books"));
+        const [{ last }] = await app.sql`select max(id) as last from ledger.postings`;
+        assert(books.seal.startsWith(`${last}:`));
+        const { accounts } = ok(await old.staff.get("/admin/reports/period?startDate=2020-01-01"));
+        assert.deepEqual(
+          accounts.map(({ name, opening, closing }) => ({ name, balance: closing - opening })),
+          books.accounts,
+        );
+      },
+    };
+  },
+
   async "they balance, with postings on both sides of a checkpoint"(old) {
     const user = await old.funded();
     for (const job of ["checkpoint-ledger", "check-books", "reconcile"]) await old.runJob(job);

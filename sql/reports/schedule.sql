@@ -1,0 +1,1 @@
+select cron.schedule('hazina-add-up-days', '* * * * *', 'select reports.catch_up()');

@@ -1,0 +1,1 @@
+select cron.schedule('hazina-read-float', '*/5 * * * *', $$select jobs.dispatch('float', 'select')$$);
