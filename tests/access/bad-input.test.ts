@@ -110,6 +110,17 @@ function bodies({ schema, example }, ids) {
   );
 }
 
+/** A route's example file, with something odd put in anywhere. */
+function files({ example }) {
+  return fc.oneof(
+    fc.tuple(fc.nat(example.length), oddJson).map(([at, odd]) =>
+      example.slice(0, at) + odd + example.slice(at)
+    ),
+    fc.nat(example.length).map((length) => example.slice(0, length)),
+    fc.uint8Array({ minLength: 1 }),
+  );
+}
+
 function requests({ path, parameters = [], requestBody }, ids) {
   const part = ({ name, schema }) => {
     const good = encodeURIComponent(ids[name] ?? schema.example ?? schema.enum?.[0] ?? 1);
@@ -118,7 +129,9 @@ function requests({ path, parameters = [], requestBody }, ids) {
       arbitrary: oddUrlPart,
     });
   };
-  const inUrl = parameters.filter((parameter) => parameter.in !== "header");
+  const { "application/json": json, "text/csv": csv } = requestBody?.content ?? {};
+  // A file's options are left out, since any one that is wrong would keep the file from being read.
+  const inUrl = parameters.filter((parameter) => parameter.in !== "header" && (!csv || parameter.required));
   return fc.record({
     url: fc.tuple(...inUrl.map(part)).map((values) =>
       inUrl.reduce(
@@ -127,7 +140,7 @@ function requests({ path, parameters = [], requestBody }, ids) {
         `${path}?`,
       )
     ),
-    body: requestBody ? bodies(requestBody.content["application/json"], ids) : fc.constant(undefined),
+    body: json ? bodies(json, ids) : csv ? files(csv) : fc.constant(undefined),
     declaresLength: fc.boolean(),
   });
 }

@@ -16,7 +16,7 @@ function attempt(caller, { method, path, requestBody }, ids) {
   return caller.request(
     method,
     `${fillPath(path, ids)}?${query}`,
-    requestBody?.content["application/json"].example,
+    Object.values(requestBody?.content ?? {})[0]?.example,
   );
 }
 

@@ -8,6 +8,8 @@ export interface Context<Params = unknown, Query = unknown, Body = unknown> {
   query: Query;
   body: Body;
   rawBody: string;
+  /** The file that came as the body, on a route that takes one. `body` is then undefined. */
+  upload?: Uint8Array;
   headers: Headers;
   /** Empty on a public route. */
   userId: string;
@@ -48,6 +50,8 @@ export interface Endpoint<
   params?: Params;
   query?: Query;
   body?: Body;
+  /** The body is a CSV file. Beside `body`, whose schema must then be optional, Content-Type says which came. */
+  upload?: { maxBytes: number; example: string };
   /** For the reference. The handler reads and checks them itself. */
   headers?: z.ZodObject;
   /** What a 422 calls a field of the body. By default that is its whole path, with dots. */

@@ -6,9 +6,7 @@ const MAX_DEPTH = 20;
 
 /** The body as text, whatever its content type. A byte-order mark says how to decode it, and is dropped. */
 export async function readBody(request: Request): Promise<string> {
-  const bytes = await readBytes(request).catch((error) => {
-    throw error instanceof Refusal ? error : invalidField("body", "was cut short");
-  });
+  const bytes = await readBytes(request, MAX_BODY_BYTES);
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
@@ -17,20 +15,30 @@ export async function readBody(request: Request): Promise<string> {
   }
 }
 
-async function readBytes(request: Request): Promise<Uint8Array> {
+export function readBytes(request: Request, maxBytes: number): Promise<Uint8Array> {
+  return readAtMost(request, maxBytes).catch((error) => {
+    throw error instanceof Refusal ? error : invalidField("body", "was cut short");
+  });
+}
+
+async function readAtMost(request: Request, maxBytes: number): Promise<Uint8Array> {
   const declaredLength = request.headers.get("content-length");
-  if (declaredLength !== null && Number(declaredLength) <= MAX_BODY_BYTES) {
+  if (declaredLength !== null && Number(declaredLength) <= maxBytes) {
     return new Uint8Array(await request.arrayBuffer());
   }
 
-  const bytes = new Uint8Array(MAX_BODY_BYTES);
+  const bytes = new Uint8Array(maxBytes);
   let length = 0;
   for await (const chunk of request.body ?? []) {
-    if (length + chunk.length > MAX_BODY_BYTES) throw new Refusal("BODY_TOO_LARGE");
+    if (length + chunk.length > maxBytes) throw new Refusal("BODY_TOO_LARGE", { limit: inUnits(maxBytes) });
     bytes.set(chunk, length);
     length += chunk.length;
   }
   return bytes.subarray(0, length);
+}
+
+function inUnits(bytes: number): string {
+  return bytes < 2 ** 20 ? `${bytes / 2 ** 10} KiB` : `${bytes / 2 ** 20} MiB`;
 }
 
 export function parseBody(text: string): unknown {

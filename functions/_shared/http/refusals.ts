@@ -26,7 +26,7 @@ interface Extras {
 
 export const anyRouteRefusals = {
   ROUTE_NOT_FOUND: [404, "There is no such route."],
-  BODY_TOO_LARGE: [413, "The request body is larger than 64 KiB."],
+  BODY_TOO_LARGE: [413, "The request body is larger than {limit}."],
   VALIDATION_FAILED: [422, "Validation failed"],
   INTERNAL_ERROR: [500, "Something went wrong. Please try again later."],
   SERVICE_UNAVAILABLE: [503, "The service is temporarily unavailable. Please try again shortly.", {

@@ -9,6 +9,7 @@ import { type Endpoint, type Feature, fullPath } from "./endpoint.ts";
 import { type Failure, formatOf } from "./envelope.ts";
 import { parseBody, readBody, validate } from "./input.ts";
 import { anyRouteRefusals, fillIn, type Refusals, signedInRefusals } from "./refusals.ts";
+import { readUpload } from "./upload.ts";
 
 /** Any origin may call: a request proves itself by its token, never by a cookie. */
 const COMMON_HEADERS = {
@@ -118,12 +119,16 @@ async function handle(
   services: Services,
   caller?: Caller,
 ): Promise<unknown> {
-  const rawBody = endpoint.method === "GET" ? "" : await readBody(request.raw);
+  const upload = await readUpload(endpoint, request.raw, caller);
+  const rawBody = endpoint.method === "GET" || upload ? "" : await readBody(request.raw);
   return await endpoint.handle({
     params: endpoint.params ? validate(endpoint.params, request.param(), "path") : {},
     query: endpoint.query ? validate(endpoint.query, request.query(), "query") : {},
-    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
+    body: upload
+      ? undefined
+      : endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
     rawBody,
+    upload,
     headers: request.raw.headers,
     userId: caller?.claims.sub ?? "",
     services,

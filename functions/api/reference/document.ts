@@ -89,9 +89,20 @@ function refusals(endpoint: Endpoint, path: string): Responses {
   );
 }
 
+function requestBody({ body, upload }: Endpoint): NonNullable<RouteConfig["request"]>["body"] {
+  if (!body && !upload) return undefined;
+  return {
+    required: !body?.safeParse({}).success,
+    content: {
+      ...body && { [JSON_TYPE]: { schema: body } },
+      ...upload && { "text/csv": { schema: { type: "string" }, example: upload.example } },
+    },
+  };
+}
+
 function describeRoute(endpoint: Endpoint, feature: string): RouteConfig {
   const path = fullPath(endpoint);
-  const { params, query, headers, body } = endpoint;
+  const { params, query, headers } = endpoint;
   const name = path.replace(/^\/api(\/v1)?/, "").replace(/\W+(\w?)/g, (_, letter) => letter.toUpperCase());
   return {
     method: METHODS[endpoint.method],
@@ -105,7 +116,7 @@ function describeRoute(endpoint: Endpoint, feature: string): RouteConfig {
       params,
       query,
       headers,
-      body: body && { required: !body.safeParse({}).success, content: { [JSON_TYPE]: { schema: body } } },
+      body: requestBody(endpoint),
     },
     responses: { 200: success(endpoint, path), ...refusals(endpoint, path) },
   };
