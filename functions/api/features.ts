@@ -14,6 +14,7 @@ export const features: Record<string, Feature> = {
   "health": () => import("./health/routes.ts"),
   "settings": () => import("./settings/routes.ts"),
   "books": () => import("./books/routes.ts"),
+  "statements": () => import("./statements/routes.ts"),
   "audit": () => import("./audit/routes.ts"),
   "reference": () => import("./reference/routes.ts"),
 };

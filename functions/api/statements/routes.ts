@@ -1,0 +1,25 @@
+import { endpoint } from "../../_shared/http/endpoint.ts";
+import { MAX_TABLE_BYTES } from "../../_shared/tables/read.ts";
+import { SelcomReport, StatementQuery } from "./schemas.ts";
+import { compareWithSelcom } from "./selcom.ts";
+
+/** What is done with each source's statement. */
+const SOURCES = { SELCOM: compareWithSelcom };
+
+const EXAMPLE = `Date,Transid,Reference,Amount,Charge,Balance
+2026-03-06 10:30:45,HZP0123456789ABCDEF0123,0281121212,10000,1500,988500
+`;
+
+const upload = endpoint({
+  method: "POST",
+  path: "/admin/statements",
+  summary: "Compare Selcom's statement with our payouts. No money moves",
+  access: "staff",
+  query: StatementQuery,
+  upload: { maxBytes: MAX_TABLE_BYTES, example: EXAMPLE },
+  message: "Statement compared successfully",
+  data: SelcomReport,
+  handle: (context) => SOURCES[context.query.source](context.upload ?? new Uint8Array(), context),
+});
+
+export const endpoints = [upload];
