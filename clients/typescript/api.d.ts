@@ -4767,6 +4767,85 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/statements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query: {
+                    source: "SELCOM";
+                    /** @description The statement's first day. By default, that of its earliest line */
+                    startDate?: string;
+                    /** @description Its last day. By default, that of its latest line */
+                    endDate?: string;
+                    /** @description A heading, a position from 1, or none */
+                    transidColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    referenceColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    dateColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    amountColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    debitColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    creditColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    directionColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    statusColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    typeColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    descriptionColumn?: string;
+                    /** @description For amounts such as 10.000 */
+                    decimalMark?: "DOT" | "COMMA";
+                    /** @description For dates such as 01/02/2026 */
+                    dateOrder?: "DMY" | "MDY";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "text/csv": string;
+                };
+            };
+            responses: {
+                /** @description Statement compared successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["SelcomStatementReport"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/audit-log": {
         parameters: {
             query?: never;
@@ -5533,6 +5612,70 @@ export interface components {
                 source: string;
                 amount: number;
             }[];
+        };
+        SelcomStatementReport: {
+            /** @enum {string} */
+            source: "SELCOM";
+            columns: {
+                [key: string]: components["schemas"]["FoundColumn"];
+            };
+            period: {
+                /** @description East Africa Time */
+                from: string;
+                /** @description The first moment after it */
+                until: string;
+            } | null;
+            matched: number;
+            unknown: components["schemas"]["StatementLine"][];
+            different: {
+                /** @description In the file, counted from 1 */
+                line: number;
+                transid: string | null;
+                reference: string | null;
+                amount: number;
+                date: string | null;
+                description: string | null;
+                /** @enum {string} */
+                reason: "AMOUNT_DIFFERS" | "REFUNDED" | "STILL_HELD" | "NEVER_SENT" | "PAID_TWICE" | "NOT_PAID";
+                payout: components["schemas"]["StatementPayout"];
+            }[];
+            missing: components["schemas"]["StatementPayout"][];
+            ignored: {
+                /** @description In the file, counted from 1 */
+                line: number;
+                transid?: string | null;
+                reference?: string | null;
+                amount?: number;
+                date?: string | null;
+                description?: string | null;
+                /** @enum {string} */
+                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NO_AMOUNT" | "CREDIT" | "CHARGE" | "FAILED" | "PENDING" | "REVERSED";
+            }[];
+        };
+        FoundColumn: {
+            position: number;
+            heading: string | null;
+            /** @enum {string} */
+            foundBy: "CALLER" | "HEADING" | "CONTENT";
+        };
+        StatementLine: {
+            /** @description In the file, counted from 1 */
+            line: number;
+            transid: string | null;
+            reference: string | null;
+            amount: number;
+            date: string | null;
+            description: string | null;
+        };
+        StatementPayout: {
+            /** Format: uuid */
+            disbursementRequestId: string;
+            transid: string;
+            reference: string | null;
+            amount: number;
+            status: string;
+            /** @description East Africa Time */
+            sentAt: string | null;
         };
         AuditEntry: {
             id: number;

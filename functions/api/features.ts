@@ -17,6 +17,7 @@ export const features: Record<string, Feature> = {
   "treasury": () => import("./treasury/routes.ts"),
   "approvals": () => import("./approvals/routes.ts"),
   "reports": () => import("./reports/routes.ts"),
+  "statements": () => import("./statements/routes.ts"),
   "audit": () => import("./audit/routes.ts"),
   "reference": () => import("./reference/routes.ts"),
 };

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import type { z } from "zod";
 import { type Details, invalidField, Refusal } from "../refusal.ts";
 import type { Endpoint } from "./endpoint.ts";
 
@@ -6,28 +6,29 @@ const MAX_BODY_BYTES = 64 * 1024;
 const MAX_DEPTH = 20;
 
 /** A request as its caller wrote it. */
-export const Sent = z.object({
-  params: z.record(z.string(), z.string()),
-  query: z.record(z.string(), z.string()),
-  rawBody: z.string(),
-});
-export type Sent = z.output<typeof Sent>;
+export interface Sent {
+  params: Record<string, string>;
+  query: Record<string, string>;
+  rawBody: string;
+  upload?: Uint8Array;
+}
 
 /** The same request, as its route's schemas read it. */
-export function understand(endpoint: Endpoint, { params, query, rawBody }: Sent) {
+export function understand(endpoint: Endpoint, { params, query, rawBody, upload }: Sent) {
   return {
     params: endpoint.params ? validate(endpoint.params, params, "path") : {},
     query: endpoint.query ? validate(endpoint.query, query, "query") : {},
-    body: endpoint.body && validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField),
+    body: endpoint.body && !upload
+      ? validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField)
+      : undefined,
     rawBody,
+    upload,
   };
 }
 
 /** The body as text, whatever its content type. A byte-order mark says how to decode it, and is dropped. */
 export async function readBody(request: Request): Promise<string> {
-  const bytes = await readBytes(request).catch((error) => {
-    throw error instanceof Refusal ? error : invalidField("body", "was cut short");
-  });
+  const bytes = await readBytes(request, MAX_BODY_BYTES);
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
@@ -36,20 +37,30 @@ export async function readBody(request: Request): Promise<string> {
   }
 }
 
-async function readBytes(request: Request): Promise<Uint8Array> {
+export function readBytes(request: Request, maxBytes: number): Promise<Uint8Array> {
+  return readAtMost(request, maxBytes).catch((error) => {
+    throw error instanceof Refusal ? error : invalidField("body", "was cut short");
+  });
+}
+
+async function readAtMost(request: Request, maxBytes: number): Promise<Uint8Array> {
   const declaredLength = request.headers.get("content-length");
-  if (declaredLength !== null && Number(declaredLength) <= MAX_BODY_BYTES) {
+  if (declaredLength !== null && Number(declaredLength) <= maxBytes) {
     return new Uint8Array(await request.arrayBuffer());
   }
 
-  const bytes = new Uint8Array(MAX_BODY_BYTES);
+  const bytes = new Uint8Array(maxBytes);
   let length = 0;
   for await (const chunk of request.body ?? []) {
-    if (length + chunk.length > MAX_BODY_BYTES) throw new Refusal("BODY_TOO_LARGE");
+    if (length + chunk.length > maxBytes) throw new Refusal("BODY_TOO_LARGE", { limit: inUnits(maxBytes) });
     bytes.set(chunk, length);
     length += chunk.length;
   }
   return bytes.subarray(0, length);
+}
+
+function inUnits(bytes: number): string {
+  return bytes < 2 ** 20 ? `${bytes / 2 ** 10} KiB` : `${bytes / 2 ** 20} MiB`;
 }
 
 export function parseBody(text: string): unknown {

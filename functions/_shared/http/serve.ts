@@ -17,6 +17,7 @@ import {
   staffRefusals,
   type Status,
 } from "./refusals.ts";
+import { readUpload } from "./upload.ts";
 import { handleOrWait, WAITING, Waiting, waitingRefusals } from "./waiting.ts";
 
 /** Any origin may call: a request proves itself by its token, never by a cookie. */
@@ -136,8 +137,9 @@ async function handle(
   services: Services,
   caller?: Caller,
 ): Promise<unknown> {
-  const rawBody = endpoint.method === "GET" ? "" : await readBody(request.raw);
-  const sent = { params: request.param(), query: request.query(), rawBody };
+  const upload = await readUpload(endpoint, request.raw, caller);
+  const rawBody = endpoint.method === "GET" || upload ? "" : await readBody(request.raw);
+  const sent = { params: request.param(), query: request.query(), rawBody, upload };
   const context = {
     ...understand(endpoint, sent),
     headers: request.raw.headers,

@@ -1,4 +1,5 @@
 /** A staff request that waits for a second super admin. See sql/approvals. */
+import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { Refusal } from "../refusal.ts";
 import type { Endpoint } from "./endpoint.ts";
@@ -32,6 +33,16 @@ export const waitingRefusals: Refusals = {
   ...keyReused,
 };
 
+/** A request as it is kept. A file is kept as base64. */
+export const Act = z.object({
+  method: z.string(),
+  path: z.string(),
+  params: z.record(z.string(), z.string()),
+  query: z.record(z.string(), z.string()),
+  rawBody: z.string(),
+  upload: z.string().transform((text) => new Uint8Array(Buffer.from(text, "base64"))).optional(),
+});
+
 export class Waiting {
   constructor(readonly approval: z.output<typeof Approval>) {}
 }
@@ -50,8 +61,9 @@ export async function handleOrWait(
     return await endpoint.handle(context);
   } catch (error) {
     if (!needsApproval(error)) throw error;
-    const act = { method: endpoint.method, path: endpoint.path, sent };
-    const terms = { params: context.params, query: context.query, body: context.body ?? sent };
+    const upload = sent.upload && Buffer.from(sent.upload).toString("base64");
+    const act = { method: endpoint.method, path: endpoint.path, ...sent, upload };
+    const terms = { params: context.params, query: context.query, body: context.body ?? upload };
     return new Waiting(
       Approval.parse(await context.call("approvals.open", { ...error.details, act, terms })),
     );

@@ -1,19 +1,16 @@
 import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note, optional } from "../../_shared/http/fields.ts";
-import { Sent, understand } from "../../_shared/http/input.ts";
+import { understand } from "../../_shared/http/input.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { PassedOn, type Refusals } from "../../_shared/http/refusals.ts";
-import { Approval, APPROVAL_STATUSES } from "../../_shared/http/waiting.ts";
+import { Act, Approval, APPROVAL_STATUSES } from "../../_shared/http/waiting.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { loadEveryFeature } from "../features.ts";
 
 const ApprovalId = z.object({ approvalId: Id });
 const Decision = z.object({ note: optional(Note) }, "must be an object");
-const Kept = z.object({
-  act: z.object({ method: z.string(), path: z.string(), sent: Sent }),
-  requestedBy: z.string(),
-});
+const Kept = z.object({ act: Act, requestedBy: z.string() });
 
 const undecidable: Refusals = {
   APPROVAL_NOT_FOUND: [404, "There is no such request for approval."],
@@ -56,7 +53,7 @@ const approve = endpoint({
 
     await route.handle({
       ...context,
-      ...understand(route, act.sent),
+      ...understand(route, act),
       call: (procedure, args) => call(procedure, args, { id, requestedBy, note }),
     }).catch((error) => {
       throw error instanceof Refusal ? new PassedOn(error, route.refusals) : error;
