@@ -183,6 +183,24 @@ export interface paths {
                         };
                     };
                 };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
             };
         };
         post?: never;

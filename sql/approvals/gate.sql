@@ -21,6 +21,8 @@ begin
   v_request := approvals.lock_to_approve(v_id);
   if (v_request.requested_by, v_request.action, v_request.subject_id, v_request.amount)
     is distinct from (identity.actor_id(), p_action, p_subject_id, p_amount)
+    -- A change of settings has no subject, so it is known by what it says.
+    or (p_action = 'SETTINGS_CHANGED' and v_request.summary <> p_summary)
   then
     perform api.refuse('APPROVAL_OUTDATED');
   end if;
@@ -29,14 +31,19 @@ end $$;
 
 -- For a decision about money. It waits if it takes the admin's last 24 hours to the threshold, so that many small
 -- ones get no further than one large one. An admin's decisions are counted one at a time.
-create function approvals.require_for_money(p_action text, p_subject_id text, p_summary text, p_amount numeric)
-returns void
+-- A key that has once had to wait goes on waiting, or stays rejected, however small the total has since become.
+create function approvals.require_for_money(
+  p_action text, p_subject_id text, p_summary text, p_amount numeric, p_idempotency_key text default null
+) returns void
 language plpgsql security definer set search_path = '' as $$
 begin
   perform pg_advisory_xact_lock(hashtextextended('approvals ' || identity.actor_id(), 0));
   insert into approvals.decisions (admin_id, amount) values (identity.actor_id(), p_amount);
   if identity.actor_id() <> identity.user_id() or settings.number('approvalThreshold') <= (
     select sum(amount) from approvals.decisions where admin_id = identity.actor_id() and decided_at > now() - interval '1 day')
+    or exists (
+      select from approvals.requests
+      where (requested_by, action, idempotency_key) = (identity.actor_id(), p_action, p_idempotency_key))
   then
     perform approvals.require_second(p_action, p_subject_id, p_summary, p_amount);
   end if;

@@ -31,3 +31,11 @@ language sql stable set search_path = '' as $$
   union all
   select * from reports.add_up((select posting_id from reports.progress), 9223372036854775807) where day >= p_day;
 $$;
+
+-- The days are a copy, so they are held against the ledger: worked back to before the first, every account is empty.
+create function reports.check_days() returns void
+language sql set search_path = '' as $$
+  select books.report_condition('REPORTS_WRONG', name, format('The daily totals of this account are out by %s.', opening))
+  from jsonb_to_recordset(reports.period('-infinity', 'infinity') -> 'accounts') accounts (name text, opening numeric)
+  where opening <> 0;
+$$;

@@ -20,6 +20,7 @@ declare
   v_changed jsonb := '{}'::jsonb;
   v_flow text;
   v_needs_two boolean;
+  v_summary text;
 begin
   perform identity.require_super_admin();
 
@@ -51,10 +52,10 @@ begin
     perform api.refuse('VALIDATION_FAILED', v_problems);
   end if;
   -- Pausing never waits.
-  if v_needs_two and v_changed not in ('{}', '{"payoutsPaused": {"from": false, "to": true}}') then
-    perform approvals.require_second('SETTINGS_CHANGED', null, (
-      select 'Change ' || string_agg(format('%s from %s to %s', key, value -> 'from', value -> 'to'), ', ')
-      from jsonb_each(v_changed)));
+  select 'Change ' || string_agg(format('%s from %s to %s', key, value -> 'from', value -> 'to'), ', ' order by key)
+  into v_summary from jsonb_each(v_changed) where (key, value -> 'to') <> ('payoutsPaused', 'true');
+  if v_needs_two and v_summary is not null then
+    perform approvals.require_second('SETTINGS_CHANGED', null, v_summary);
   end if;
   if v_changed <> '{}' then
     perform audit.record('SETTINGS_CHANGED', null, v_changed, p_note);

@@ -51,11 +51,14 @@ language sql stable set search_path = '' set jit = off as $$
         when l.transid is null then ((select ids from by_reference) ->> l.bare_reference)::uuid else l.own_id end
       limit 1) found on true),
 
-  -- Words do not outweigh an id and an amount: "School fees" is a payout, unless another line is that payout.
+  -- Words do not outweigh an id and an amount: "School fees" is a payout. Only one as small as its own
+  -- charge can be mistaken for that, and then the first line is the payout.
   classed as (
     select *, case
       when kind = 'FUNDING' then case when id is null then 'CREDIT' else 'PAYOUT' end
-      when kind = 'CHARGE' and amount = our_amount and plain_lines = 0 and copy = 1 then 'PAYOUT'
+      when kind = 'CHARGE' and transid is not null and id is null then 'PAYOUT'
+      when kind = 'CHARGE' and amount = our_amount and (amount > (payout).selcom_fee or (plain_lines = 0 and copy = 1))
+        then 'PAYOUT'
       when kind = 'CREDIT' and amount = our_amount then 'REVERSED'
       else kind
     end as class

@@ -64,7 +64,7 @@ begin
   select * into v_movement from treasury.movements
   where created_by = identity.actor_id() and idempotency_key = p_idempotency_key;
   if found then
-    if (v_movement.kind, v_movement.amount, v_movement.fee) <> (p_kind, p_amount, p_fee) then
+    if (v_movement.kind, v_movement.amount, v_movement.fee, v_movement.note) <> (p_kind, p_amount, p_fee, p_note) then
       perform api.refuse('IDEMPOTENCY_KEY_REUSED');
     end if;
     return treasury.to_json(v_movement);
@@ -80,7 +80,8 @@ begin
   insert into treasury.movements (kind, amount, fee, note, created_by, idempotency_key)
   values (p_kind, p_amount, p_fee, p_note, identity.actor_id(), p_idempotency_key)
   returning * into v_movement;
-  perform approvals.require_for_money('MOVEMENT_RECORDED', null, treasury.describe(v_movement), p_amount + p_fee);
+  perform approvals.require_for_money('MOVEMENT_RECORDED', null, treasury.describe(v_movement), p_amount + p_fee,
+    p_idempotency_key);
   perform treasury.post(v_movement, false);
   perform audit.record('MOVEMENT_RECORDED', v_movement.id::text,
     jsonb_build_object('kind', p_kind, 'amount', p_amount, 'fee', p_fee), p_note);

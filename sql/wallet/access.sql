@@ -17,4 +17,6 @@ grant execute on function
   wallet.to_json, wallet.mine, wallet.balance, wallet.get, wallet.lock, wallet.activate, wallet.deactivate,
   wallet.require_trusted_sign_in, wallet.stopped_by, wallet.adjust, wallet.post_adjustment
 to hazina_user;
-grant execute on function wallet.owners_of_phone, wallet.owner_json, wallet.search to hazina_staff;
+grant execute on function
+  wallet.owners_of_phone, wallet.owner_json, wallet.search, wallet.require_second_to_lift
+to hazina_staff;

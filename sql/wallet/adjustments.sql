@@ -67,7 +67,7 @@ begin
     perform approvals.require_for_money(v_action, v_wallet.id::text,
       format('%s the wallet of %s with %s', initcap(p_direction), identity.user_name(v_wallet.user_id),
         api.shillings(p_amount)),
-      p_amount);
+      p_amount, p_idempotency_key);
     perform audit.record(v_action, v_wallet.id::text, jsonb_build_object('amount', p_amount), coalesce(p_note, p_description));
   end if;
   perform wallet.post_adjustment(v_adjustment);

@@ -29,6 +29,18 @@ begin
   end if;
 end $$;
 
+-- Lifting another admin's freeze lets money go that they meant to hold, so with approvals on it takes two.
+create function wallet.require_second_to_lift(p_wallet wallet.wallets) returns void
+language plpgsql set search_path = '' as $$
+begin
+  if approvals.are_on() and p_wallet.deactivated_by = 'ADMIN' and identity.actor_id() is distinct from (
+    select actor_id from audit.log where subject_id = p_wallet.id::text and action = 'WALLET_DEACTIVATED' order by id desc limit 1)
+  then
+    perform approvals.require_second('WALLET_ACTIVATED', p_wallet.id::text,
+      'Unfreeze the wallet of ' || identity.user_name(p_wallet.user_id));
+  end if;
+end $$;
+
 create function wallet.activate(p_id uuid, p_reason text default null) returns void
 language plpgsql set search_path = '' as $$
 declare
@@ -39,6 +51,7 @@ begin
       perform api.refuse('WALLET_NOT_FOUND');
     end if;
     perform books.require_no_interest(p_id::text);
+    perform wallet.require_second_to_lift(v_wallet);
     perform audit.record('WALLET_ACTIVATED', p_id::text, '{}', p_reason) where v_wallet.deactivated_by is not null;
   else
     perform wallet.require_trusted_sign_in(v_wallet);

@@ -352,10 +352,11 @@ begin
 end $function$;
 
 CREATE OR REPLACE FUNCTION approvals.require_for_money (
-  p_action     text,
-  p_subject_id text,
-  p_summary    text,
-  p_amount     numeric
+  p_action          text,
+  p_subject_id      text,
+  p_summary         text,
+  p_amount          numeric,
+  p_idempotency_key text    DEFAULT NULL::text
 )
   RETURNS void
   LANGUAGE plpgsql
@@ -367,6 +368,9 @@ begin
   insert into approvals.decisions (admin_id, amount) values (identity.actor_id(), p_amount);
   if identity.actor_id() <> identity.user_id() or settings.number('approvalThreshold') <= (
     select sum(amount) from approvals.decisions where admin_id = identity.actor_id() and decided_at > now() - interval '1 day')
+    or exists (
+      select from approvals.requests
+      where (requested_by, action, idempotency_key) = (identity.actor_id(), p_action, p_idempotency_key))
   then
     perform approvals.require_second(p_action, p_subject_id, p_summary, p_amount);
   end if;
@@ -395,6 +399,8 @@ begin
   v_request := approvals.lock_to_approve(v_id);
   if (v_request.requested_by, v_request.action, v_request.subject_id, v_request.amount)
     is distinct from (identity.actor_id(), p_action, p_subject_id, p_amount)
+    -- A change of settings has no subject, so it is known by what it says.
+    or (p_action = 'SETTINGS_CHANGED' and v_request.summary <> p_summary)
   then
     perform api.refuse('APPROVAL_OUTDATED');
   end if;
@@ -1184,6 +1190,16 @@ begin
   update reports.progress set posting_id = v_to where v_to > v_from;
 end $function$;
 
+CREATE OR REPLACE FUNCTION reports.check_days()
+  RETURNS void
+  LANGUAGE sql
+  SET search_path TO ''
+  AS $function$
+  select books.report_condition('REPORTS_WRONG', name, format('The daily totals of this account are out by %s.', opening))
+  from jsonb_to_recordset(reports.period('-infinity', 'infinity') -> 'accounts') accounts (name text, opening numeric)
+  where opening <> 0;
+$function$;
+
 CREATE OR REPLACE FUNCTION reports.days_from (
   p_day date
 )
@@ -1382,6 +1398,7 @@ declare
   v_changed jsonb := '{}'::jsonb;
   v_flow text;
   v_needs_two boolean;
+  v_summary text;
 begin
   perform identity.require_super_admin();
 
@@ -1413,10 +1430,10 @@ begin
     perform api.refuse('VALIDATION_FAILED', v_problems);
   end if;
   -- Pausing never waits.
-  if v_needs_two and v_changed not in ('{}', '{"payoutsPaused": {"from": false, "to": true}}') then
-    perform approvals.require_second('SETTINGS_CHANGED', null, (
-      select 'Change ' || string_agg(format('%s from %s to %s', key, value -> 'from', value -> 'to'), ', ')
-      from jsonb_each(v_changed)));
+  select 'Change ' || string_agg(format('%s from %s to %s', key, value -> 'from', value -> 'to'), ', ' order by key)
+  into v_summary from jsonb_each(v_changed) where (key, value -> 'to') <> ('payoutsPaused', 'true');
+  if v_needs_two and v_summary is not null then
+    perform approvals.require_second('SETTINGS_CHANGED', null, v_summary);
   end if;
   if v_changed <> '{}' then
     perform audit.record('SETTINGS_CHANGED', null, v_changed, p_note);
@@ -1508,11 +1525,14 @@ CREATE OR REPLACE FUNCTION statements.match_payouts (
         when l.transid is null then ((select ids from by_reference) ->> l.bare_reference)::uuid else l.own_id end
       limit 1) found on true),
 
-  -- Words do not outweigh an id and an amount: "School fees" is a payout, unless another line is that payout.
+  -- Words do not outweigh an id and an amount: "School fees" is a payout. Only one as small as its own
+  -- charge can be mistaken for that, and then the first line is the payout.
   classed as (
     select *, case
       when kind = 'FUNDING' then case when id is null then 'CREDIT' else 'PAYOUT' end
-      when kind = 'CHARGE' and amount = our_amount and plain_lines = 0 and copy = 1 then 'PAYOUT'
+      when kind = 'CHARGE' and transid is not null and id is null then 'PAYOUT'
+      when kind = 'CHARGE' and amount = our_amount and (amount > (payout).selcom_fee or (plain_lines = 0 and copy = 1))
+        then 'PAYOUT'
       when kind = 'CREDIT' and amount = our_amount then 'REVERSED'
       else kind
     end as class
@@ -1680,7 +1700,7 @@ begin
   select * into v_movement from treasury.movements
   where created_by = identity.actor_id() and idempotency_key = p_idempotency_key;
   if found then
-    if (v_movement.kind, v_movement.amount, v_movement.fee) <> (p_kind, p_amount, p_fee) then
+    if (v_movement.kind, v_movement.amount, v_movement.fee, v_movement.note) <> (p_kind, p_amount, p_fee, p_note) then
       perform api.refuse('IDEMPOTENCY_KEY_REUSED');
     end if;
     return treasury.to_json(v_movement);
@@ -1696,7 +1716,8 @@ begin
   insert into treasury.movements (kind, amount, fee, note, created_by, idempotency_key)
   values (p_kind, p_amount, p_fee, p_note, identity.actor_id(), p_idempotency_key)
   returning * into v_movement;
-  perform approvals.require_for_money('MOVEMENT_RECORDED', null, treasury.describe(v_movement), p_amount + p_fee);
+  perform approvals.require_for_money('MOVEMENT_RECORDED', null, treasury.describe(v_movement), p_amount + p_fee,
+    p_idempotency_key);
   perform treasury.post(v_movement, false);
   perform audit.record('MOVEMENT_RECORDED', v_movement.id::text,
     jsonb_build_object('kind', p_kind, 'amount', p_amount, 'fee', p_fee), p_note);
@@ -1856,6 +1877,33 @@ CREATE OR REPLACE FUNCTION treasury.to_json (
     'reversedAt', api.local_time(p_movement.reversed_at));
 $function$;
 
+CREATE OR REPLACE FUNCTION wallet.activate (
+  p_id     uuid,
+  p_reason text DEFAULT NULL::text
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+declare
+  v_wallet wallet.wallets := wallet.lock(p_id);
+begin
+  if v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
+    if not identity.has_role('SUPER_ADMIN') then
+      perform api.refuse('WALLET_NOT_FOUND');
+    end if;
+    perform books.require_no_interest(p_id::text);
+    perform wallet.require_second_to_lift(v_wallet);
+    perform audit.record('WALLET_ACTIVATED', p_id::text, '{}', p_reason) where v_wallet.deactivated_by is not null;
+  else
+    perform wallet.require_trusted_sign_in(v_wallet);
+  end if;
+
+  update wallet.wallets set
+    deactivated_by = null, deactivation_reason = null, deactivated_at = null, deactivated_from = null, updated_at = now()
+  where id = p_id and deactivated_by is not null;
+end $function$;
+
 CREATE OR REPLACE FUNCTION wallet.adjust (
   p_direction       text,
   p_amount          ledger.amount,
@@ -1902,7 +1950,7 @@ begin
     perform approvals.require_for_money(v_action, v_wallet.id::text,
       format('%s the wallet of %s with %s', initcap(p_direction), identity.user_name(v_wallet.user_id),
         api.shillings(p_amount)),
-      p_amount);
+      p_amount, p_idempotency_key);
     perform audit.record(v_action, v_wallet.id::text, jsonb_build_object('amount', p_amount), coalesce(p_note, p_description));
   end if;
   perform wallet.post_adjustment(v_adjustment);
@@ -1935,6 +1983,22 @@ begin
     perform notices.enqueue(identity.verified_phone(v_wallet.user_id), format('Our staff have %s %s %s your wallet. Ref %s',
       case when v_is_credit then 'added' else 'taken' end, api.shillings(p_adjustment.amount),
       case when v_is_credit then 'to' else 'from' end, ledger.receipt_of(v_posting_id)));
+  end if;
+end $function$;
+
+CREATE OR REPLACE FUNCTION wallet.require_second_to_lift (
+  p_wallet wallet.wallets
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+begin
+  if approvals.are_on() and p_wallet.deactivated_by = 'ADMIN' and identity.actor_id() is distinct from (
+    select actor_id from audit.log where subject_id = p_wallet.id::text and action = 'WALLET_DEACTIVATED' order by id desc limit 1)
+  then
+    perform approvals.require_second('WALLET_ACTIVATED', p_wallet.id::text,
+      'Unfreeze the wallet of ' || identity.user_name(p_wallet.user_id));
   end if;
 end $function$;
 
@@ -2097,9 +2161,9 @@ REVOKE ALL ON FUNCTION "approvals"."reject"(uuid, text) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "approvals"."reject"(uuid, text) TO "hazina_staff";
 
-REVOKE ALL ON FUNCTION "approvals"."require_for_money"(text, text, text, numeric) FROM PUBLIC;
+REVOKE ALL ON FUNCTION "approvals"."require_for_money"(text, text, text, numeric, text) FROM PUBLIC;
 
-GRANT EXECUTE ON FUNCTION "approvals"."require_for_money"(text, text, text, numeric) TO "hazina_staff";
+GRANT EXECUTE ON FUNCTION "approvals"."require_for_money"(text, text, text, numeric, text) TO "hazina_staff";
 
 REVOKE ALL ON FUNCTION "approvals"."require_second"(text, text, text, numeric) FROM PUBLIC;
 
@@ -2166,6 +2230,8 @@ REVOKE ALL ON FUNCTION "reports"."add_up"(bigint, bigint) FROM PUBLIC;
 GRANT EXECUTE ON FUNCTION "reports"."add_up"(bigint, bigint) TO "hazina_staff";
 
 REVOKE ALL ON FUNCTION "reports"."catch_up"() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "reports"."check_days"() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "reports"."days_from"(date) FROM PUBLIC;
 
@@ -2242,6 +2308,10 @@ REVOKE ALL ON FUNCTION "treasury"."standing_breaches"() FROM PUBLIC;
 REVOKE ALL ON FUNCTION "treasury"."to_json"(treasury.movements) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "treasury"."to_json"(treasury.movements) TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "wallet"."require_second_to_lift"(wallet.wallets) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "wallet"."require_second_to_lift"(wallet.wallets) TO "hazina_staff";
 
 GRANT USAGE ON SCHEMA "approvals" TO "hazina_staff";
 
@@ -2330,7 +2400,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function approvals.list(bigint,integer,text,text) to hazina_staff', 'grant execute on function approvals.list(bigint,integer,text,text) to hazina_staff'),
   ('grant', 'execute on function approvals.open(jsonb,jsonb,text,text,text,numeric) to hazina_staff', 'grant execute on function approvals.open(jsonb,jsonb,text,text,text,numeric) to hazina_staff'),
   ('grant', 'execute on function approvals.reject(uuid,text) to hazina_staff', 'grant execute on function approvals.reject(uuid,text) to hazina_staff'),
-  ('grant', 'execute on function approvals.require_for_money(text,text,text,numeric) to hazina_staff', 'grant execute on function approvals.require_for_money(text,text,text,numeric) to hazina_staff'),
+  ('grant', 'execute on function approvals.require_for_money(text,text,text,numeric,text) to hazina_staff', 'grant execute on function approvals.require_for_money(text,text,text,numeric,text) to hazina_staff'),
   ('grant', 'execute on function approvals.require_second(text,text,text,numeric) to hazina_staff', 'grant execute on function approvals.require_second(text,text,text,numeric) to hazina_staff'),
   ('grant', 'execute on function approvals.start_approving(uuid) to hazina_staff', 'grant execute on function approvals.start_approving(uuid) to hazina_staff'),
   ('grant', 'execute on function approvals.to_json(approvals.requests) to hazina_staff', 'grant execute on function approvals.to_json(approvals.requests) to hazina_staff'),
@@ -2358,6 +2428,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function treasury.move(text,ledger.amount,text,text,ledger.amount) to hazina_staff', 'grant execute on function treasury.move(text,ledger.amount,text,text,ledger.amount) to hazina_staff'),
   ('grant', 'execute on function treasury.reverse(uuid,text) to hazina_staff', 'grant execute on function treasury.reverse(uuid,text) to hazina_staff'),
   ('grant', 'execute on function treasury.to_json(treasury.movements) to hazina_staff', 'grant execute on function treasury.to_json(treasury.movements) to hazina_staff'),
+  ('grant', 'execute on function wallet.require_second_to_lift(wallet.wallets) to hazina_staff', 'grant execute on function wallet.require_second_to_lift(wallet.wallets) to hazina_staff'),
   ('grant', 'select on table approvals.requests to hazina_staff', 'grant select on table approvals.requests to hazina_staff'),
   ('grant', 'select on table reports.days to hazina_staff', 'grant select on table reports.days to hazina_staff'),
   ('grant', 'select on table reports.progress to hazina_staff', 'grant select on table reports.progress to hazina_staff'),
@@ -2372,6 +2443,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'usage on schema treasury to hazina_staff', 'grant usage on schema treasury to hazina_staff'),
   ('job', 'hazina-add-up-days', 'select cron.schedule(''hazina-add-up-days'', ''* * * * *'', ''select reports.catch_up()'')'),
   ('job', 'hazina-alert-staff', 'select cron.schedule(''hazina-alert-staff'', ''* * * * *'', ''select notices.send_alerts()'')'),
+  ('job', 'hazina-check-days', 'select cron.schedule(''hazina-check-days'', ''57 0 * * *'', ''select reports.check_days()'')'),
   ('job', 'hazina-check-seals', 'select cron.schedule(''hazina-check-seals'', ''* * * * *'', ''select seals.sweep()'')'),
   ('job', 'hazina-prune-decisions', 'select cron.schedule(''hazina-prune-decisions'', ''47 0 * * *'', ''delete from approvals.decisions where decided_at < now() - interval ''''2 days'''''')'),
   ('job', 'hazina-read-float', 'select cron.schedule(''hazina-read-float'', ''*/5 * * * *'', ''select jobs.dispatch(''''float'''', ''''select'''')'')'),
@@ -2422,6 +2494,8 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
 select cron.schedule('hazina-add-up-days', '* * * * *', 'select reports.catch_up()');
 
 select cron.schedule('hazina-alert-staff', '* * * * *', 'select notices.send_alerts()');
+
+select cron.schedule('hazina-check-days', '57 0 * * *', 'select reports.check_days()');
 
 select cron.schedule('hazina-check-seals', '* * * * *', 'select seals.sweep()');
 

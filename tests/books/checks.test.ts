@@ -43,6 +43,9 @@ Deno.test("after every kind of flow the books balance, and the checks find nothi
     ESCROW: 20_000,
     PLATFORM_REVENUE: 1500,
     MANUAL_ADJUSTMENTS: 0,
+    BANK: 0,
+    OWNER_FUNDS: 0,
+    LOSSES: 0,
   });
 });
 

@@ -25,7 +25,13 @@ Deno.test("each mobile channel prompts the phone, and the PIN credits the wallet
     const { transactionRef, createdAt, completedAt, ...status } = await user.topUpStatus({
       collectionRequestId,
     });
-    assert.deepEqual(status, { ...common, collectionRequestId, status: "COMPLETED", failureReason: null });
+    assert.deepEqual(status, {
+      ...common,
+      collectionRequestId,
+      status: "COMPLETED",
+      failureReason: null,
+      reversedAt: null,
+    });
     assert.match(transactionRef, /^NXT-TXN-\d{8}-[\dA-F]{8}$/);
     assert(completedAt >= createdAt);
   }

@@ -95,6 +95,9 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
   const own = { walletId: (await walletOf(asker)).walletId };
   refusedAs(await adjust(1, own), 403, "OWN_ACCOUNT");
 
+  const frozen = `/wallet/${(await walletOf(await app.user())).walletId}`;
+  ok(await second.put(`${frozen}/deactivate`, { reason: "Fraud" }));
+
   const note = "As agreed";
   const attempts = {
     "POST /wallet/topup": () => adjust(1000),
@@ -115,6 +118,7 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "POST /admin/treasury/movements": () => move(asker, "DRAWING", 1000),
     "POST /admin/treasury/movements/{movementId}/reverse": () =>
       asker.post(`/admin/treasury/movements/${movementId}/reverse`),
+    "PUT /wallet/{walletId}/activate": () => asker.put(`${frozen}/activate`),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
   // Every other change that staff can make moves no money. A new one must be put in one list or the other.
@@ -143,12 +147,16 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
   assert.equal(ok(await asker.get("/admin/settings")).approvalThreshold, null);
 });
 
-Deno.test("decisions older than a day no longer count", async () => {
+Deno.test("decisions older than a day no longer count, but a key that had to wait does not slip through", async () => {
   const { asker, adjust } = await office();
   ok(await adjust(9999));
-  waiting(await adjust(1));
+  const [pending, rejected] = ["p", "r"].map((idempotencyKey) => () => adjust(1, { idempotencyKey }));
+  waiting(await pending());
+  ok(await decide(asker, waiting(await rejected()), "reject"));
   await app
     .sql`update approvals.decisions set decided_at = now() - interval '1 day' where admin_id = ${asker.id}`;
+  waiting(await pending());
+  refusedAs(await rejected(), 400, "APPROVAL_REJECTED");
   ok(await adjust(9999));
 });
 
@@ -174,4 +182,13 @@ Deno.test("approvals cannot be turned on by the only super admin", async () => {
   );
   await alone.admin();
   ok(await admin.patch("/admin/settings", { approvalThreshold: 1 }));
+});
+
+Deno.test("a change of settings is approved only as it was shown", async () => {
+  const { asker, second } = await office();
+  const request = waiting(await asker.patch("/admin/settings", { platformFee: 501, payoutsPaused: false }));
+  assert.equal(request.summary, "Change platformFee from 500 to 501");
+  ok(await second.patch("/admin/settings", { payoutsPaused: true }));
+  refusedAs(await decide(second, request), 400, "APPROVAL_OUTDATED");
+  has(ok(await second.get("/admin/settings")), { platformFee: 500, payoutsPaused: true });
 });

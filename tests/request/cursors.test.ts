@@ -21,8 +21,9 @@ Deno.test("every list goes on exactly from its cursor, whatever arrives between 
 
   const filters = "type=WALLET_TOPUP&direction=CREDIT&startDate=2026-01-01&endDate=2099-01-01";
   const lists = operations
-    .filter(({ method, parameters }) => method === "GET" && parameters?.some(({ name }) => name === "size"))
-    .map(({ path }) => ({
+    .filter(({ method, parameters }) => method === "GET" && parameters?.some(({ name }) => name === "page"))
+    .map(({ path }) => path.replace("{userId}", user.id)).filter((path) => !path.includes("{"))
+    .map((path) => ({
       path,
       read: async (query) =>
         ok(

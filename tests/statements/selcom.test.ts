@@ -230,3 +230,16 @@ Deno.test("only a super admin's file is read, and only up to 4 MiB", async () =>
   }
   refused(await send(large), 413, /4 MiB/);
 });
+
+Deno.test("the word fees in a narration hides neither a second payment nor a stranger's", async () => {
+  const [{ transid }] = await payouts("2025-11-17", 1);
+  const line = (id, amount) => `2025-11-17,${id},School fees,${amount}`;
+  const file = [
+    "Date,Transid,Description,Debit",
+    line(transid, 10000),
+    line(transid, 10000),
+    line(STRANGER, 5000000),
+  ];
+  const report = ok(await send(file));
+  assert.deepEqual([counts(report), reasons(report.different)], [[1, 1, 1, 0], ["3 PAID_TWICE"]]);
+});

@@ -90,9 +90,12 @@ Deno.test("a month of business comes to the figures that were worked out by hand
     assert.deepEqual(none, [""]);
   });
 
-  await t.step("and the books have no finding", async () => {
-    for (const job of ["check-books", "seal-ledger", "check-seals"]) await app.runJob(job);
+  await t.step("and the books have no finding, until the totals behind the reports are changed", async () => {
+    for (const job of ["check-books", "seal-ledger", "check-seals", "check-days"]) await app.runJob(job);
     assert.deepEqual(ok(await staff.get("/admin/books")).findings, []);
+    await app.sql`update reports.days set credits = 2 where account_id = ledger.revenue()`;
+    await app.runJob("check-days");
+    assert.deepEqual(await app.openKinds("PLATFORM_REVENUE"), ["REPORTS_WRONG"]);
   });
 });
 

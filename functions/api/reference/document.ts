@@ -150,7 +150,9 @@ function describeRoute(endpoint: Endpoint, feature: string, all: Endpoint[]): Ro
 function addExamples(document: Document): void {
   for (const pathItem of Object.values(document.paths ?? {})) {
     for (const operation of Object.values(METHODS).map((method) => pathItem[method])) {
-      for (const holder of [operation?.requestBody, operation?.responses?.[200]]) {
+      for (
+        const holder of [operation?.requestBody, operation?.responses?.[200], operation?.responses?.[202]]
+      ) {
         const media = holder && "content" in holder ? holder.content?.[JSON_TYPE] : undefined;
         if (media) {
           media.example = sample(media.schema, {

@@ -53,6 +53,7 @@ const activate = endpoint({
   params: WalletId,
   query: Reason,
   body: Reason,
+  mayWait: true,
   message: "Wallet activated successfully",
   refusals: {
     ...noPermissionTo("activate"),
