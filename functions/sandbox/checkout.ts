@@ -99,6 +99,7 @@ async function orderStatus({ var: { sql, fields } }: Context<Simulator>): Promis
       update sandbox.orders set payment_status = next_status, next_status = null
       where order_id = ${fields.order_id} and next_status is not null)
     select order_id, amount, payment_status,
+      case payment_status when 'COMPLETED' then 'SIM' || right(order_id, 8) end as transid,
       to_char(api.local_time(created_at), 'YYYY-MM-DD HH24:MI:SS') as creation_date
     from sandbox.orders where order_id = ${fields.order_id}`;
   return orders.length > 0 ? succeed("Order fetch successful", orders) : fail("404", "Order not found");

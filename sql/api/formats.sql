@@ -5,6 +5,11 @@ begin
   return date_trunc('second', p_at at time zone interval '3 hours');
 end $$;
 
+-- When an East African day begins.
+create function api.day_start(p_day date) returns timestamptz
+language sql immutable set search_path = ''
+return p_day::timestamp at time zone interval '3 hours';
+
 -- The first four and last three characters, or fewer where that would hide less than four.
 create function api.mask(p_number text) returns text
 language plpgsql immutable set search_path = '' as $$

@@ -23,6 +23,17 @@ create function api.skipped(p_page bigint, p_size integer, p_cursor text) return
 language sql immutable set search_path = ''
 return case when p_cursor is null then p_page * p_size else 0 end;
 
+-- Counting every row would make a staff list slower as the business grows, so it stops one past this.
+create function api.most_counted() returns integer language sql immutable set search_path = '' return 10000;
+
+-- Past that, an unfiltered list's total is Postgres's own estimate of `p_whole`, and a filtered one's is a floor.
+create function api.total(p_counted bigint, p_whole regclass, p_is_filtered boolean) returns bigint
+language sql stable set search_path = ''
+return case
+  when p_counted <= api.most_counted() or p_is_filtered then p_counted
+  else greatest(p_counted, (select reltuples::bigint from pg_class where oid = p_whole))
+end;
+
 -- One page of a list, in the shape that every list has. Each of `p_rows` has a `cursor`, and there is one row more
 -- than the page holds if the list goes on.
 create function api.page(p_rows jsonb[], p_total bigint, p_page bigint, p_size integer, p_cursor text) returns jsonb

@@ -6,6 +6,7 @@ declare
   v_setting text := case
     when p_rate_group in ('top-ups', 'withdrawals', 'lookups', 'sign-ups', 'sign-ins-by-email') then 'movesPerMinute'
     when p_rate_group = 'admin' then 'adminPerMinute'
+    when p_rate_group = 'console' then 'consolePerMinute'
     when p_rate_group = 'merchant' then 'merchantPerMinute'
     else 'readsPerMinute'
   end;

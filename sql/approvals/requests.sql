@@ -128,3 +128,8 @@ begin
   perform approvals.decide(approvals.lock_pending(p_id), 'REJECTED', p_note);
   return (select approvals.to_json(r) from approvals.requests r where id = p_id);
 end $$;
+
+create function approvals.queues() returns setof books.queue
+language sql stable set search_path = '' as $$
+  select 'approvals', count(*) from approvals.requests where status = 'PENDING';
+$$;

@@ -1,5 +1,5 @@
 create schema audit;
-comment on schema audit is 'Hazina: what staff changed, when and why';
+comment on schema audit is 'Hazina: what staff changed, and the steps of each request';
 
 create table audit.log (
   id bigint generated always as identity primary key,
@@ -9,6 +9,18 @@ create table audit.log (
   details jsonb not null,
   note text,
   created_at timestamptz not null default now()
+);
+
+create index log_by_subject on audit.log (subject_id);
+
+-- Each status that a top-up, a payout or an order has moved to, and each new answer of the gateway's about it.
+create table audit.steps (
+  subject_id uuid,
+  id bigint generated always as identity,
+  kind text not null check (kind in ('STATUS', 'GATEWAY')),
+  what text not null,
+  created_at timestamptz not null default now(),
+  primary key (subject_id, id)
 );
 
 create function audit.refuse_rewrite() returns trigger

@@ -48,9 +48,9 @@ end $$;
 -- or gave no amount. They are asked about one by one, first those that are too old to have been listed.
 create function books.finish_reconciliation(p_order_ids jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
 language sql set search_path = '' as $$
-  update books.reconciliation set finished_at = now();
+  update books.reconciliation set finished_at = now(), has_run = true;
   select to_jsonb(array(
-    select order_id from collection.requests, lateral (select p_fromdate::timestamp at time zone interval '3 hours') d (since)
+    select order_id from collection.requests, lateral (select api.day_start(p_fromdate)) d (since)
     where completed_at >= since and completed_at < p_started_at and reversed_at is null
       and order_id not in (select jsonb_array_elements_text(p_order_ids))
     order by created_at >= since, random() limit 100));

@@ -4,15 +4,18 @@ language sql stable set search_path = '' as $$
   with accounts as (
     select 0 as id, 'WALLETS' as name, coalesce(sum(balance), 0) as balance from ledger.accounts
     union all
-    select * from ledger.system_balances())
+    select * from ledger.system_balances()
+  ), findings as (select * from books.findings where closed_at is null order by created_at desc limit 1000),
+  subjects as (select search.describe(array_agg(subject_id)) as by_id from findings)
   select jsonb_build_object(
     'accounts', jsonb_agg(jsonb_build_object('name', name, 'balance', balance) order by id desc),
     'total', sum(balance),
     'checkedAt', (select api.local_time(checked_at) from books.progress),
     'findings', array(
       select jsonb_build_object(
-        'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at))
-      from books.findings where closed_at is null order by created_at desc limit 1000))
+        'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at),
+        'subject', by_id -> subject_id)
+      from findings, subjects order by created_at desc))
     || seals.latest()
   from accounts;
 $$;
@@ -51,7 +54,9 @@ language sql stable set search_path = '' as $$
         select e from matches where id < api.cursor_number(p_cursor)
         order by id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page,
         lateral (select case (e).account_id when ledger.escrow() then -(e).amount else (e).amount end) amounts (shown)),
-    (select count(*) from matches), p_page, p_size, p_cursor);
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted),
+        'ledger.postings', p_type is not null),
+      p_page, p_size, p_cursor);
 $$;
 
 -- Money that came in and went out through Selcom on each of the last East African days.
@@ -67,5 +72,26 @@ language sql stable set search_path = '' as $$
       where status = 'COMPLETED' and settled_at >= starts and settled_at < starts + interval '24 hours')) order by day)
   from generate_series(0, p_days - 1) ago,
     lateral (select api.local_time(now())::date - ago) dates (day),
-    lateral (select day::timestamp at time zone interval '3 hours') moments (starts);
+    lateral (select api.day_start(day)) moments (starts);
+$$;
+
+-- The postings of one request, oldest first, each with its legs.
+create function books.postings_of(p_subject_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select to_jsonb(array(
+    select jsonb_build_object('cause', cause, 'description', description, 'at', api.local_time(at), 'legs', legs)
+    from ledger.postings p, lateral (
+      select min(e.created_at) as at, jsonb_agg(jsonb_build_object(
+        'account', coalesce((select name from ledger.system_accounts where id = e.account_id), 'WALLETS'),
+        'userId', a.owner_id,
+        'userName', identity.user_name(a.owner_id),
+        'amount', e.amount,
+        'transactionRef', ledger.reference(e)) order by e.amount) as legs
+      from ledger.entries e left join ledger.accounts a on a.id = e.account_id where posting_id = p.id) e
+    where subject_id = p_subject_id order by p.id));
+$$;
+
+create function books.queues() returns setof books.queue
+language sql stable set search_path = '' as $$
+  select 'findings', count(*) from books.findings where closed_at is null;
 $$;

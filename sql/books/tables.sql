@@ -44,7 +44,9 @@ create table books.swept_totals (
 -- When Selcom's list was last compared to its end.
 create table books.reconciliation (
   is_the_one boolean primary key default true check (is_the_one),
-  finished_at timestamptz not null default now()
+  -- Until it has run, this is when the wait for it began.
+  finished_at timestamptz not null default now(),
+  has_run boolean not null default false
 );
 
 insert into books.reconciliation default values;
@@ -53,3 +55,4 @@ create type books.breach as (kind text, subject_id text, message text);
 create type books.leg as (subject_id uuid, cause text, account_id bigint, amount numeric);
 create type books.open_amount as (account_id bigint, amount numeric);
 create type books.party as (user_id uuid);
+create type books.queue as (name text, waiting bigint);

@@ -15,5 +15,6 @@ grant execute on function
   collection.require_within_limits, collection.require_not_on_hold, collection.initiate, collection.poll
 to hazina_user;
 grant execute on function
-  collection.staff_json, collection.search, collection.to_resolve, collection.resolve, collection.reverse
+  collection.staff_json, collection.search, collection.detail,
+  collection.to_resolve, collection.resolve, collection.reverse
 to hazina_staff;

@@ -1,6 +1,8 @@
 -- What the books and history are told about top-ups. See books/features.sql and history/tables.sql.
 
-insert into history.causes (cause, reference_type) values ('top-up', 'WALLET'), ('top-up-reversed', 'COLLECTION');
+insert into history.causes (cause, reference_type, subject_field) values
+  ('top-up', 'WALLET', 'collectionRequestId'),
+  ('top-up-reversed', 'COLLECTION', 'collectionRequestId');
 
 create function collection.expected_legs(p_ids uuid[]) returns setof books.leg
 language sql stable set search_path = '' as $$

@@ -50,6 +50,7 @@ create function collection.record_placement(
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 begin
+  perform audit.note_answer(id, p_answer) from collection.requests where order_id = p_order_id;
   update collection.requests set
     status = case when p_failure is null then 'AWAITING_CUSTOMER_ACTION' else 'FAILED' end::collection.status,
     payment_url = p_payment_url,

@@ -46,13 +46,17 @@ $$;
 -- Applies what our own call to `order-status` said. `OrderCheck` in the functions names the outcomes. Safe to repeat.
 create function collection.record_check(
   p_order_id text, p_outcome text, p_paid_amount numeric default null, p_reason text default null,
-  p_was_credited boolean default false
+  p_was_credited boolean default false, p_answer text default null, p_references jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_request collection.requests;
 begin
   select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
+  perform audit.note_answer(v_request.id, p_answer);
+  update collection.requests set gateway_references = array(select upper(jsonb_array_elements_text(p_references)))
+  where id = v_request.id and gateway_references is null and p_references <> '[]';
+
   if v_request.status = 'COMPLETED' then
     perform collection.compare_with_credit(v_request, p_outcome, p_paid_amount) where p_was_credited;
   elsif p_outcome = 'PAID' and p_paid_amount = v_request.amount then

@@ -34,6 +34,8 @@ create table collection.requests (
   -- Set if the payment was taken back after we had credited it. See reversals.sql.
   reversed_at timestamptz,
   recovered_amount numeric(15, 2),
+  -- What Selcom and the payer's network call the payment, in capitals.
+  gateway_references text[],
   unique (user_id, idempotency_key),
   constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
   constraint completed_means_credited check (
@@ -45,7 +47,12 @@ create index requests_to_expire on collection.requests (expires_at)
   where status in ('PENDING', 'AWAITING_CUSTOMER_ACTION');
 create index requests_by_time on collection.requests (created_at);
 create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
-create index requests_by_msisdn on collection.requests (msisdn);
+create index requests_by_payer on collection.requests (msisdn, created_at);
+create index requests_by_user on collection.requests (user_id, created_at);
+create index requests_by_reference on collection.requests using gin (gateway_references) where gateway_references is not null;
 
 create trigger terms_are_fixed before update of id, user_id, amount, order_id on collection.requests
 for each statement execute function audit.refuse_change();
+
+create trigger note_status after update of status on collection.requests
+for each row when (old.status <> new.status) execute function audit.note_status();

@@ -15,10 +15,11 @@ grant
   update (otp_token, status, failure_reason)
 on disbursement.payouts to hazina_user;
 grant execute on function
-  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote, disbursement.history_status,
+  disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote, disbursement.history_details,
   disbursement.require_within_limits, disbursement.require_payable,
   disbursement.usable_channel, disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;
 grant execute on function
-  disbursement.staff_json, disbursement.search, disbursement.under_review, disbursement.resolve
+  disbursement.staff_json, disbursement.search, disbursement.detail, disbursement.network,
+  disbursement.under_review, disbursement.resolve
 to hazina_staff;

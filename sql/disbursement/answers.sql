@@ -80,6 +80,7 @@ begin
   update disbursement.payouts set last_answer = p_message, selcom_reference = coalesce(selcom_reference, p_reference)
   where transid = p_transid and debited_at is not null
   returning * into strict v_payout;
+  perform audit.note_answer(v_payout.id, p_message);
 
   if v_payout.settled_at is not null then
     perform disbursement.compare_with_settlement(v_payout, p_outcome);

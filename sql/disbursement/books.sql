@@ -1,14 +1,16 @@
 -- What the books and history are told about payouts. See books/features.sql and history/tables.sql.
 
-insert into history.causes (cause, reference_type, status_from) values
-  ('payout-debited', 'DISBURSEMENT', 'disbursement.history_status'),
-  ('payout-settled', 'DISBURSEMENT', null);
+insert into history.causes (cause, reference_type, subject_field, details_from) values
+  ('payout-debited', 'DISBURSEMENT', 'disbursementRequestId', 'disbursement.history_details'),
+  ('payout-settled', 'DISBURSEMENT', 'disbursementRequestId', null);
 
-create function disbursement.history_status(p_id uuid) returns text
+create function disbursement.history_details(p_id uuid, ledger.entry_type) returns jsonb
 language plpgsql stable set search_path = '' as $$
 begin
   return (
-    select case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end
+    select jsonb_build_object(
+      'status', case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end,
+      'platformFee', platform_fee, 'selcomFee', selcom_fee)
     from disbursement.payouts where id = p_id);
 end $$;
 

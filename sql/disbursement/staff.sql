@@ -11,7 +11,8 @@ $$;
 
 create function disbursement.search(
   p_page bigint, p_size integer, p_status disbursement.status default null,
-  p_q text default null, p_phone text default null, p_cursor text default null
+  p_q text default null, p_phone text default null, p_cursor text default null,
+  p_kind text default null, p_start_date date default null, p_end_date date default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -23,7 +24,9 @@ begin
   return (
     with matches as not materialized (
       select p, created_at, id from disbursement.payouts p
-      where (p_status is null or status = p_status)
+      where (p_status is null or status = p_status) and (p_kind is null or kind = p_kind)
+        and (p_start_date is null or created_at >= api.day_start(p_start_date))
+        and (p_end_date is null or created_at < api.day_start(p_end_date + 1))
         and (p_q is null or id = v_id or user_id = any (v_owners) or destination = v_destination
           or support_ref = v_text or transid = v_text))
     select api.page(
@@ -31,8 +34,31 @@ begin
         select disbursement.staff_json(p) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
           select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
           order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
-      (select count(*) from matches), p_page, p_size, p_cursor));
+      api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted),
+        'disbursement.payouts', num_nonnulls(p_status, p_q, p_kind, p_start_date, p_end_date) > 0),
+      p_page, p_size, p_cursor));
 end $$;
+
+create function disbursement.detail(p_id uuid) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_payout disbursement.payouts;
+begin
+  select * into v_payout from disbursement.payouts where id = p_id;
+  if not found then
+    perform api.refuse('DISBURSEMENT_NOT_FOUND');
+  end if;
+  return disbursement.staff_json(v_payout) || jsonb_build_object(
+    'network', disbursement.network(v_payout),
+    'bankName', (select name from channels.banks where selcom_code = v_payout.bank),
+    'postings', books.postings_of(p_id),
+    'timeline', audit.timeline(p_id, v_payout.created_at, v_payout.status::text, coalesce(v_payout.settled_at, v_payout.debited_at)));
+end $$;
+
+-- As a top-up's channel names it.
+create function disbursement.network(p_payout disbursement.payouts) returns text
+language sql stable set search_path = ''
+return coalesce(replace(p_payout.channel_type::text, 'TIGOPESA', 'TIGO'), api.usual_wallet(p_payout.destination), 'OTHER');
 
 -- What the edge needs to ask Selcom about a payout that the caller may resolve.
 create function disbursement.under_review(p_id uuid) returns jsonb
@@ -77,3 +103,8 @@ end $$;
 create trigger alert_staff after update of status on disbursement.payouts
 for each row when (new.status = 'MANUAL_REVIEW' and old.status <> new.status)
 execute function notices.alert_staff('payout review');
+
+create function disbursement.queues() returns setof books.queue
+language sql stable set search_path = '' as $$
+  select 'payoutsInReview', count(*) from disbursement.payouts where status = 'MANUAL_REVIEW';
+$$;

@@ -54,9 +54,14 @@ create index payouts_unconfirmed on disbursement.payouts (created_at) where stat
 create index payouts_in_review on disbursement.payouts (created_at) where status = 'MANUAL_REVIEW';
 create index payouts_by_time on disbursement.payouts (created_at);
 create index payouts_by_completion on disbursement.payouts (settled_at) where status = 'COMPLETED';
-create index payouts_by_destination on disbursement.payouts (destination);
+create index payouts_by_recipient on disbursement.payouts (destination, created_at);
+-- Without its leading zeros, which a spreadsheet drops.
+create index payouts_by_reference on disbursement.payouts (ltrim(upper(selcom_reference), '0'));
 
 create trigger terms_are_fixed before update of
   id, user_id, kind, amount, platform_fee, selcom_fee, channel_type, destination, bank, holder_name, transid
 on disbursement.payouts
 for each statement execute function audit.refuse_change();
+
+create trigger note_status after update of status on disbursement.payouts
+for each row when (old.status <> new.status) execute function audit.note_status();

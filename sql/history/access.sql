@@ -4,6 +4,6 @@ create policy "Anyone signed in reads how entries are shown" on history.causes f
 grant usage on schema history to hazina_user;
 grant select on history.causes to hazina_user;
 grant execute on function
-  history.status_of, history.to_json, history.find, history.count,
+  history.details_of, history.to_json, history.find, history.count,
   history.entries_before, history.span_of, history.search, history.statement
 to hazina_user;

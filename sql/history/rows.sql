@@ -1,11 +1,11 @@
 -- An entry never changes, but what it belongs to may, such as a payout that is still under way.
-create function history.status_of(p_status_from text, p_subject_id uuid) returns text
+create function history.details_of(p_details_from text, p_subject_id uuid, p_type ledger.entry_type) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_status text;
+  v_details jsonb;
 begin
-  execute format('select %s($1)', p_status_from::regproc) into v_status using p_subject_id;
-  return v_status;
+  execute format('select %s($1, $2)', p_details_from::regproc) into v_details using p_subject_id, p_type;
+  return coalesce(v_details, '{}');
 end $$;
 
 -- Entries as rows of history, in the order given. One statement serves them all: one for each would cost far more.
@@ -24,7 +24,7 @@ begin
       'currency', 'TZS',
       'title', coalesce(c.titles ->> e.type::text, initcap(replace(e.type::text, '_', ' '))),
       'description', p.description,
-      'status', case when c.status_from is null then 'COMPLETED' else history.status_of(c.status_from, p.subject_id) end,
+      'status', 'COMPLETED',
       'createdAt', api.local_time(e.created_at),
       'cursor', e.sequence,
       'referenceType', coalesce(c.reference_type, 'WALLET'),
@@ -34,7 +34,9 @@ begin
           when e.account_id > 0 then e.account_id
           else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
         end)
-      end)
+      end,
+      coalesce(c.subject_field, 'subjectId'), p.subject_id)
+      || case when c.details_from is null then '{}' else history.details_of(c.details_from, p.subject_id, e.type) end
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
       lateral (select (entry).*) e,
       lateral (select * from ledger.postings where id = e.posting_id offset 0) p

@@ -8,14 +8,16 @@ begin
     order by created_at desc limit 1), 0);
 end $$;
 
--- The caller's entries from `p_from` up to, and not including, `p_until`. Null leaves that end open.
-create function history.span_of(p_from double precision, p_until double precision) returns history.span
+-- A user's entries from `p_from` up to, and not including, `p_until`. Null leaves that end open.
+create function history.span_of(p_user_id uuid, p_from double precision, p_until double precision)
+returns history.span
 language plpgsql stable set search_path = '' as $$
 declare
   v_span history.span;
 begin
-  select id, 1, entry_count into v_span from ledger.accounts where owner_id = identity.user_id();
+  select id, 1, entry_count into v_span from ledger.accounts where owner_id = p_user_id;
   if not found then
+    perform api.refuse('USER_NOT_FOUND') where p_user_id <> identity.user_id() and identity.user_name(p_user_id) is null;
     return (null::bigint, 1, 0)::history.span;
   end if;
   if p_from is not null then
@@ -36,11 +38,12 @@ create function history.search(
   p_type ledger.entry_type default null,
   p_direction text default null,
   p_q text default null,
-  p_cursor text default null
+  p_cursor text default null,
+  p_user_id uuid default identity.user_id()
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
-  v_span history.span := history.span_of(p_from, p_until);
+  v_span history.span := history.span_of(p_user_id, p_from, p_until);
   v_skipped bigint := api.skipped(p_page, p_size, p_cursor);
   v_newest bigint := least(v_span.last, api.cursor_number(p_cursor) - 1);
   v_text text := lower(p_q collate "und-x-icu");

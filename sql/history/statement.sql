@@ -1,9 +1,10 @@
 -- Stable, so that the balances, the totals and the rows all come from one snapshot.
-create function history.statement(p_from double precision, p_until double precision, p_most_rows integer)
-returns jsonb
+create function history.statement(
+  p_from double precision, p_until double precision, p_most_rows integer, p_user_id uuid default identity.user_id()
+) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
-  v_span history.span := history.span_of(p_from, p_until);
+  v_span history.span := history.span_of(p_user_id, p_from, p_until);
   v_opening numeric := coalesce(
     (select balance_after from ledger.entries where account_id = v_span.account_id and sequence = v_span.first - 1), 0);
 begin
@@ -14,7 +15,7 @@ begin
 
   return (
     select jsonb_build_object(
-      'holder', coalesce(identity.user_name(identity.user_id()), 'Customer'),
+      'holder', coalesce(identity.user_name(p_user_id), 'Customer'),
       'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
       'opening', v_opening,
       'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),

@@ -7,10 +7,12 @@ create table history.causes (
   cause text primary key,
   -- What `referenceId` names: the posting's subject or, for WALLET, the wallet.
   reference_type text not null,
-  -- A function from the subject's id to the row's status, for a cause whose rows are not always COMPLETED.
-  status_from text,
   -- By entry type, where the title is not just the type in words.
-  titles jsonb
+  titles jsonb,
+  -- A function from the subject's id and the entry's type to more fields of the row, such as its status and fees.
+  details_from text,
+  -- The field of the row that carries the subject's id, such as orderId.
+  subject_field text
 );
 
 -- The sequence numbers of a wallet's first and last entries in a period. If it has none, `last` is `first` - 1.

@@ -32,3 +32,8 @@ begin
   perform audit.record('MERCHANT_STATUS_SET', p_user_id::text, jsonb_build_object('status', p_status), p_note);
   return merchants.to_json(v_merchant);
 end $$;
+
+create function merchants.queues() returns setof books.queue
+language sql stable set search_path = '' as $$
+  select 'merchants', count(*) from merchants.merchants where status = 'unverified';
+$$;

@@ -30,8 +30,10 @@ grant execute on function
   orders.is_cash_on_delivery, orders.methods_taken, orders.free_seat, orders.is_release_paused,
   orders.require_open, orders.close_checkouts, orders.cancel_checkout,
   orders.require_may_spend, orders.take_seat, orders.pay,
-  orders.build_json, orders.to_json, orders.get, orders.list,
+  orders.history_details, orders.build_json, orders.to_json, orders.get, orders.list,
   orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
   orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
 to hazina_user;
-grant execute on function orders.resolve, orders.tell_parties to hazina_staff;
+grant execute on function
+  orders.staff_json, orders.search, orders.party_json, orders.detail, orders.resolve, orders.tell_parties
+to hazina_staff;

@@ -1,9 +1,16 @@
 -- What the books and history are told about escrows. See books/features.sql and history/tables.sql.
 
-insert into history.causes (cause, reference_type, titles) values
-  ('escrow-held', 'ESCROW', '{"PURCHASE": "Purchase Payment"}'),
-  ('escrow-settled', 'ESCROW', null),
-  ('escrow-returned', 'ESCROW', null);
+insert into history.causes (cause, reference_type, subject_field, titles, details_from) values
+  ('escrow-held', 'ESCROW', 'orderId', '{"PURCHASE": "Purchase Payment"}', null),
+  ('escrow-settled', 'ESCROW', 'orderId', null, 'orders.history_details'),
+  ('escrow-returned', 'ESCROW', 'orderId', null, null);
+
+-- A sale's amount is what was left after this fee.
+create function orders.history_details(p_id uuid, p_type ledger.entry_type) returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select jsonb_build_object('platformFee', fee) from orders.escrows where id = p_id and p_type = 'SALE');
+end $$;
 
 create function orders.expected_legs(p_ids uuid[]) returns setof books.leg
 language sql stable set search_path = '' as $$

@@ -40,7 +40,7 @@ begin
   return orders.to_json(v_order);
 end $$;
 
--- Whatever orders the caller can see: a user's own, or all of them for staff.
+-- The caller's own orders.
 create function orders.list(
   p_page bigint, p_size integer, p_role text default null, p_status orders.status default null,
   p_cursor text default null

@@ -1,46 +1,73 @@
-create function orders.tell_parties(p_order orders.orders, p_decision text) returns void
-language sql security definer set search_path = '' as $$
-  select notices.enqueue(identity.verified_phone(party), format('%s of %s was decided for the %s.',
-    case p_order.status when 'DISPUTED' then 'The dispute over an order' else 'An order' end,
-    api.shillings(p_order.amount), p_decision))
-  from unnest(array[p_order.buyer_id, p_order.seller_id]) party;
+create function orders.staff_json(p_order orders.orders) returns jsonb
+language sql set search_path = '' as $$
+  select orders.to_json(p_order)
+    || jsonb_build_object('buyerName', identity.user_name(p_order.buyer_id), 'sellerName', identity.user_name(p_order.seller_id));
 $$;
 
--- Ends a dispute, or any order whose money is still held. No freeze stops it: this is the ruling that one waits for.
-create function orders.resolve(p_id uuid, p_outcome text, p_note text) returns jsonb
+-- `p_q` is a party's phone or id, an escrow number, an order's or a checkout's id, or a reference to one of its entries.
+create function orders.search(
+  p_page bigint, p_size integer, p_status orders.status default null,
+  p_q text default null, p_phone text default null, p_cursor text default null,
+  p_start_date date default null, p_end_date date default null
+) returns jsonb
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_id uuid := coalesce((select id from orders.escrows where number = upper(p_q) limit 1), ledger.subject_named(p_q));
+  v_parties uuid[] := wallet.owners_of_phone(p_phone) || v_id;
+begin
+  return (
+    with matches as not materialized (
+      select o, created_at, id from orders.orders o
+      where (p_status is null or status = p_status)
+        and (p_q is null or id = v_id or checkout_id = v_id or buyer_id = any (v_parties) or seller_id = any (v_parties))
+        and (p_start_date is null or created_at >= api.day_start(p_start_date))
+        and (p_end_date is null or created_at < api.day_start(p_end_date + 1)))
+    select api.page(
+      array(
+        select orders.staff_json(o) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+          select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+          order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted),
+        'orders.orders', num_nonnulls(p_status, p_q, p_start_date, p_end_date) > 0),
+      p_page, p_size, p_cursor));
+end $$;
+
+-- One side of an order, with the other disputes that they have been in, on either side.
+create function orders.party_json(p_user_id uuid, p_order_id uuid) returns jsonb
+language sql set search_path = '' as $$
+  select wallet.owner_json(p_user_id) || jsonb_build_object(
+    'isActive', wallet.stopped_by(p_user_id) is null,
+    'disputes', array(
+      select orders.staff_json(o) from orders.orders o
+      where (buyer_id = p_user_id or seller_id = p_user_id) and dispute_reason is not null and id <> p_order_id
+      order by created_at desc limit 20));
+$$;
+
+create function orders.detail(p_id uuid) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_order orders.orders;
 begin
-  perform identity.require_super_admin();
-  perform orders.lock_checkout(checkout_id) from orders.orders where id = p_id;
-  v_order := orders.lock(p_id, null);
-  perform identity.require_not_party(v_order.buyer_id, v_order.seller_id);
-  perform orders.move(v_order,
-    case v_order.payment_method
-      when 'WALLET' then '{AWAITING_GROUP, PLACED, SHIPPED, DISPUTED}' else '{DISPUTED}'
-    end::orders.status[],
-    case p_outcome when 'RELEASED' then 'COMPLETED' else 'REFUNDED' end::orders.status);
-  perform approvals.require_for_money('ORDER_RESOLVED', p_id::text,
-    format('Decide an order of %s for %s', api.shillings(v_order.amount),
-      case p_outcome
-        when 'RELEASED' then 'its seller, ' || identity.user_name(v_order.seller_id)
-        else 'its buyer, ' || identity.user_name(v_order.buyer_id)
-      end),
-    v_order.amount)
-  where v_order.payment_method = 'WALLET';
-
-  if p_outcome = 'RELEASED' then
-    perform orders.release(v_order);
-  else
-    perform orders.free_seat(v_order);
-    perform orders.refund_escrow(v_order);
+  select * into v_order from orders.orders where id = p_id;
+  if not found then
+    perform api.refuse('ORDER_NOT_FOUND');
   end if;
-  perform orders.tell_parties(v_order, case p_outcome when 'RELEASED' then 'seller' else 'buyer' end);
-  perform audit.record(case v_order.status when 'DISPUTED' then 'DISPUTE_RESOLVED' else 'ORDER_RESOLVED' end,
-    p_id::text, jsonb_build_object('outcome', p_outcome, 'amount', v_order.amount), p_note);
-  return orders.get(p_id);
+  return orders.staff_json(v_order) || jsonb_build_object(
+    'buyer', orders.party_json(v_order.buyer_id, p_id),
+    'seller', orders.party_json(v_order.seller_id, p_id),
+    'postings', books.postings_of(p_id),
+    'timeline', audit.timeline(p_id, v_order.created_at, v_order.status::text, v_order.updated_at));
 end $$;
 
-create trigger alert_staff after update of status on orders.orders
-for each row when (new.status = 'DISPUTED') execute function notices.alert_staff('dispute');
+create function orders.queues() returns setof books.queue
+language sql stable set search_path = '' as $$
+  select 'disputes', count(*) from orders.orders where status = 'DISPUTED';
+$$;
+
+-- What is in escrow for a user's purchases, and what their open sales would pay them.
+create function orders.held_for(p_user_id uuid, out purchases numeric, out sales numeric)
+language sql stable set search_path = '' as $$
+  select sum(e.amount) filter (where buyer_id = p_user_id), sum(e.amount - fee) filter (where seller_id = p_user_id)
+  from orders.orders o join orders.escrows e using (id)
+  where (buyer_id = p_user_id or seller_id = p_user_id) and o.status not in ('COMPLETED', 'CANCELLED', 'REFUNDED');
+$$;

@@ -53,6 +53,7 @@ create table orders.orders (
 
 create index orders_by_buyer on orders.orders (buyer_id, created_at);
 create index orders_by_seller on orders.orders (seller_id, created_at);
+create index orders_by_time on orders.orders (created_at);
 create index orders_due on orders.orders (due_at) where due_at is not null;
 create index orders_awaiting_group on orders.orders (checkout_id) where status = 'AWAITING_GROUP';
 create index orders_disputed on orders.orders (created_at) where status = 'DISPUTED';
@@ -72,6 +73,8 @@ create table orders.escrows (
 
 create index escrows_held on orders.escrows (id) include (amount) where status = 'HELD';
 
+create index escrows_by_number on orders.escrows (number);
+
 create sequence orders.escrow_numbers;
 
 create trigger terms_are_fixed before update of seller_id, buyer_id, items, amount, seats on orders.checkouts
@@ -83,3 +86,6 @@ for each statement execute function audit.refuse_change();
 
 create trigger terms_are_fixed before update of id, buyer_account, seller_account, amount, fee on orders.escrows
 for each statement execute function audit.refuse_change();
+
+create trigger note_status after update of status on orders.orders
+for each row when (old.status <> new.status) execute function audit.note_status();

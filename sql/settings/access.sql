@@ -10,4 +10,4 @@ grant usage on schema settings to hazina_user;
 grant execute on function settings.is_sandbox, settings.value, settings.number, settings.duration to hazina_user;
 
 grant select, update (value) on settings.entries to hazina_staff;
-grant execute on function settings.list, settings.describe_range, settings.change to hazina_staff;
+grant execute on function settings.list, settings.ranges, settings.describe_range, settings.change to hazina_staff;

@@ -2,6 +2,13 @@ create function settings.list() returns jsonb
 language sql stable set search_path = ''
 return (select jsonb_object_agg(name, value) from settings.entries);
 
+create function settings.ranges() returns jsonb
+language sql stable set search_path = ''
+return (
+  select jsonb_agg(jsonb_build_object(
+    'name', name, 'lowest', lowest, 'highest', highest, 'decimals', decimals, 'mayBeOff', may_be_off) order by name)
+  from settings.entries);
+
 create function settings.describe_range(p_entry settings.entries) returns text
 language sql stable set search_path = ''
 return case

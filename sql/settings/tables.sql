@@ -56,6 +56,7 @@ select name, to_jsonb(value), 1, 1000000 from (values
   ('readsPerMinute', 60),
   ('movesPerMinute', 10),
   ('adminPerMinute', 30),
+  ('consolePerMinute', 600),
   ('merchantPerMinute', 600)
 ) counts (name, value);
 

@@ -9,10 +9,6 @@ language sql stable set search_path = '' as $$
     'sentAt', api.local_time(p_payout.debited_at));
 $$;
 
-create function statements.day_start(p_day date) returns timestamptz
-language sql immutable set search_path = ''
-return p_day::timestamp at time zone interval '3 hours';
-
 -- Gives each line of Selcom's statement a verdict, and finds the payouts that it lacks. A line's `kind` is what
 -- the file calls it: PAYOUT, CREDIT, CHARGE, FUNDING, FAILED or PENDING.
 --
@@ -28,8 +24,8 @@ language sql stable set search_path = '' set jit = off as $$
     left join lateral (select id, debited_at from disbursement.payouts where transid = l.transid limit 1) own on true),
 
   period as (
-    select statements.day_start(coalesce(p_start_date, min(day))) as since,
-      statements.day_start(coalesce(p_end_date, max(day)) + 1) as until
+    select api.day_start(coalesce(p_start_date, min(day))) as since,
+      api.day_start(coalesce(p_end_date, max(day)) + 1) as until
     from lines),
 
   -- Selcom can pay up to 30 days late. Its references have no index, so they are looked for among these, and

@@ -11,7 +11,8 @@ $$;
 
 -- `p_q` is a phone, a wallet's or a user's id, a reference to one of its entries, or a payout's `supportRef`.
 create function wallet.search(
-  p_page bigint, p_size integer, p_q text default null, p_phone text default null, p_cursor text default null
+  p_page bigint, p_size integer, p_q text default null, p_phone text default null, p_cursor text default null,
+  p_status text default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
@@ -23,7 +24,9 @@ declare
 begin
   return (
     with matches as not materialized (
-      select w, account_id from wallet.wallets w where p_q is null or user_id = any (v_owners))
+      select w, account_id from wallet.wallets w
+      where (p_q is null or user_id = any (v_owners))
+        and (p_status is null or (p_status = 'ACTIVE' and deactivated_by is null) or (p_status = 'FROZEN' and deactivated_by is not null)))
     select api.page(
       array(
         select wallet.to_json(w) || wallet.owner_json((w).user_id)
@@ -32,5 +35,7 @@ begin
         from (
           select * from matches where account_id < api.cursor_number(p_cursor)
           order by account_id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
-      (select count(*) from matches), p_page, p_size, p_cursor));
+      api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted),
+        'wallet.wallets', num_nonnulls(p_status, p_q) > 0),
+      p_page, p_size, p_cursor));
 end $$;

@@ -12,7 +12,13 @@ const forStaff = ({ path }) => path.startsWith("/api/v1/admin/");
 
 /** A well-formed request, so that only the caller's rights can refuse it. */
 function attempt(caller, { method, path, requestBody }, ids) {
-  const query = new URLSearchParams({ reason: "Testing", otpToken: crypto.randomUUID(), otpCode: "123456" });
+  const query = new URLSearchParams({
+    reason: "Testing",
+    otpToken: crypto.randomUUID(),
+    otpCode: "123456",
+    startDate: "2026-01-01",
+    endDate: "2026-01-31",
+  });
   return caller.request(
     method,
     `${fillPath(path, ids)}?${query}`,

@@ -18,6 +18,7 @@ const NO_RATE_LIMITS = {
   movesPerMinute: 1e6,
   adminPerMinute: 1e6,
   merchantPerMinute: 1e6,
+  consolePerMinute: 1e6,
   otpSendsPerTenMinutes: 1e6,
 };
 

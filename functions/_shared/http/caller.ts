@@ -21,6 +21,7 @@ export class Caller {
     private readonly services: Services,
     readonly claims: Claims,
     private readonly route: Endpoint & { access: Access },
+    private readonly headers: Headers,
   ) {}
 
   async call(procedure?: string, args?: Arguments, approval?: Approving): Promise<unknown> {
@@ -41,6 +42,9 @@ export class Caller {
   }
 
   #rateGroup(): RateGroup {
+    // One page of the console is several reads, which must not use up what a script or a decision needs.
+    const isConsole = this.headers.get("x-client-info") === "hazina-console";
+    if (isConsole && this.route.method === "GET" && this.route.access === "staff") return "console";
     const { access, rateGroup = access === "staff" ? "admin" : "general", staffRateGroup = rateGroup } =
       this.route;
     return this.claims.app_metadata?.roles?.length ? staffRateGroup : rateGroup;

@@ -28,6 +28,7 @@ export type RateGroup =
   | "withdrawals"
   | "lookups"
   | "admin"
+  | "console"
   | "merchant";
 
 /** One route. The same description serves it, checks its replies, documents it and generates its audits. */

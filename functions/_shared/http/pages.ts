@@ -2,7 +2,7 @@ import { z } from "zod";
 import { normalizePhone } from "../phone.ts";
 import { cleanSearch } from "../references.ts";
 import { clean, ungrouped } from "../typed.ts";
-import { filter, Id, text } from "./fields.ts";
+import { filter, text } from "./fields.ts";
 
 const MAX_PAGE_SIZE = 100;
 
@@ -45,9 +45,6 @@ export const SearchQuery = PageQuery.extend({
 export function searchArguments({ q, ...rest }: z.output<typeof SearchQuery>): Record<string, unknown> {
   return { ...rest, q: q && cleanSearch(q), phone: q && normalizePhone(q) };
 }
-
-/** Whose a row is, for staff. */
-export const Owner = z.object({ userId: Id, userName: z.string(), userPhone: z.string().nullable() });
 
 const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() });
 

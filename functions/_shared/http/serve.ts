@@ -92,7 +92,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
     if (endpoint.sandboxOnly && !services.config.sandbox) throw new Refusal("ROUTE_NOT_FOUND");
     if (endpoint.access !== "public") {
       const claims = await services.verifyToken(bearerToken(request.raw.headers));
-      caller = new Caller(services, claims, { ...endpoint, access: endpoint.access });
+      caller = new Caller(services, claims, { ...endpoint, access: endpoint.access }, request.raw.headers);
     }
     const result = await handle(endpoint, request, headers, services, caller).finally(() =>
       caller?.ensureCounted()

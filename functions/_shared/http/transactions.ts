@@ -1,6 +1,6 @@
 /** A ledger entry as the API shows it, to a wallet's owner and to staff. */
 import { z } from "zod";
-import { Currency, DecimalMoney, Id, Time } from "./fields.ts";
+import { Currency, DecimalMoney, Id, Money, Time } from "./fields.ts";
 
 export const TRANSACTION_TYPES = [
   "WALLET_TOPUP",
@@ -39,4 +39,11 @@ export const Transaction = z.object({
   createdAt: Time,
   referenceType: z.enum(["WALLET", "DISBURSEMENT", "ESCROW", "COLLECTION", "TREASURY"]),
   referenceId: Id,
+  collectionRequestId: Id.optional().meta({ description: "On a top-up's rows" }),
+  disbursementRequestId: Id.optional().meta({ description: "On a payout's rows" }),
+  orderId: Id.optional().meta({ description: "On an order's rows" }),
+  platformFee: Money.optional().meta({
+    description: "Part of a withdrawal's amount, or taken before a sale's",
+  }),
+  selcomFee: Money.optional().meta({ description: "Part of a withdrawal's amount" }),
 }).meta({ id: "Transaction" });

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
-import { parseAmount } from "../money.ts";
+import { groupThousands, parseAmount } from "../money.ts";
 import { type Answer, isOurFault, NO_FLOAT, quote, refused, SafeText, succeeded } from "./answer.ts";
 import { type Selcom, throwawayId } from "./client.ts";
 import type { Fields } from "./signing.ts";
@@ -140,6 +140,9 @@ export const OrderStatus = z.object({
   amount: z.union([z.string(), z.number()]).transform(parseAmount).catch(null),
 });
 
+const Reference = z.union([SafeText, z.int().transform(String)]).catch("");
+const CheckedOrder = OrderStatus.extend({ transid: Reference, reference: Reference });
+
 export interface OrderCheck {
   /**
    * OPEN is an order that is not paid yet, or that Selcom does not have. UNCLEAR is a status that we do not know,
@@ -148,6 +151,10 @@ export interface OrderCheck {
   outcome: "PAID" | "NOT_PAID" | "OPEN" | "UNCLEAR" | "UNKNOWN";
   paidAmount?: string | null;
   reason?: string;
+  /** What Selcom said, for staff. */
+  answer: string;
+  /** What Selcom and the payer's network call the payment. */
+  references?: string[];
 }
 
 const ENDINGS: [status: RegExp, reason: string][] = [
@@ -159,15 +166,22 @@ const ENDINGS: [status: RegExp, reason: string][] = [
 export async function checkOrder(selcom: Selcom, orderId: string, timeoutMs?: number): Promise<OrderCheck> {
   const answer = await selcom.get("/checkout/order-status", { order_id: orderId }, timeoutMs);
   // The envelope's success means only that the lookup worked.
-  const order = succeeded(answer) ? OrderStatus.safeParse(answer.data[0]).data : undefined;
-  if (answer.httpStatus === 200 && answer.resultcode === "404") return { outcome: "OPEN" };
-  if (!order || (order.order_id ?? orderId) !== orderId) return { outcome: "UNKNOWN", reason: quote(answer) };
+  const order = succeeded(answer) ? CheckedOrder.safeParse(answer.data[0]).data : undefined;
+  if (answer.httpStatus === 200 && answer.resultcode === "404") {
+    return { outcome: "OPEN", answer: quote(answer) };
+  }
+  if (!order || (order.order_id ?? orderId) !== orderId) {
+    return { outcome: "UNKNOWN", reason: quote(answer), answer: quote(answer) };
+  }
 
-  const status = order.payment_status;
-  if (status === "COMPLETED") return { outcome: "PAID", paidAmount: order.amount };
-  if (/^(PENDING|IN_?PROGRESS)$/.test(status)) return { outcome: "OPEN" };
+  const { payment_status: status, amount, transid, reference } = order;
+  const said = { answer: `The order is ${status}${amount ? `, for ${groupThousands(amount)} TZS` : ""}` };
+  if (status === "COMPLETED") {
+    return { ...said, outcome: "PAID", paidAmount: amount, references: [transid, reference].filter(Boolean) };
+  }
+  if (/^(PENDING|IN_?PROGRESS)$/.test(status)) return { ...said, outcome: "OPEN" };
   const reason = ENDINGS.find(([ending]) => ending.test(status))?.[1];
   return reason
-    ? { outcome: "NOT_PAID", reason }
-    : { outcome: "UNCLEAR", reason: `Selcom calls it ${status}.` };
+    ? { ...said, outcome: "NOT_PAID", reason }
+    : { ...said, outcome: "UNCLEAR", reason: `Selcom calls it ${status}.` };
 }

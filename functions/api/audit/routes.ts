@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Id, Time } from "../../_shared/http/fields.ts";
+import { filter, Id, Money, text, Time } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { DayFilters, Hit } from "../../_shared/http/staff.ts";
 
 const AuditEntry = z.object({
   id: z.number(),
@@ -9,6 +10,8 @@ const AuditEntry = z.object({
   actorName: z.string().nullable(),
   action: z.string().meta({ example: "SETTINGS_CHANGED" }),
   subjectId: z.string().nullable(),
+  subject: Hit.nullable().meta({ description: "What the subject is, and whose" }),
+  amount: Money.nullable(),
   details: z.record(z.string(), z.unknown()),
   note: z.string().nullable(),
   createdAt: Time,
@@ -19,7 +22,11 @@ const list = endpoint({
   path: "/admin/audit-log",
   summary: "List what staff have changed, newest first",
   access: "staff",
-  query: PageQuery,
+  query: PageQuery.extend({
+    action: filter(text(100).toUpperCase()).meta({ example: "WALLET_CREDITED" }),
+    userId: filter(Id).meta({ description: "Only what was done to this customer" }),
+    ...DayFilters,
+  }),
   message: "Audit log retrieved successfully",
   data: pageOf(AuditEntry),
   handle: ({ call, query }) => call("audit.list", query),

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields.ts";
-import { pageOf, PageQuery, wholeNumber } from "../../_shared/http/pages.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
+import { Hit } from "../../_shared/http/staff.ts";
 import { Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 
 const Books = z.object({
@@ -14,7 +15,14 @@ const Books = z.object({
   }),
   sealedAt: Time.nullable(),
   findings: z.array(
-    z.object({ id: Id, kind: z.string(), subjectId: z.string(), message: z.string(), createdAt: Time }),
+    z.object({
+      id: Id,
+      kind: z.string(),
+      subjectId: z.string(),
+      subject: Hit.nullable(),
+      message: z.string(),
+      createdAt: Time,
+    }),
   ),
 }).meta({ id: "Books" });
 
@@ -56,17 +64,4 @@ const platformEntries = endpoint({
   handle: ({ call, query }) => call("books.platform_entries", query),
 });
 
-const dailyTotals = endpoint({
-  method: "GET",
-  path: "/admin/daily-totals",
-  summary: "Get the money that came in and went out through Selcom each day",
-  access: "staff",
-  query: z.object({ days: wholeNumber(1, 30).refine((days) => days <= 90, "must be at most 90") }),
-  message: "Daily totals retrieved successfully",
-  data: z.array(
-    z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }),
-  ),
-  handle: ({ call, query }) => call("books.daily_totals", query),
-});
-
-export const endpoints = [overview, closeFinding, platformEntries, dailyTotals];
+export const endpoints = [overview, closeFinding, platformEntries];

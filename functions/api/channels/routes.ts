@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Channel } from "../../_shared/http/channels.ts";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id } from "../../_shared/http/fields.ts";
 import { invalidPhone, type Refusals } from "../../_shared/http/refusals.ts";
@@ -14,7 +15,7 @@ import {
 import { Refusal } from "../../_shared/refusal.ts";
 import { phoneRecentlyChanged, walletInactive } from "../wallet/refusals.ts";
 import { findHolder, normalize, signLookup, verifyLookup } from "./lookup.ts";
-import { Bank, Channel, Destination, Lookup, NewChannel, OtpToken } from "./schemas.ts";
+import { Bank, Destination, Lookup, NewChannel, OtpToken } from "./schemas.ts";
 
 const Prepared = z.object({ bank: z.string().nullable(), display: z.string(), tokenSeconds: z.number() });
 const StartedDelete = z.object({ otp: IssuedOtp, channel: Channel });

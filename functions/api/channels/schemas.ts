@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { Digits, Id, Masked, optional, text, Time, walletChoice } from "../../_shared/http/fields.ts";
+import { HolderName } from "../../_shared/http/channels.ts";
+import { Digits, Id, Masked, optional, text, walletChoice } from "../../_shared/http/fields.ts";
 import { CHANNEL_TYPES } from "../../_shared/selcom/payouts.ts";
 import { compact, unspaced } from "../../_shared/typed.ts";
-
-const HolderName = z.string().meta({ example: "SANDBOX CUSTOMER 678" });
 
 export const Destination = z.object({
   channelType: walletChoice(CHANNEL_TYPES),
@@ -23,18 +22,6 @@ export const Lookup = z.object({
   channelType: z.enum(CHANNEL_TYPES),
   confirmationToken: z.string(),
 }).meta({ id: "AccountLookup" });
-
-export const Channel = z.object({
-  channelId: Id,
-  channelType: z.enum(CHANNEL_TYPES),
-  destinationDisplay: Masked,
-  accountHolderName: HolderName,
-  bankName: z.string().nullable(),
-  isPrimary: z.boolean(),
-  status: z.literal("ACTIVE"),
-  isUsable: z.boolean(),
-  activatesAt: Time,
-}).meta({ id: "Channel" });
 
 export const Bank = z.object({ bankCode: z.string(), selcomCode: z.string(), bankName: z.string() })
   .meta({ id: "Bank", example: { bankCode: "CRDB", selcomCode: "CRDBBANK", bankName: "CRDB Bank" } });

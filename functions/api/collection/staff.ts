@@ -1,8 +1,18 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Amount, choice, filter, Id, Money, Note, optional } from "../../_shared/http/fields.ts";
-import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
-import { ownAccount } from "../../_shared/http/refusals.ts";
+import {
+  Amount,
+  choice,
+  filter,
+  Id,
+  Money,
+  Note,
+  optional,
+  walletChoice,
+} from "../../_shared/http/fields.ts";
+import { pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
+import { DayFilters, Owner, Story } from "../../_shared/http/staff.ts";
 import { checkOrder } from "../../_shared/selcom/checkout.ts";
 import { TopUpStatus } from "./schemas.ts";
 
@@ -10,21 +20,40 @@ const StaffTopUp = TopUpStatus.extend({
   ...Owner.shape,
   msisdn: z.string().nullable(),
   selcomOrderId: z.string(),
+  gatewayReferences: z.array(z.string()).meta({ description: "What Selcom and the payer's network call it" }),
   lastAnswer: z.string().nullable(),
   recoveredAmount: Money.nullable().meta({ description: "What the wallet gave back on a reversal" }),
   lostAmount: Money.nullable().meta({ description: "The rest of a reversal, which went to losses" }),
 })
   .meta({ id: "StaffTopUp" });
 
+const notFound: Refusals = { COLLECTION_NOT_FOUND: [404, "Collection request not found"] };
+
 const search = endpoint({
   method: "GET",
   path: "/admin/collections",
   summary: "Search top-ups",
   access: "staff",
-  query: SearchQuery.extend({ status: filter(choice(TopUpStatus.shape.status.options)) }),
+  query: SearchQuery.extend({
+    status: filter(choice(TopUpStatus.shape.status.options)),
+    channel: filter(walletChoice(TopUpStatus.shape.channel.options)),
+    ...DayFilters,
+  }),
   message: "Collections retrieved successfully",
   data: pageOf(StaffTopUp),
   handle: ({ call, query }) => call("collection.search", searchArguments(query)),
+});
+
+const read = endpoint({
+  method: "GET",
+  path: "/admin/collections/{collectionRequestId}",
+  summary: "Get a top-up, with its timeline and postings",
+  access: "staff",
+  params: z.object({ collectionRequestId: Id }),
+  message: "Collection retrieved successfully",
+  data: StaffTopUp.extend({ requestedAmount: Money, ...Story }).meta({ id: "TopUpDetail" }),
+  refusals: notFound,
+  handle: ({ call, params }) => call("collection.detail", { id: params.collectionRequestId }),
 });
 
 const resolve = endpoint({
@@ -39,7 +68,7 @@ const resolve = endpoint({
   data: StaffTopUp,
   refusals: {
     ...ownAccount,
-    COLLECTION_NOT_FOUND: [404, "Collection request not found"],
+    ...notFound,
     ALREADY_CREDITED: [400, "This top-up has already been credited."],
     SELCOM_DISAGREES: [400, "Selcom shows {paid} TZS as paid, so no other amount can be credited."],
     AMOUNT_ABOVE_TOP_UP: [
@@ -66,11 +95,11 @@ const reverse = endpoint({
   data: StaffTopUp,
   refusals: {
     ...ownAccount,
-    COLLECTION_NOT_FOUND: [404, "Collection request not found"],
+    ...notFound,
     NOT_CREDITED: [400, "This top-up was never credited, so there is nothing to reverse."],
     ALREADY_REVERSED: [400, "This top-up has already been reversed."],
   },
   handle: ({ call, params, body }) => call("collection.reverse", { id: params.collectionRequestId, ...body }),
 });
 
-export const staffRoutes = [search, resolve, reverse];
+export const staffRoutes = [search, read, resolve, reverse];

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Note } from "../../_shared/http/fields.ts";
-import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
-import { ownAccount } from "../../_shared/http/refusals.ts";
+import { pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
+import { DayFilters, Owner, Story } from "../../_shared/http/staff.ts";
 import { payoutOutcome } from "../../_shared/selcom/answer.ts";
 import { queryTransfer, SentTransfer } from "../../_shared/selcom/payouts.ts";
 import { Withdrawal } from "./schemas.ts";
@@ -17,15 +18,38 @@ const StaffPayout = Withdrawal.extend({
   polls: z.number(),
 }).meta({ id: "StaffPayout" });
 
+const notFound: Refusals = { DISBURSEMENT_NOT_FOUND: [404, "Disbursement request not found"] };
+
 const search = endpoint({
   method: "GET",
   path: "/admin/disbursements",
   summary: "Search payouts. The review queue is status=MANUAL_REVIEW",
   access: "staff",
-  query: SearchQuery.extend({ status: filter(choice(Withdrawal.shape.status.options)) }),
+  query: SearchQuery.extend({
+    status: filter(choice(Withdrawal.shape.status.options)),
+    kind: filter(choice(StaffPayout.shape.kind.options)),
+    ...DayFilters,
+  }),
   message: "Disbursements retrieved successfully",
   data: pageOf(StaffPayout),
   handle: ({ call, query }) => call("disbursement.search", searchArguments(query)),
+});
+
+const read = endpoint({
+  method: "GET",
+  path: "/admin/disbursements/{disbursementRequestId}",
+  summary: "Get a payout, with its timeline and postings",
+  access: "staff",
+  params: z.object({ disbursementRequestId: Id }),
+  message: "Disbursement retrieved successfully",
+  data: StaffPayout.extend({
+    network: z.string().meta({ example: "MPESA" }),
+    bankName: z.string().nullable(),
+    ...Story,
+  })
+    .meta({ id: "PayoutDetail" }),
+  refusals: notFound,
+  handle: ({ call, params }) => call("disbursement.detail", { id: params.disbursementRequestId }),
 });
 
 const resolve = endpoint({
@@ -40,7 +64,7 @@ const resolve = endpoint({
   data: StaffPayout,
   refusals: {
     ...ownAccount,
-    DISBURSEMENT_NOT_FOUND: [404, "Disbursement request not found"],
+    ...notFound,
     NOT_UNDER_REVIEW: [400, "Only a payout under review can be resolved, and this one is {status}."],
     SELCOM_DISAGREES: [
       400,
@@ -54,4 +78,4 @@ const resolve = endpoint({
   },
 });
 
-export const staffRoutes = [search, resolve];
+export const staffRoutes = [search, read, resolve];

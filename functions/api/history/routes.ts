@@ -49,14 +49,27 @@ function oneOf(values: readonly string[], refusal: string): (typed?: string) => 
 const readType = oneOf(TRANSACTION_TYPES, "TYPE_INVALID");
 const readDirection = oneOf(DIRECTIONS, "DIRECTION_INVALID");
 
-/** The four lists differ only in the filters that they insist on. */
-function list(path: string, summary: string, required: Partial<typeof FILTERS>): Endpoint {
+/** Whose history a route reads, and where. */
+type Whose = Pick<Endpoint, "path" | "access" | "rateGroup" | "params">;
+
+const mine = (path: string): Whose => ({
+  path: `/transaction-history${path}`,
+  access: "user",
+  rateGroup: "history",
+});
+
+const customers = (path: string): Whose => ({
+  path: `/admin/customers/{userId}${path}`,
+  access: "staff",
+  params: z.object({ userId: Id }),
+});
+
+/** The lists differ only in whose they are, and in the filters that they insist on. */
+function list(whose: Whose, summary: string, required: Partial<typeof FILTERS> = {}): Endpoint {
   return endpoint({
     method: "GET",
-    path: `/transaction-history${path}`,
+    ...whose,
     summary,
-    access: "user",
-    rateGroup: "history",
     query: z.object({ ...AnyFilters.shape, ...required }),
     message: "Transactions retrieved successfully",
     data: pageOf(Transaction),
@@ -65,8 +78,9 @@ function list(path: string, summary: string, required: Partial<typeof FILTERS>):
       TYPE_INVALID: [400, "Invalid transaction type"],
       DIRECTION_INVALID: [400, "Invalid transaction direction"],
     },
-    handle: ({ call, query }) =>
+    handle: ({ call, params, query }) =>
       call("history.search", {
+        ...params,
         page: query.page,
         size: query.size,
         cursor: query.cursor,
@@ -89,34 +103,33 @@ const count = endpoint({
   handle: ({ call }) => call("history.count"),
 });
 
-const statement = endpoint({
-  method: "GET",
-  path: "/transaction-history/statement",
-  summary: "Get a statement as a CSV or PDF file",
-  access: "user",
-  rateGroup: "history",
-  query: z.object({
-    startDate: FILTERS.startDate,
-    endDate: FILTERS.endDate,
-    format: filter(choice(["CSV", "PDF"])),
-  }),
-  fileTypes: Object.values(FORMATS).map(({ type }) => type),
-  refusals: {
-    ...dateInvalid,
-    STATEMENT_TOO_LONG: [
-      400,
-      "That range has {rows} transactions, and a statement in this format holds {limit}. Please choose a shorter range.",
-    ],
-  },
-  async handle({ call, query: { format = "CSV", ...dates } }) {
-    const { type, mostRows, load } = FORMATS[format];
-    const { from = 0, until = 0 } = readPeriod(dates);
-    const data = StatementData.parse(await call("history.statement", { from, until, mostRows }));
-    const [first, last] = [from, until - 1].map((seconds) => localTime(new Date(seconds * 1000)));
-    const name = `statement-${first.slice(0, 10)}-to-${last.slice(0, 10)}.${format.toLowerCase()}`;
-    return new File([await (await load()).render({ ...data, first, last })], name, { type });
-  },
-});
+const statement = (whose: Whose, summary: string): Endpoint =>
+  endpoint({
+    method: "GET",
+    ...whose,
+    summary,
+    query: z.object({
+      startDate: FILTERS.startDate,
+      endDate: FILTERS.endDate,
+      format: filter(choice(["CSV", "PDF"])),
+    }),
+    fileTypes: Object.values(FORMATS).map(({ type }) => type),
+    refusals: {
+      ...dateInvalid,
+      STATEMENT_TOO_LONG: [
+        400,
+        "That range has {rows} transactions, and a statement in this format holds {limit}. Please choose a shorter range.",
+      ],
+    },
+    async handle({ call, params, query: { format = "CSV", ...dates } }) {
+      const { type, mostRows, load } = FORMATS[format];
+      const { from = 0, until = 0 } = readPeriod(dates);
+      const data = StatementData.parse(await call("history.statement", { ...params, from, until, mostRows }));
+      const [first, last] = [from, until - 1].map((seconds) => localTime(new Date(seconds * 1000)));
+      const name = `statement-${first.slice(0, 10)}-to-${last.slice(0, 10)}.${format.toLowerCase()}`;
+      return new File([await (await load()).render({ ...data, first, last })], name, { type });
+    },
+  });
 
 const byReference = endpoint({
   method: "GET",
@@ -150,15 +163,17 @@ const byId = endpoint({
 });
 
 export const endpoints = [
-  list("", "List my transactions, newest first, with any filters", {}),
-  list("/filter/type", "List my transactions of one type", { type: FILTERS.type }),
-  list("/filter/direction", "List my debits or my credits", { direction: FILTERS.direction }),
-  list("/filter/date-range", "List my transactions in a period", {
+  list(mine(""), "List my transactions, newest first, with any filters"),
+  list(mine("/filter/type"), "List my transactions of one type", { type: FILTERS.type }),
+  list(mine("/filter/direction"), "List my debits or my credits", { direction: FILTERS.direction }),
+  list(mine("/filter/date-range"), "List my transactions in a period", {
     startDate: FILTERS.startDate,
     endDate: FILTERS.endDate,
   }),
   count,
-  statement,
+  statement(mine("/statement"), "Get a statement as a CSV or PDF file"),
   byReference,
   byId,
+  list(customers("/history"), "List a customer's transactions, as they see them"),
+  statement(customers("/statement"), "Get a customer's statement as a CSV or PDF file"),
 ];

@@ -1,22 +1,14 @@
 import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, Id, Note, text } from "../../_shared/http/fields.ts";
+import { choice, filter, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { signInTooOld, walletInactive, walletUnderReview } from "../wallet/refusals.ts";
 import { checkouts } from "./checkouts.ts";
-import { spendLimit, wrongParty } from "./refusals.ts";
-import { Order, ORDER_STATUSES } from "./schemas.ts";
+import { orderNotFound, spendLimit, stepRefusals, wrongParty } from "./refusals.ts";
+import { Order, ORDER_STATUSES, OrderId } from "./schemas.ts";
+import { staffRoutes } from "./staff.ts";
 
-const OrderId = z.object({ orderId: Id });
 const ByStatus = PageQuery.extend({ status: filter(choice(ORDER_STATUSES)) });
-
-const notFound: Refusals = { ORDER_NOT_FOUND: [404, "Order not found"] };
-const stepRefusals: Refusals = {
-  ...notFound,
-  ORDER_STATUS_CONFLICT: [400, "That cannot be done to an order that is {status}."],
-  ESCROW_UNDER_REVIEW: [400, "This order's payment is being checked. Please contact support."],
-};
 
 const list = endpoint({
   method: "GET",
@@ -37,7 +29,7 @@ const read = endpoint({
   params: OrderId,
   message: "Order retrieved successfully",
   data: Order,
-  refusals: notFound,
+  refusals: orderNotFound,
   handle: ({ call, params }) => call("orders.get", { id: params.orderId }),
 });
 
@@ -99,29 +91,4 @@ const steps = [
   }),
 ];
 
-const listAll = endpoint({
-  method: "GET",
-  path: "/admin/orders",
-  summary: "List everyone's orders",
-  access: "staff",
-  query: ByStatus,
-  message: "Orders retrieved successfully",
-  data: pageOf(Order),
-  handle: ({ call, query }) => call("orders.list", query),
-});
-
-const resolve = endpoint({
-  method: "POST",
-  path: "/admin/orders/{orderId}/resolve",
-  summary: "Decide a dispute, or end any order whose money is still held",
-  access: "staff",
-  params: OrderId,
-  body: z.object({ outcome: choice(["RELEASED", "REFUNDED"]), note: Note }, "must be an object"),
-  mayWait: true,
-  message: "Dispute resolved successfully",
-  data: Order,
-  refusals: { ...stepRefusals, ...ownAccount },
-  handle: ({ call, params, body }) => call("orders.resolve", { id: params.orderId, ...body }),
-});
-
-export const endpoints = [...checkouts, list, read, ...steps, listAll, resolve];
+export const endpoints = [...checkouts, list, read, ...steps, ...staffRoutes];

@@ -23,6 +23,8 @@ export const ORDER_STATUSES = [
 ] as const;
 export const PAYMENT_METHODS = ["WALLET", "CASH_ON_DELIVERY"] as const;
 
+export const OrderId = z.object({ orderId: Id });
+
 function count(most: number) {
   const message = `must be a whole number from 1 to ${most}`;
   return z.preprocess(

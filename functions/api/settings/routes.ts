@@ -36,6 +36,24 @@ const read = endpoint({
   handle: ({ call }) => call("settings.list"),
 });
 
+const ranges = endpoint({
+  method: "GET",
+  path: "/admin/settings/ranges",
+  summary: "Get the values that each setting may take",
+  access: "staff",
+  message: "Ranges retrieved successfully",
+  data: z.array(
+    z.object({
+      name: z.string().meta({ example: "platformFee" }),
+      lowest: z.number().nullable().meta({ description: "Null for a switch" }),
+      highest: z.number().nullable(),
+      decimals: z.int(),
+      mayBeOff: z.boolean().meta({ description: "Whether null turns it off" }),
+    }).meta({ id: "SettingRange" }),
+  ),
+  handle: ({ call }) => call("settings.ranges"),
+});
+
 const change = endpoint({
   method: "PATCH",
   path: "/admin/settings",
@@ -55,4 +73,4 @@ const change = endpoint({
     }),
 });
 
-export const endpoints = [read, change];
+export const endpoints = [read, ranges, change];

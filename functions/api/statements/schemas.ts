@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { choice, filter, Id, Money, Time } from "../../_shared/http/fields.ts";
+import { choice, Day, filter, Id, Money, Time } from "../../_shared/http/fields.ts";
 import { FoundColumn, SKIP_REASONS, tableQuery } from "../../_shared/tables/read.ts";
 import { selcomColumns } from "./selcom-lines.ts";
 
-const Day = filter(z.iso.date("must be a date, such as 2026-12-20").regex(/^20/, "must be in this century"));
-
 export const StatementQuery = z.object({
   source: choice(["SELCOM"]).meta({ example: "SELCOM" }),
-  startDate: Day.meta({ description: "The statement's first day. By default, that of its earliest line" }),
-  endDate: Day.meta({ description: "Its last day. By default, that of its latest line" }),
+  startDate: filter(Day).meta({
+    description: "The statement's first day. By default, that of its earliest line",
+  }),
+  endDate: filter(Day).meta({ description: "Its last day. By default, that of its latest line" }),
   ...tableQuery(selcomColumns),
 });
 

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Owner, pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { choice, filter } from "../../_shared/http/fields.ts";
+import { pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
+import { Owner } from "../../_shared/http/staff.ts";
 import { Wallet } from "./schemas.ts";
 
 const StaffWallet = Wallet.extend({
@@ -14,7 +16,7 @@ const search = endpoint({
   path: "/admin/wallets",
   summary: "Search wallets",
   access: "staff",
-  query: SearchQuery,
+  query: SearchQuery.extend({ status: filter(choice(["ACTIVE", "FROZEN"])) }),
   message: "Wallets retrieved successfully",
   data: pageOf(StaffWallet),
   handle: ({ call, query }) => call("wallet.search", searchArguments(query)),

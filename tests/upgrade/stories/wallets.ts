@@ -11,6 +11,18 @@ async function frozen(old, admin) {
 }
 
 export const stories = {
+  async "a customer from before an upgrade is found by name, with what staff did to them"(old) {
+    const user = await old.user({ user_metadata: { name: "Zamani Stores" } });
+    const { walletId } = await walletOf(user);
+    ok(await old.superAdmin.post("/wallet/topup", { walletId, amount: 700, idempotencyKey: newKey() }));
+    return {
+      async finish() {
+        assert.equal(ok(await old.staff.get("/admin/search?q=zamani"))[0].id, user.id);
+        assert.equal(ok(await old.staff.get(`/admin/audit-log?userId=${user.id}`)).content[0].amount, 700);
+      },
+    };
+  },
+
   async "one that its owner froze is lifted by its owner"(old) {
     const { user, lift, reads } = await frozen(old);
     return {

@@ -1,0 +1,2 @@
+grant usage on schema overview to hazina_staff;
+grant execute on function overview.attention, overview.get to hazina_staff;

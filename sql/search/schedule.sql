@@ -1,0 +1,1 @@
+select cron.schedule('hazina-index-users', '* * * * *', 'select search.catch_up()');
