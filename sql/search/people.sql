@@ -35,14 +35,15 @@ create trigger hazina_index_user
 after insert or update of email, phone, raw_user_meta_data, raw_app_meta_data, deleted_at on auth.users
 for each row execute function search.index_user();
 
-create function search.catch_up(p_limit integer default 20000) returns void
+create function search.catch_up() returns void
 language plpgsql set search_path = '' as $$
 declare
+  v_batch constant integer := 20000;
   v_after uuid := (select user_id from search.progress for update);
-  v_ids uuid[] := array(select id from auth.users where id > v_after order by id limit p_limit);
+  v_ids uuid[] := array(select id from auth.users where id > v_after order by id limit v_batch);
 begin
   perform search.index_users(v_ids);
-  update search.progress set user_id = v_ids[p_limit] where v_after is not null;
+  update search.progress set user_id = v_ids[v_batch] where v_after is not null;
 end $$;
 
 -- Users who have a term that starts with each of the words. The longest word is looked up, and the rest checked.

@@ -1971,7 +1971,7 @@ select cron.schedule('hazina-index-users', '* * * * *', 'select search.catch_up(
 
 -- By hand, after the draft:
 -- A job gives search terms to the users who are left.
-select search.catch_up(5000);
+select search.index_users(array(select id from auth.users order by created_at desc limit 5000));
 select customers.link_staff_acts(array(select id from audit.log));
 -- End of what is by hand.
 
