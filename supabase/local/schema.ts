@@ -4,7 +4,7 @@ import postgres, { type Sql } from "postgres";
 import { type Cluster, SUPERUSER } from "./postgres.ts";
 import { Problem } from "./problem.ts";
 
-const STAND_INS = ["roles", "auth", "vault", "net", "cron"];
+const STAND_INS = ["roles", "auth", "vault", "net", "realtime", "cron"];
 
 function read(path: string): Promise<string> {
   return Deno.readTextFile(new URL(path, import.meta.url));

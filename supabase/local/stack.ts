@@ -19,6 +19,7 @@ import { servePage } from "./pages.ts";
 import { claimPort, LOOPBACK } from "./ports.ts";
 import { Cluster, type ClusterOptions } from "./postgres.ts";
 import { Problem } from "./problem.ts";
+import { createRealtime } from "./realtime/app.ts";
 import { installStandIns, migrate, openSql, setMode, storeInVault, withSql } from "./schema.ts";
 
 export interface StackOptions {
@@ -108,6 +109,7 @@ export async function startStack(options: StackOptions = {}): Promise<Stack> {
   routes[""] = () => Response.redirect(`${apiUrl}/console/`);
 
   const stopped = cleanUp.adopt(new AbortController(), (controller) => controller.abort()).signal;
+  routes.realtime = createRealtime(sql, secrets, log, stopped);
   const net = await startNet(sql, log, stopped);
   if (options.schedule ?? true) startCron(sql, log, stopped);
 

@@ -10,6 +10,7 @@ const SUPABASE_SCHEMAS = [
   "auth",
   "vault",
   "net",
+  "realtime",
   "cron",
   "extensions",
   "supabase_migrations",

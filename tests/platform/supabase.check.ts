@@ -39,7 +39,7 @@ function startOnDebian(applySchema) {
       },
     },
     async install(cluster) {
-      await installStandIns(cluster, ["roles", "auth", "vault", "net"]);
+      await installStandIns(cluster, ["roles", "auth", "vault", "net", "realtime"]);
       await withSql(cluster.url(SUPERUSER), (sql) =>
         sql.unsafe(`
           create extension pg_cron with schema pg_catalog;

@@ -1,4 +1,4 @@
-const SCHEMAS = ["auth", "vault", "net", "cron"];
+const SCHEMAS = ["auth", "vault", "net", "realtime", "cron"];
 
 /** What the stand-ins define, as sorted lines, so that two databases can be compared. */
 export async function describeStandIns(sql) {
