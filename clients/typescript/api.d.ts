@@ -438,6 +438,7 @@ export interface paths {
                     cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
+                    status?: "ACTIVE" | "FROZEN";
                 };
                 header?: never;
                 path?: never;
@@ -1040,6 +1041,142 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/customers/{userId}/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    direction?: "DEBIT" | "CREDIT";
+                    /** @description A date, or a date and time. East African without a zone. */
+                    startDate?: string;
+                    /** @description Covers its whole day, or its whole second. */
+                    endDate?: string;
+                    /** @description Either reference, or part of a row's own reference or of its description */
+                    q?: string;
+                };
+                header?: never;
+                path: {
+                    userId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Transactions retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Transaction"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/customers/{userId}/statement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query: {
+                    /** @description A date, or a date and time. East African without a zone. */
+                    startDate: string;
+                    /** @description Covers its whole day, or its whole second. */
+                    endDate: string;
+                    format?: "CSV" | "PDF";
+                };
+                header?: never;
+                path: {
+                    userId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description A file */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "text/csv": unknown;
+                        "application/pdf": unknown;
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/collection/initiate": {
         parameters: {
             query?: never;
@@ -1224,6 +1361,11 @@ export interface paths {
                     /** @description A phone, an id or any reference */
                     q?: string;
                     status?: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+                    channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+                    /** @description Only what was made on this day or later */
+                    startDate?: string;
+                    /** @description Only what was made on this day or earlier */
+                    endDate?: string;
                 };
                 header?: never;
                 path?: never;
@@ -1275,6 +1417,53 @@ export interface paths {
                                 /** @description Null on the last page */
                                 nextCursor: string | null;
                             };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/collections/{collectionRequestId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    collectionRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Collection retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["TopUpDetail"];
                         };
                     };
                 };
@@ -1741,6 +1930,11 @@ export interface paths {
                     /** @description A phone, an id or any reference */
                     q?: string;
                     status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+                    kind?: "WITHDRAWAL" | "MERCHANT";
+                    /** @description Only what was made on this day or later */
+                    startDate?: string;
+                    /** @description Only what was made on this day or earlier */
+                    endDate?: string;
                 };
                 header?: never;
                 path?: never;
@@ -1792,6 +1986,53 @@ export interface paths {
                                 /** @description Null on the last page */
                                 nextCursor: string | null;
                             };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/disbursements/{disbursementRequestId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    disbursementRequestId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Disbursement retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["PayoutDetail"];
                         };
                     };
                 };
@@ -2855,7 +3096,13 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
+                    /** @description A phone, an id or any reference */
+                    q?: string;
                     status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+                    /** @description Only what was made on this day or later */
+                    startDate?: string;
+                    /** @description Only what was made on this day or earlier */
+                    endDate?: string;
                 };
                 header?: never;
                 path?: never;
@@ -2878,7 +3125,7 @@ export interface paths {
                             /** @description East Africa Time */
                             action_time: string;
                             data: {
-                                content: components["schemas"]["Order"][];
+                                content: components["schemas"]["StaffOrder"][];
                                 pageable: {
                                     pageNumber: number;
                                     pageSize: number;
@@ -2907,6 +3154,53 @@ export interface paths {
                                 /** @description Null on the last page */
                                 nextCursor: string | null;
                             };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/orders/{orderId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    orderId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Order retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["OrderDetail"];
                         };
                     };
                 };
@@ -3852,6 +4146,244 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/overview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    days?: number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Overview retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Overview"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/attention": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Counts retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Attention"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/daily-totals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    days?: number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Daily totals retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                date: string;
+                                moneyIn: number;
+                                moneyOut: number;
+                            }[];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/search": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Any id or reference, the start of a name or an email, or six or more digits of a phone */
+                    q?: string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Search completed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["SearchHit"][];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/customers/{userId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    userId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Customer retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Customer"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/settings": {
         parameters: {
             query?: never;
@@ -3951,6 +4483,51 @@ export interface paths {
                 };
             };
         };
+        trace?: never;
+    };
+    "/api/v1/admin/settings/ranges": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Ranges retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["SettingRange"][];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
         trace?: never;
     };
     "/api/v1/admin/books": {
@@ -4121,57 +4698,6 @@ export interface paths {
                                 /** @description Null on the last page */
                                 nextCursor: string | null;
                             };
-                        };
-                    };
-                };
-            };
-        };
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/admin/daily-totals": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
-        get: {
-            parameters: {
-                query?: {
-                    days?: number | null;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description Daily totals retrieved successfully */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                date: string;
-                                moneyIn: number;
-                                moneyOut: number;
-                            }[];
                         };
                     };
                 };
@@ -4881,6 +5407,13 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
+                    action?: string;
+                    /** @description Only what was done to this customer */
+                    userId?: string;
+                    /** @description Only what was made on this day or later */
+                    startDate?: string;
+                    /** @description Only what was made on this day or earlier */
+                    endDate?: string;
                 };
                 header?: never;
                 path?: never;
@@ -5083,6 +5616,25 @@ export interface components {
             referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
             /** Format: uuid */
             referenceId: string;
+            /**
+             * Format: uuid
+             * @description On a top-up's rows
+             */
+            collectionRequestId?: string;
+            /**
+             * Format: uuid
+             * @description On a payout's rows
+             */
+            disbursementRequestId?: string;
+            /**
+             * Format: uuid
+             * @description On an order's rows
+             */
+            orderId?: string;
+            /** @description Part of a withdrawal's amount, or taken before a sale's */
+            platformFee?: number;
+            /** @description Part of a withdrawal's amount */
+            selcomFee?: number;
         };
         StartedTopUp: {
             /** Format: uuid */
@@ -5149,11 +5701,75 @@ export interface components {
             userPhone: string | null;
             msisdn: string | null;
             selcomOrderId: string;
+            /** @description What Selcom and the payer's network call it */
+            gatewayReferences: string[];
             lastAnswer: string | null;
             /** @description What the wallet gave back on a reversal */
             recoveredAmount: number | null;
             /** @description The rest of a reversal, which went to losses */
             lostAmount: number | null;
+        };
+        TopUpDetail: {
+            /** Format: uuid */
+            collectionRequestId: string;
+            /** @enum {string} */
+            channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            amount: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @enum {string} */
+            status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            msisdnDisplay: string | null;
+            failureReason: string | null;
+            transactionRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            completedAt: string | null;
+            /** @description Set if the payment was taken back after it was credited */
+            reversedAt: string | null;
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            userPhone: string | null;
+            msisdn: string | null;
+            selcomOrderId: string;
+            /** @description What Selcom and the payer's network call it */
+            gatewayReferences: string[];
+            lastAnswer: string | null;
+            /** @description What the wallet gave back on a reversal */
+            recoveredAmount: number | null;
+            /** @description The rest of a reversal, which went to losses */
+            lostAmount: number | null;
+            requestedAmount: number;
+            timeline: components["schemas"]["Step"][];
+            postings: components["schemas"]["Posting"][];
+        };
+        Step: {
+            /** @description East Africa Time */
+            at: string;
+            /** @enum {string} */
+            kind: "STATUS" | "GATEWAY" | "STAFF" | "FINDING";
+            /** @description The status, Selcom's answer, the act or the kind of finding */
+            what: string;
+            /** @description The act's note, or the finding's message */
+            detail: string | null;
+            actorName: string | null;
+        };
+        Posting: {
+            cause: string;
+            description: string;
+            /** @description East Africa Time */
+            at: string;
+            legs: {
+                account: string;
+                /** Format: uuid */
+                userId: string | null;
+                userName: string | null;
+                /** @description A credit is positive, and a debit negative */
+                amount: number;
+                transactionRef: string;
+            }[];
         };
         StartedWithdrawal: {
             /** Format: uuid */
@@ -5227,6 +5843,43 @@ export interface components {
             selcomReference: string | null;
             lastAnswer: string | null;
             polls: number;
+        };
+        PayoutDetail: {
+            /** Format: uuid */
+            disbursementRequestId: string;
+            requestedAmount: number;
+            platformFee: number;
+            selcomFee: number;
+            totalDebited: number;
+            disbursedAmount: number;
+            /** @enum {string} */
+            currency: "TZS";
+            destination: string;
+            accountHolderName: string;
+            /** @enum {string} */
+            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+            failureReason: string | null;
+            transactionRef: string | null;
+            supportRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            completedAt: string | null;
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            userPhone: string | null;
+            /** @enum {string} */
+            kind: "WITHDRAWAL" | "MERCHANT";
+            fullDestination: string;
+            selcomTransid: string;
+            selcomReference: string | null;
+            lastAnswer: string | null;
+            polls: number;
+            network: string;
+            bankName: string | null;
+            timeline: components["schemas"]["Step"][];
+            postings: components["schemas"]["Posting"][];
         };
         AccountLookup: {
             accountHolderName: string;
@@ -5317,6 +5970,87 @@ export interface components {
             createdAt: string;
             /** @description East Africa Time */
             updatedAt: string;
+        };
+        StaffOrder: {
+            /** Format: uuid */
+            orderId: string;
+            /** Format: uuid */
+            checkoutId: string;
+            /** Format: uuid */
+            buyerId: string;
+            /** Format: uuid */
+            sellerId: string;
+            items: {
+                name: string;
+                quantity: number;
+                unitPrice: number;
+            }[];
+            amount: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @enum {string} */
+            paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
+            /** @enum {string} */
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+            escrowNumber: string | null;
+            platformFee: number | null;
+            sellerAmount: number | null;
+            disputeReason: string | null;
+            /** @description When it is refunded if it is not shipped, or released if it is */
+            dueAt: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            updatedAt: string;
+            buyerName: string;
+            sellerName: string;
+        };
+        OrderDetail: {
+            /** Format: uuid */
+            orderId: string;
+            /** Format: uuid */
+            checkoutId: string;
+            /** Format: uuid */
+            buyerId: string;
+            /** Format: uuid */
+            sellerId: string;
+            items: {
+                name: string;
+                quantity: number;
+                unitPrice: number;
+            }[];
+            amount: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @enum {string} */
+            paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
+            /** @enum {string} */
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+            escrowNumber: string | null;
+            platformFee: number | null;
+            sellerAmount: number | null;
+            disputeReason: string | null;
+            /** @description When it is refunded if it is not shipped, or released if it is */
+            dueAt: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            updatedAt: string;
+            buyerName: string;
+            sellerName: string;
+            buyer: components["schemas"]["OrderParty"];
+            seller: components["schemas"]["OrderParty"];
+            timeline: components["schemas"]["Step"][];
+            postings: components["schemas"]["Posting"][];
+        };
+        OrderParty: {
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            userPhone: string | null;
+            isActive: boolean;
+            /** @description Their other disputes, on either side, newest first */
+            disputes: components["schemas"]["StaffOrder"][];
         };
         PaymentMethod: {
             /** Format: uuid */
@@ -5504,8 +6238,96 @@ export interface components {
                 currency: "TZS";
             };
         };
+        Overview: {
+            /** @description How many of each thing need a person */
+            waiting: {
+                [key: string]: number;
+            };
+            payoutsPaused: boolean;
+            sandbox: boolean;
+            owed: number;
+            held: number;
+            surplus: number;
+            reportedFloat: number | null;
+            /** @description East Africa Time */
+            reportedFloatAt: string | null;
+            dailyTotals: {
+                date: string;
+                moneyIn: number;
+                moneyOut: number;
+            }[];
+            networks: {
+                /** @enum {string} */
+                flow: "TOP_UP" | "PAYOUT";
+                network: string;
+                attempts: number;
+                succeeded: number;
+                /** @description From 0 to 1 */
+                successRate: number;
+                /** @description From the start to Selcom's confirmation */
+                medianSeconds: number | null;
+            }[];
+            /** @description East Africa Time */
+            checkedAt: string;
+            /** @description East Africa Time */
+            reconciledAt: string | null;
+            /** @description East Africa Time */
+            sealedAt: string | null;
+        };
+        Attention: {
+            /** @description How many of each thing need a person */
+            waiting: {
+                [key: string]: number;
+            };
+            payoutsPaused: boolean;
+            sandbox: boolean;
+        };
+        SearchHit: {
+            /** @enum {string} */
+            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL";
+            /** Format: uuid */
+            id: string;
+            label: string;
+        };
+        Customer: {
+            /** Format: uuid */
+            userId: string;
+            name: string;
+            phone: string | null;
+            email: string | null;
+            /** @description East Africa Time */
+            createdAt: string | null;
+            /**
+             * Format: uuid
+             * @description Null until they first use their wallet
+             */
+            walletId: string | null;
+            isActive: boolean;
+            /** @enum {string|null} */
+            deactivatedBy: "OWNER" | "ADMIN" | null;
+            deactivationReason: string | null;
+            /** @enum {string|null} */
+            merchantStatus: "unverified" | "verified" | "rejected" | null;
+            balance: number;
+            /** @description Paid for purchases, and neither released nor refunded yet */
+            inEscrow: number;
+            /** @description What their open sales will pay them, after the fee */
+            dueFromSales: number;
+            /** @description Taken for payouts that are neither paid nor refunded yet, with their fees */
+            inFlight: number;
+            channels: components["schemas"]["Channel"][];
+        };
         Settings: {
             [key: string]: number | boolean | null;
+        };
+        SettingRange: {
+            name: string;
+            /** @description Null for a switch */
+            lowest: number | null;
+            highest: number | null;
+            decimals: number;
+            /** @description Whether null turns it off */
+            mayBeOff: boolean;
         };
         Books: {
             accounts: {
@@ -5525,6 +6347,7 @@ export interface components {
                 id: string;
                 kind: string;
                 subjectId: string;
+                subject: components["schemas"]["SearchHit"] & (Record<string, never> | null);
                 message: string;
                 /** @description East Africa Time */
                 createdAt: string;
@@ -5552,6 +6375,25 @@ export interface components {
             referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
             /** Format: uuid */
             referenceId: string;
+            /**
+             * Format: uuid
+             * @description On a top-up's rows
+             */
+            collectionRequestId?: string;
+            /**
+             * Format: uuid
+             * @description On a payout's rows
+             */
+            disbursementRequestId?: string;
+            /**
+             * Format: uuid
+             * @description On an order's rows
+             */
+            orderId?: string;
+            /** @description Part of a withdrawal's amount, or taken before a sale's */
+            platformFee?: number;
+            /** @description Part of a withdrawal's amount */
+            selcomFee?: number;
             account: string;
         };
         Treasury: {
@@ -5702,6 +6544,15 @@ export interface components {
             actorName: string | null;
             action: string;
             subjectId: string | null;
+            /** @description What the subject is, and whose */
+            subject: {
+                /** @enum {string} */
+                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL";
+                /** Format: uuid */
+                id: string;
+                label: string;
+            } | null;
+            amount: number | null;
             details: {
                 [key: string]: unknown;
             };

@@ -1228,19 +1228,18 @@ CREATE OR REPLACE FUNCTION overview.networks (
     group by flow, network order by flow desc, count(*) desc, network));
 $function$;
 
-CREATE OR REPLACE FUNCTION search.catch_up (
-  p_limit integer DEFAULT 20000
-)
+CREATE OR REPLACE FUNCTION search.catch_up()
   RETURNS void
   LANGUAGE plpgsql
   SET search_path TO ''
   AS $function$
 declare
+  v_batch constant integer := 20000;
   v_after uuid := (select user_id from search.progress for update);
-  v_ids uuid[] := array(select id from auth.users where id > v_after order by id limit p_limit);
+  v_ids uuid[] := array(select id from auth.users where id > v_after order by id limit v_batch);
 begin
   perform search.index_users(v_ids);
-  update search.progress set user_id = v_ids[p_limit] where v_after is not null;
+  update search.progress set user_id = v_ids[v_batch] where v_after is not null;
 end $function$;
 
 CREATE OR REPLACE FUNCTION search.describe (
@@ -1468,11 +1467,14 @@ CREATE OR REPLACE FUNCTION statements.match_payouts (
         when l.transid is null then ((select ids from by_reference) ->> l.bare_reference)::uuid else l.own_id end
       limit 1) found on true),
 
-  -- Words do not outweigh an id and an amount: "School fees" is a payout, unless another line is that payout.
+  -- Words do not outweigh an id and an amount: "School fees" is a payout. Only one as small as its own
+  -- charge can be mistaken for that, and then the first line is the payout.
   classed as (
     select *, case
       when kind = 'FUNDING' then case when id is null then 'CREDIT' else 'PAYOUT' end
-      when kind = 'CHARGE' and amount = our_amount and plain_lines = 0 and copy = 1 then 'PAYOUT'
+      when kind = 'CHARGE' and transid is not null and id is null then 'PAYOUT'
+      when kind = 'CHARGE' and amount = our_amount and (amount > (payout).selcom_fee or (plain_lines = 0 and copy = 1))
+        then 'PAYOUT'
       when kind = 'CREDIT' and amount = our_amount then 'REVERSED'
       else kind
     end as class
@@ -1810,7 +1812,7 @@ GRANT EXECUTE ON FUNCTION "overview"."get"(integer) TO "hazina_staff";
 
 REVOKE ALL ON FUNCTION "overview"."networks"(integer) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION "search"."catch_up"(integer) FROM PUBLIC;
+REVOKE ALL ON FUNCTION "search"."catch_up"() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "search"."describe"(text[]) FROM PUBLIC;
 

@@ -92,7 +92,7 @@ Deno.test("the migrations and sql/ build the same database", async () => {
       "supabase_migrations",
       stack.cluster.url(SUPERUSER),
     ]))
-      .replace(/^\\(un)?restrict .*$/gm, ""),
+      .replace(/^\\(un)?restrict .*$/gm, "").split("\n"),
     rows: await Promise.all(
       ["channels.banks", "payment_methods.fields", "settings.entries", "history.causes", "lockdown.guards"]
         .map(async (
@@ -102,7 +102,11 @@ Deno.test("the migrations and sql/ build the same database", async () => {
     schedule: [...await sql`select jobname, schedule, command from cron.job order by 1`],
     defaults,
   });
-  assert.deepEqual(await describe(app), await describe(fromSource));
+  const [migrated, built] = [await describe(app), await describe(fromSource)];
+  // The whole of a dump is too long for a failure to show where it differs.
+  const at = migrated.schema.findIndex((line, index) => line !== built.schema[index]);
+  assert.deepEqual(migrated.schema.slice(at, at + 10), built.schema.slice(at, at + 10));
+  assert.deepEqual(migrated, built);
 });
 
 Deno.test("the main flow passes with the functions on the edge runtime's Deno", async () => {
