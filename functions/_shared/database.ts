@@ -100,7 +100,7 @@ export function resultOf({ result, refusal, details }: Outcome): unknown {
   return result;
 }
 
-function namedArguments(args: Arguments): string {
+export function namedArguments(args: Arguments): string {
   const parameter = (name: string) => `p_${name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
   return JSON.stringify(
     Object.fromEntries(Object.entries(args).map(([name, value]) => [parameter(name), value])),

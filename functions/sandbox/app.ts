@@ -5,6 +5,7 @@ import type { Worker } from "../_shared/services.ts";
 import { checkout } from "./checkout.ts";
 import { customer } from "./customer.ts";
 import { payouts } from "./payouts.ts";
+import { sampleMonth } from "./sample/routes.ts";
 import { sms } from "./sms.ts";
 import type { Simulator } from "./wire.ts";
 
@@ -21,6 +22,7 @@ export function createSandbox(worker: Worker): Hono<Simulator> {
     .route("/selcom/v1/checkout", checkout)
     .route("/selcom/v1", payouts)
     .route("/sms", sms)
+    .route("/sample-month", sampleMonth)
     .route("/", customer)
     .onError((error, c) => {
       worker.log("error", "simulator.failed", { error: describeError(error) });

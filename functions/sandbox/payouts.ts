@@ -1,4 +1,5 @@
 import { type Context, type Handler, Hono } from "hono";
+import { fundedFloat, sampleHolder } from "./sample/filled.ts";
 import { type Scenario, scenarioOf } from "./scenarios.ts";
 import { fail, outlastTheCaller, reply, signed, type Simulator, succeed } from "./wire.ts";
 
@@ -41,7 +42,7 @@ async function isForAnotherNetwork({ var: { sql, fields } }: Context<Simulator>)
 async function floatOf({ var: { sql } }: Context<Simulator>): Promise<number> {
   const [{ paid }] =
     await sql`select coalesce(sum(amount), 0) as paid from sandbox.transfers where result = 'SUCCESS'`;
-  return OPENING_FLOAT - Number(paid);
+  return (await fundedFloat(sql) ?? OPENING_FLOAT) - Number(paid);
 }
 
 function pay(product: string): Handler<Simulator> {
@@ -80,7 +81,8 @@ async function lookUpName(c: Context<Simulator>): Promise<Response> {
   }
   if (await isForAnotherNetwork(c)) return describe("FAIL");
   if (scenarioOf(recipient(c)) === "unknown-account") return fail("010", "Account not found");
-  return succeed("Name fetch successful", [{ name: `SANDBOX CUSTOMER ${recipient(c).slice(-3)}` }]);
+  const name = await sampleHolder(c.var.sql, recipient(c)) ?? `SANDBOX CUSTOMER ${recipient(c).slice(-3)}`;
+  return succeed("Name fetch successful", [{ name }]);
 }
 
 async function floatBalance(c: Context<Simulator>): Promise<Response> {
