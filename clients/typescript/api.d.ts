@@ -1222,6 +1222,12 @@ export interface paths {
                         cancelUrl?: string | null;
                         /** @description Made once for each action, and sent again on every retry. */
                         idempotencyKey: string | number;
+                        /** @description Your own name for it. Search finds it, and it need not be unique */
+                        reference?: string | number | null;
+                        /** @description Any JSON object of up to 4096 bytes */
+                        metadata?: {
+                            [key: string]: unknown;
+                        } | null;
                     };
                 };
             };
@@ -2495,7 +2501,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. Staff can do more with it. */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         post: {
             parameters: {
                 query?: never;
@@ -2514,6 +2520,12 @@ export interface paths {
                         }[];
                         /** @description Made once for each action, and sent again on every retry. */
                         idempotencyKey: string | number;
+                        /** @description Your own name for it. Search finds it, and it need not be unique */
+                        reference?: string | number | null;
+                        /** @description Any JSON object of up to 4096 bytes */
+                        metadata?: {
+                            [key: string]: unknown;
+                        } | null;
                         /**
                          * Format: uuid
                          * @description Only this user may then pay
@@ -2521,7 +2533,7 @@ export interface paths {
                         buyerId?: string | null;
                         /**
                          * Format: uuid
-                         * @description For a super admin who acts for a seller
+                         * @description For the platform's backend, or a super admin, acting for a seller
                          */
                         sellerId?: string | null;
                         /** @description The ways to pay that the seller takes. By default, all */
@@ -2567,7 +2579,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Staff can do more with it. */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: never;
@@ -2715,7 +2727,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: {
@@ -2798,7 +2810,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Staff can do more with it. */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: never;
@@ -3086,7 +3098,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: {
@@ -3827,6 +3839,12 @@ export interface paths {
                         /** @description TZS, as a number or as text such as "50,000". */
                         amount: number | string;
                         name: string;
+                        /** @description Your own name for it. Search finds it, and it need not be unique */
+                        reference?: string | number | null;
+                        /** @description Any JSON object of up to 4096 bytes */
+                        metadata?: {
+                            [key: string]: unknown;
+                        } | null;
                     };
                 };
             };
@@ -4086,6 +4104,56 @@ export interface paths {
                 };
             };
         };
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description The last reply's next. Without it, the feed starts at its oldest event */
+                    after?: string;
+                    /** @description At most 500 */
+                    size?: number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Events retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["EventFeed"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
         post?: never;
         delete?: never;
         options?: never;
@@ -5390,6 +5458,386 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/webhooks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Webhooks retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Webhook"][];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        url: string;
+                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
+                        /**
+                         * Format: uuid
+                         * @description Only this merchant's own events are then sent
+                         */
+                        merchantId?: string | null;
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Webhook created successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["WebhookWithSecret"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/webhooks/{webhookId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        delete: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    webhookId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Webhook deleted successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: null;
+                        };
+                    };
+                };
+            };
+        };
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/webhooks/{webhookId}/rotate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    webhookId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note?: string | null;
+                        /**
+                         * @description 0 ends the old secret at once
+                         * @default 86400
+                         */
+                        overlapSeconds?: number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Webhook secret rotated successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["WebhookWithSecret"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/webhooks/{webhookId}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    webhookId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Test event queued */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Delivery"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/webhooks/{webhookId}/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "PENDING" | "DELIVERED" | "FAILED";
+                };
+                header?: never;
+                path: {
+                    webhookId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Deliveries retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Delivery"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/webhooks/{webhookId}/deliveries/{deliveryId}/redeliver": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    webhookId: string;
+                    deliveryId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Delivery queued */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Delivery"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/audit-log": {
         parameters: {
             query?: never;
@@ -5545,6 +5993,8 @@ export interface components {
             };
             /** @description Stable, unlike the message */
             code: string;
+            /** @description Fit to show as it is, in the language of Accept-Language: en or sw */
+            userMessage: string;
         };
         Balance: {
             balance: number;
@@ -5607,6 +6057,8 @@ export interface components {
             /** @enum {string} */
             currency: "TZS";
             title: string;
+            /** @description The title, in the language of Accept-Language */
+            userTitle: string;
             description: string;
             /** @enum {string} */
             status: "COMPLETED" | "PENDING" | "FAILED";
@@ -5647,8 +6099,16 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             paymentUrl: string | null;
             message: string;
+            /** @description The next step, in the language of Accept-Language */
+            userMessage: string;
         };
         TopUp: {
             /** Format: uuid */
@@ -5661,6 +6121,12 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             failureReason: string | null;
             transactionRef: string | null;
             /** @description East Africa Time */
@@ -5672,6 +6138,8 @@ export interface components {
         };
         PlainRefusal: {
             message: string;
+            /** @description Fit to show as it is, in the language of Accept-Language: en or sw */
+            userMessage: string;
             errors?: {
                 [key: string]: string[];
             };
@@ -5687,6 +6155,12 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             failureReason: string | null;
             transactionRef: string | null;
             /** @description East Africa Time */
@@ -5720,6 +6194,12 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             failureReason: string | null;
             transactionRef: string | null;
             /** @description East Africa Time */
@@ -5798,6 +6278,12 @@ export interface components {
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
@@ -5828,6 +6314,12 @@ export interface components {
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
@@ -5861,6 +6353,12 @@ export interface components {
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
@@ -5921,6 +6419,12 @@ export interface components {
                 quantity: number;
                 unitPrice: number;
             }[];
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             amount: number;
             /** @enum {string} */
             currency: "TZS";
@@ -5953,6 +6457,12 @@ export interface components {
                 quantity: number;
                 unitPrice: number;
             }[];
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             amount: number;
             /** @enum {string} */
             currency: "TZS";
@@ -5985,6 +6495,12 @@ export interface components {
                 quantity: number;
                 unitPrice: number;
             }[];
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             amount: number;
             /** @enum {string} */
             currency: "TZS";
@@ -6019,6 +6535,12 @@ export interface components {
                 quantity: number;
                 unitPrice: number;
             }[];
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
             amount: number;
             /** @enum {string} */
             currency: "TZS";
@@ -6203,6 +6725,12 @@ export interface components {
                 reference: string;
                 /** @description Selcom's own, once it has answered */
                 gatewayReference: string | null;
+                /** @description The caller's own */
+                merchantReference: string | null;
+                /** @description The caller's own */
+                metadata: {
+                    [key: string]: unknown;
+                } | null;
                 msisdn: string;
                 name: string;
                 provider: string | null;
@@ -6236,6 +6764,22 @@ export interface components {
                 balance: number;
                 /** @enum {string} */
                 currency: "TZS";
+            };
+        };
+        EventFeed: {
+            events: components["schemas"]["Event"][];
+            /** @description Send it as after. It is given even when there is nothing new */
+            next: string;
+        };
+        Event: {
+            /** Format: uuid */
+            id: string;
+            /** @description More may be added, so pass over any that you do not know */
+            type: string;
+            timestamp: string;
+            /** @description The thing as its own route showed it then, with userId */
+            data: {
+                [key: string]: unknown;
             };
         };
         Overview: {
@@ -6284,7 +6828,7 @@ export interface components {
         };
         SearchHit: {
             /** @enum {string} */
-            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL";
+            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK";
             /** Format: uuid */
             id: string;
             label: string;
@@ -6366,6 +6910,8 @@ export interface components {
             /** @enum {string} */
             currency: "TZS";
             title: string;
+            /** @description The title, in the language of Accept-Language */
+            userTitle: string;
             description: string;
             /** @enum {string} */
             status: "COMPLETED" | "PENDING" | "FAILED";
@@ -6537,6 +7083,47 @@ export interface components {
             /** @description East Africa Time */
             sentAt: string | null;
         };
+        Webhook: {
+            /** Format: uuid */
+            webhookId: string;
+            url: string;
+            /** @description Null is every type */
+            events: string[] | null;
+            /** Format: uuid */
+            merchantId: string | null;
+            /** @description Until then, the secret from before a rotation signs too */
+            overlapEndsAt: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+        };
+        WebhookWithSecret: {
+            /** Format: uuid */
+            webhookId: string;
+            url: string;
+            /** @description Null is every type */
+            events: string[] | null;
+            /** Format: uuid */
+            merchantId: string | null;
+            /** @description Until then, the secret from before a rotation signs too */
+            overlapEndsAt: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description Shown only this once */
+            secret: string;
+        };
+        Delivery: {
+            /** Format: uuid */
+            deliveryId: string;
+            event: components["schemas"]["Event"];
+            /** @enum {string} */
+            status: "PENDING" | "DELIVERED" | "FAILED";
+            attempts: number;
+            lastAnswer: string | null;
+            /** @description East Africa Time */
+            lastAttemptAt: string | null;
+            /** @description East Africa Time */
+            nextAttemptAt: string | null;
+        };
         AuditEntry: {
             id: number;
             /** Format: uuid */
@@ -6547,7 +7134,7 @@ export interface components {
             /** @description What the subject is, and whose */
             subject: {
                 /** @enum {string} */
-                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL";
+                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK";
                 /** Format: uuid */
                 id: string;
                 label: string;

@@ -21,7 +21,11 @@ export interface Approving {
 export interface Statement {
   procedure?: string;
   args?: Arguments;
-  caller?: { claims: Claims & { approval?: Approving }; access?: Access; rateGroup?: string };
+  caller?: {
+    claims: Claims & { approval?: Approving };
+    access?: Access | `${Access}-or-backend`;
+    rateGroup?: string;
+  };
 }
 
 const Outcome = z.object({

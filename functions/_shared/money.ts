@@ -6,7 +6,7 @@ export function groupThousands(amount: string): string {
 
 /** 12,000 TZS */
 export function formatShillings(amount: number): string {
-  return `${groupThousands(String(amount))} TZS`;
+  return `${groupThousands(amount.toFixed(2).replace(".00", ""))} TZS`;
 }
 
 /**

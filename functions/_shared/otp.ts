@@ -5,6 +5,8 @@ import type { Context } from "./http/endpoint.ts";
 import { Id, optional } from "./http/fields.ts";
 import type { Refusals } from "./http/refusals.ts";
 import { keyedHash } from "./keys.ts";
+import type { en } from "./messages/en.ts";
+import { type Values, wordSms } from "./messages/words.ts";
 import { invalidField, Refusal } from "./refusal.ts";
 import { compact } from "./typed.ts";
 
@@ -32,7 +34,11 @@ export const verifyingRefusals: Refusals = {
 export const OTP_SENT = "OTP sent to your verified phone number";
 
 /** What `otp.issue` gives. `sendTo` is null when a repeated request needs no new SMS. */
-export const IssuedOtp = z.object({ token: z.string(), sendTo: z.string().nullable() });
+export const IssuedOtp = z.object({
+  token: z.string(),
+  sendTo: z.string().nullable(),
+  locale: z.string().nullish(),
+});
 
 /** Either field may come in the query string or in the body. */
 export const OtpAnswer = z.object({
@@ -48,7 +54,7 @@ export interface Otp {
   /** The `code` argument of a procedure that issues an OTP. */
   argument: { hash: string; timeoutMs: number };
   /** Texts the code, with what entering it will do, and gives the token for the app. */
-  deliver(issued: z.output<typeof IssuedOtp>, purpose: string): Promise<string>;
+  deliver(issued: z.output<typeof IssuedOtp>, message: keyof typeof en.sms, values: Values): Promise<string>;
 }
 
 export function createOtp(context: Context): Otp {
@@ -57,9 +63,9 @@ export function createOtp(context: Context): Otp {
 
   return {
     argument: { hash: hashCode(context, code), timeoutMs: config.SMS_TIMEOUT_MS },
-    async deliver({ token, sendTo }, purpose) {
+    async deliver({ token, sendTo, locale }, message, values) {
       if (sendTo === null) return token;
-      const text = await toAscii(`Your code is ${code}. Never share it. Enter it to ${purpose}.`);
+      const text = await toAscii(wordSms(message, locale, { ...values, code }));
       const failure = await sms.send(sendTo, text.slice(0, SMS_LENGTH));
       await run("otp.record_delivery", { token, accepted: failure === null });
       if (failure === null) return token;

@@ -6,6 +6,8 @@ export interface Call {
   headers: Record<string, string>;
   body?: string;
   timeoutMs: number;
+  /** The reply is from a stranger, and may be endless, so only its status is read. */
+  ignoresBody?: boolean;
 }
 
 /** `json` is undefined if the body was something else. No reply at all has status 0. */
@@ -28,7 +30,7 @@ export interface Reply {
 export function createCaller(proxyUrl?: string): (call: Call) => Promise<Reply> {
   const clients: Partial<Record<Call["method"], Deno.HttpClient>> = {};
 
-  return async ({ method, url, headers, body, timeoutMs }) => {
+  return async ({ method, url, headers, body, timeoutMs, ignoresBody }) => {
     const abort = new AbortController();
     const timer = setTimeout(() => abort.abort(), timeoutMs);
     try {
@@ -44,9 +46,10 @@ export function createCaller(proxyUrl?: string): (call: Call) => Promise<Reply> 
         redirect: "manual",
         signal: abort.signal,
       });
+      if (ignoresBody) await response.body?.cancel();
       return {
         status: response.status,
-        json: parseJson(await response.text()),
+        json: ignoresBody ? undefined : parseJson(await response.text()),
         summary: `HTTP ${response.status}`,
       };
     } catch (error) {

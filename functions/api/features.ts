@@ -11,6 +11,7 @@ export const features: Record<string, Feature> = {
   "payment-methods": () => import("./payment-methods/routes.ts"),
   "auth": () => import("./auth/routes.ts"),
   "merchants": () => import("./merchants/routes.ts"),
+  "events": () => import("./events/routes.ts"),
   "health": () => import("./health/routes.ts"),
   "overview": () => import("./overview/routes.ts"),
   "search": () => import("./search/routes.ts"),
@@ -21,6 +22,7 @@ export const features: Record<string, Feature> = {
   "approvals": () => import("./approvals/routes.ts"),
   "reports": () => import("./reports/routes.ts"),
   "statements": () => import("./statements/routes.ts"),
+  "webhooks": () => import("./webhooks/routes.ts"),
   "audit": () => import("./audit/routes.ts"),
   "reference": () => import("./reference/routes.ts"),
 };

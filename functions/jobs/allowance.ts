@@ -19,4 +19,8 @@ export class Allowance {
     this.#left -= cost;
     return true;
   }
+
+  giveBack(cost: number): void {
+    this.#left = Math.min(this.#left + cost, ROUND);
+  }
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Arguments } from "../_shared/database.ts";
 import { describeError } from "../_shared/log.ts";
 import type { Services } from "../_shared/services.ts";
 import type { Allowance } from "./allowance.ts";
@@ -21,6 +22,8 @@ export interface Queue<Row> {
   job: string;
   /** A procedure that leases due rows with `for update skip locked`, so that workers never share one. Each has an `id`. */
   claim: string;
+  /** More arguments for it. */
+  claimWith?: Arguments;
   row: z.ZodType<Row>;
   /** What one row takes from the allowance. */
   cost: number;
@@ -69,7 +72,10 @@ export async function drain<Row>({ services, limit, allowance }: Call, queue: Qu
       await run("jobs.call", { job: queue.job, limit: left });
       break;
     }
-    const rows = Claimed.parse(await run(queue.claim, { limit: wanted, timeoutMs: queue.timeoutMs }));
+    const rows = Claimed.parse(
+      await run(queue.claim, { ...queue.claimWith, limit: wanted, timeoutMs: queue.timeoutMs }),
+    );
+    allowance.giveBack((wanted - rows.length) * queue.cost);
     for (const isDone of await Promise.all(rows.map((row) => attempt(services, queue, row)))) {
       tally[isDone ? "done" : "failed"]++;
     }

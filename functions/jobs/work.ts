@@ -1,5 +1,6 @@
 /** The scheduled work that needs the network. */
 import { z } from "zod";
+import { wordSms } from "../_shared/messages/words.ts";
 import { SentTransfer } from "../_shared/selcom/payouts.ts";
 import { queryPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
@@ -29,6 +30,15 @@ const checkTopUps: Job = (call) =>
     handle: (topUp) => checkTopUp(call.services, topUp),
   });
 
+const Notice = z.object({
+  id: z.string(),
+  phone: z.string(),
+  message: z.string().nullable(),
+  notice: z.string().nullable(),
+  details: z.record(z.string(), z.unknown()).nullable(),
+  locale: z.string().nullable(),
+});
+
 const sendNotices: Job = (call) => {
   const { config, run, sms } = call.services;
   // Nobody is waiting for a notice, and giving up on a slow gateway too soon would send it twice.
@@ -36,14 +46,16 @@ const sendNotices: Job = (call) => {
   return drain(call, {
     job: "notices",
     claim: "notices.claim_due",
-    row: z.object({ id: z.string(), phone: z.string(), message: z.string() }),
+    row: Notice,
     // A POST opens a connection of its own.
     cost: 3,
     timeoutMs,
-    async handle({ id, phone, message }) {
-      const failure = await sms.send(phone, message, timeoutMs);
+    async handle({ id, phone, message, notice, details, locale }) {
+      const text = message ?? wordSms(notice ?? "", locale, details ?? {});
+      const failure = await sms.send(phone, text, timeoutMs);
       await run("notices.record_attempt", {
         id,
+        text,
         failure: failure?.reason,
         mayHaveGone: failure?.mayHaveGone,
       });
@@ -56,6 +68,7 @@ export const JOBS: Record<string, Job> = {
   "payouts": pollPayouts,
   "top-ups": checkTopUps,
   "notices": sendNotices,
+  "webhooks": async (call) => await (await import("./webhooks.ts")).sendWebhooks(call),
   "float": async ({ services }) =>
     await checkFloat(services) ? { done: 0, failed: 1 } : { done: 1, failed: 0 },
   // Reconciling only marks a missed payment as due. The usual check then credits it.

@@ -1,7 +1,14 @@
 /** The doctor's checks, in order. They only read. */
 import type { Sql } from "postgres";
 import { checkControls } from "./controls.ts";
-import { checkAdmin, checkGuards, checkLastRuns, checkMigrations, checkMode } from "./database.ts";
+import {
+  checkAdmin,
+  checkGuards,
+  checkLastRuns,
+  checkMigrations,
+  checkMode,
+  checkRealtime,
+} from "./database.ts";
 import { checkFunctions } from "./functions.ts";
 import type { Result } from "./result.ts";
 
@@ -13,6 +20,7 @@ export async function examine(sql: Sql): Promise<Result[]> {
     await checkMode(sql),
     ...await checkGuards(sql),
     await checkLastRuns(sql),
+    await checkRealtime(sql),
     await checkAdmin(sql),
     ...await checkControls(sql),
     ...await checkFunctions(sql),

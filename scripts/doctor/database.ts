@@ -104,3 +104,18 @@ export async function checkAdmin(sql: Sql): Promise<Result> {
     'See "The first admin" in docs/deploying.md.',
   );
 }
+
+const TOPIC_POLICY =
+  `create policy "Users hear their own Hazina topic" on realtime.messages for select to authenticated
+  using (extension = 'broadcast' and topic = 'hazina:' || (select auth.uid()));`;
+
+/** Without it apps only poll, so it is advice and no failure. */
+export async function checkRealtime(sql: Sql): Promise<Result> {
+  const policies =
+    await sql`select from pg_policies where schemaname = 'realtime' and policyname like '%Hazina topic'`;
+  return policies.length > 0 ? { subject: "Live status", state: "on" } : {
+    subject: "Live status",
+    state: "off, since Realtime had not been used when the migrations ran",
+    advice: `Open Realtime once in the dashboard, and then run this:\n${TOPIC_POLICY}`,
+  };
+}

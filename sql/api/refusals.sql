@@ -25,6 +25,12 @@ begin
   return sha256(convert_to(p_parts::text, 'utf8'));
 end $$;
 
+-- The parts of a fingerprint for a caller's own reference and metadata. Without them there are none, so that a key
+-- from before they existed still matches.
+create function api.own_parts(p_reference text, p_metadata jsonb) returns text[]
+language sql immutable set search_path = ''
+return array_remove(array['reference ' || p_reference, 'metadata ' || p_metadata::text], null);
+
 create function api.require_same_request(p_first bytea, p_repeat bytea) returns void
 language plpgsql stable set search_path = '' as $$
 begin

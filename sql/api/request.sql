@@ -43,7 +43,7 @@ begin
 
   begin
     if p_access is not null then
-      perform set_config('role', identity.database_role(p_access), true);
+      perform set_config('role', identity.database_role(p_access, p_claims), true);
     end if;
     if p_procedure is not null then
       v_result := api.call(p_procedure::regproc, p_arguments);

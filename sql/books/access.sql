@@ -22,5 +22,5 @@ grant select, update (closed_at) on books.findings to hazina_staff;
 grant select on books.progress to hazina_staff;
 grant execute on function
   books.overview, books.close_finding, books.platform_entries, books.daily_totals, books.require_no_interest,
-  books.postings_of
+  books.postings_of, books.finding_json
 to hazina_staff;

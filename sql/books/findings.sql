@@ -19,3 +19,9 @@ language plpgsql set search_path = '' as $$
 begin
   update books.findings set closed_at = now() where subject_id = p_subject_id and kind = any (p_kinds) and closed_at is null;
 end $$;
+
+create function books.finding_json(p_finding books.findings) returns jsonb
+language sql stable set search_path = ''
+return jsonb_build_object(
+  'id', p_finding.id, 'kind', p_finding.kind, 'subjectId', p_finding.subject_id, 'message', p_finding.message,
+  'createdAt', api.local_time(p_finding.created_at));

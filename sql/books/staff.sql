@@ -5,16 +5,14 @@ language sql stable set search_path = '' as $$
     select 0 as id, 'WALLETS' as name, coalesce(sum(balance), 0) as balance from ledger.accounts
     union all
     select * from ledger.system_balances()
-  ), findings as (select * from books.findings where closed_at is null order by created_at desc limit 1000),
+  ), findings as (select f, * from books.findings f where closed_at is null order by created_at desc limit 1000),
   subjects as (select search.describe(array_agg(subject_id)) as by_id from findings)
   select jsonb_build_object(
     'accounts', jsonb_agg(jsonb_build_object('name', name, 'balance', balance) order by id desc),
     'total', sum(balance),
     'checkedAt', (select api.local_time(checked_at) from books.progress),
     'findings', array(
-      select jsonb_build_object(
-        'id', id, 'kind', kind, 'subjectId', subject_id, 'message', message, 'createdAt', api.local_time(created_at),
-        'subject', by_id -> subject_id)
+      select books.finding_json(f) || jsonb_build_object('subject', by_id -> subject_id)
       from findings, subjects order by created_at desc))
     || seals.latest()
   from accounts;

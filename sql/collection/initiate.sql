@@ -7,14 +7,17 @@ create function collection.initiate(
   p_payment_method_id uuid default null,
   p_billing_address jsonb default null,
   p_redirect_url text default null,
-  p_cancel_url text default null
+  p_cancel_url text default null,
+  p_reference text default null,
+  p_metadata jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_fingerprint bytea := api.fingerprint(variadic
     array[p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text]
-    || array_remove(array['redirect ' || p_redirect_url, 'cancel ' || p_cancel_url], null));
+    || array_remove(array['redirect ' || p_redirect_url, 'cancel ' || p_cancel_url], null)
+    || api.own_parts(p_reference, p_metadata));
   v_request collection.requests;
 begin
   select * into v_request from collection.requests where idempotency_key = p_idempotency_key;
@@ -30,8 +33,9 @@ begin
     from payment_methods.payer(p_payment_method_id);
   end if;
 
-  insert into collection.requests (idempotency_key, fingerprint, channel, amount, msisdn, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn,
+  insert into collection.requests (
+    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 

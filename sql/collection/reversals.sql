@@ -35,9 +35,8 @@ begin
 
   perform wallet.deactivate(v_wallet.id, 'A top-up was reversed: ' || v_request.transaction_ref);
   perform books.withdraw_findings(p_id::text, 'TOP_UP_NO_LONGER_PAID');
-  perform notices.enqueue(identity.verified_phone(v_request.user_id), format(
-    'Your top-up of %s was reversed, so %s was taken from your wallet and it is on hold. Please contact support. Ref %s',
-    api.shillings(v_request.credited_amount), api.shillings(v_recovered), v_request.transaction_ref));
+  perform notices.tell(v_request.user_id, 'topUpReversed', jsonb_build_object(
+    'amount', v_request.credited_amount, 'taken', v_recovered, 'reference', v_request.transaction_ref));
   perform audit.record('TOP_UP_REVERSED', p_id::text,
     jsonb_build_object('amount', v_request.credited_amount, 'recovered', v_recovered), p_note);
   return collection.staff_json(v_request);

@@ -25,8 +25,7 @@ begin
 
   -- The app has stopped polling by now.
   if p_by_hand or not collection.is_open(p_request) then
-    perform notices.enqueue(identity.verified_phone(p_request.user_id),
-      format('Your top-up of %s has arrived in your wallet. Ref %s', api.shillings(p_amount), v_receipt));
+    perform notices.tell(p_request.user_id, 'topUpArrived', jsonb_build_object('amount', p_amount, 'reference', v_receipt));
   end if;
 end $$;
 

@@ -8,7 +8,7 @@ $$;
 
 create function collection.search(
   p_page bigint, p_size integer, p_status collection.status default null,
-  p_q text default null, p_phone text default null, p_cursor text default null,
+  p_q text default null, p_phone text default null, p_typed text default null, p_cursor text default null,
   p_channel collection.channel default null, p_start_date date default null, p_end_date date default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
@@ -20,7 +20,8 @@ begin
   return (
     with matches as not materialized (
       select r, created_at, id from collection.requests r
-      where (p_q is null or id = v_id or user_id = any (v_owners) or msisdn = p_phone or order_id = v_order_id)
+      where (p_q is null or id = v_id or user_id = any (v_owners) or msisdn = p_phone or order_id = v_order_id
+          or reference = p_typed)
         and (p_channel is null or channel = p_channel)
         and (p_start_date is null or created_at >= api.day_start(p_start_date))
         and (p_end_date is null or created_at < api.day_start(p_end_date + 1))

@@ -22,6 +22,8 @@ language sql stable set search_path = '' as $$
     'paymentUrl', p_request.payment_url,
     'failureReason', p_request.failure_reason,
     'transactionRef', p_request.transaction_ref,
+    'reference', p_request.reference,
+    'metadata', p_request.metadata,
     'createdAt', api.local_time(p_request.created_at),
     'completedAt', api.local_time(p_request.completed_at),
     'reversedAt', api.local_time(p_request.reversed_at));

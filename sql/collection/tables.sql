@@ -36,6 +36,9 @@ create table collection.requests (
   recovered_amount numeric(15, 2),
   -- What Selcom and the payer's network call the payment, in capitals.
   gateway_references text[],
+  -- The caller's own, which mean nothing to us.
+  reference text,
+  metadata jsonb,
   unique (user_id, idempotency_key),
   constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
   constraint completed_means_credited check (
@@ -48,6 +51,7 @@ create index requests_to_expire on collection.requests (expires_at)
 create index requests_by_time on collection.requests (created_at);
 create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
 create index requests_by_payer on collection.requests (msisdn, created_at);
+create index requests_by_own_reference on collection.requests (reference) where reference is not null;
 create index requests_by_user on collection.requests (user_id, created_at);
 create index requests_by_reference on collection.requests using gin (gateway_references) where gateway_references is not null;
 

@@ -11,7 +11,7 @@ create policy "Staff read every payout" on disbursement.payouts for select to ha
 grant usage on schema disbursement to hazina_user;
 grant
   select,
-  insert (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name),
+  insert (kind, idempotency_key, fingerprint, amount, channel_type, destination, bank, holder_name, reference, metadata),
   update (otp_token, status, failure_reason)
 on disbursement.payouts to hazina_user;
 grant execute on function

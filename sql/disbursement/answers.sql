@@ -1,9 +1,10 @@
+-- `p_news` is Paid, Refunded or InReview.
 create function disbursement.tell_owner(p_payout disbursement.payouts, p_news text) returns void
 language sql set search_path = '' as $$
-  select notices.enqueue(identity.verified_phone(p_payout.user_id), format('Your %s of %s to %s %s. Ref %s',
-    case p_payout.kind when 'MERCHANT' then 'payout' else 'withdrawal' end,
-    api.shillings(p_payout.amount), api.mask(p_payout.destination), p_news,
-    coalesce(p_payout.support_ref, p_payout.transaction_ref)));
+  select notices.tell(p_payout.user_id, case p_payout.kind when 'WITHDRAWAL' then 'withdrawal' else 'payout' end || p_news,
+    jsonb_build_object(
+      'amount', p_payout.amount, 'to', api.mask(p_payout.destination),
+      'reference', coalesce(p_payout.support_ref, p_payout.transaction_ref)));
 $$;
 
 -- Selcom can pay late, so a payout that was settled on less than Selcom's word of success is asked about
@@ -22,8 +23,7 @@ language plpgsql set search_path = '' as $$
 begin
   perform disbursement.settle(p_payout, p_paid, p_failure_reason);
   perform books.withdraw_findings(p_payout.id::text, 'JOB_STUCK');
-  perform disbursement.tell_owner(p_payout,
-    case when p_paid then 'has been paid' else 'failed, and your wallet has been refunded with the fees' end);
+  perform disbursement.tell_owner(p_payout, case when p_paid then 'Paid' else 'Refunded' end);
 end $$;
 
 -- An unknown outcome is polled, then handed to a person, and asked about hourly from then on.
@@ -46,7 +46,7 @@ begin
   where id = p_payout.id
   returning * into v_payout;
   if p_payout.status <> 'MANUAL_REVIEW' then
-    perform disbursement.tell_owner(v_payout, 'is under review. We will tell you the outcome');
+    perform disbursement.tell_owner(v_payout, 'InReview');
   end if;
 end $$;
 

@@ -18,6 +18,8 @@ language sql stable set search_path = '' as $$
     'transactionRef', p_payout.transaction_ref,
     'gatewayReference', p_payout.selcom_reference,
     'supportRef', p_payout.support_ref,
+    'reference', p_payout.reference,
+    'metadata', p_payout.metadata,
     'createdAt', api.local_time(p_payout.created_at),
     'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
 $$;

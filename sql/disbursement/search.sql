@@ -7,10 +7,11 @@ language sql stable set search_path = '' as $$
   from disbursement.payouts where id = any (p_ids);
 $$;
 
-create function disbursement.ids_named(p_q text, p_phone text) returns setof uuid
+create function disbursement.ids_named(p_q text, p_phone text, p_typed text) returns setof uuid
 language sql stable set search_path = '' as $$
   (select id from disbursement.payouts
     where transid = upper(p_q) or support_ref = upper(p_q) or ltrim(upper(selcom_reference), '0') = ltrim(upper(p_q), '0')
+      or reference = p_typed
     limit 20)
   union all
   (select id from disbursement.payouts where destination = coalesce(p_phone, upper(p_q)) order by created_at desc limit 5);

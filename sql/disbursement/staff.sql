@@ -11,7 +11,7 @@ $$;
 
 create function disbursement.search(
   p_page bigint, p_size integer, p_status disbursement.status default null,
-  p_q text default null, p_phone text default null, p_cursor text default null,
+  p_q text default null, p_phone text default null, p_typed text default null, p_cursor text default null,
   p_kind text default null, p_start_date date default null, p_end_date date default null
 ) returns jsonb
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
@@ -28,7 +28,7 @@ begin
         and (p_start_date is null or created_at >= api.day_start(p_start_date))
         and (p_end_date is null or created_at < api.day_start(p_end_date + 1))
         and (p_q is null or id = v_id or user_id = any (v_owners) or destination = v_destination
-          or support_ref = v_text or transid = v_text))
+          or support_ref = v_text or transid = v_text or reference = p_typed))
     select api.page(
       array(
         select disbursement.staff_json(p) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (

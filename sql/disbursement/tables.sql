@@ -39,6 +39,9 @@ create table disbursement.payouts (
   created_at timestamptz not null default now(),
   debited_at timestamptz,
   settled_at timestamptz,
+  -- The caller's own, which mean nothing to us.
+  reference text,
+  metadata jsonb,
 
   unique (user_id, kind, idempotency_key),
   constraint debited_unless_unconfirmed check ((status in ('PENDING_OTP', 'FAILED')) = (debited_at is null)),
@@ -54,6 +57,7 @@ create index payouts_unconfirmed on disbursement.payouts (created_at) where stat
 create index payouts_in_review on disbursement.payouts (created_at) where status = 'MANUAL_REVIEW';
 create index payouts_by_time on disbursement.payouts (created_at);
 create index payouts_by_completion on disbursement.payouts (settled_at) where status = 'COMPLETED';
+create index payouts_by_own_reference on disbursement.payouts (reference) where reference is not null;
 create index payouts_by_recipient on disbursement.payouts (destination, created_at);
 -- Without its leading zeros, which a spreadsheet drops.
 create index payouts_by_reference on disbursement.payouts (ltrim(upper(selcom_reference), '0'));

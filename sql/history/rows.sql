@@ -22,7 +22,6 @@ begin
       'displayAmount', e.amount,
       'balanceAfter', e.balance_after,
       'currency', 'TZS',
-      'title', coalesce(c.titles ->> e.type::text, initcap(replace(e.type::text, '_', ' '))),
       'description', p.description,
       'status', 'COMPLETED',
       'createdAt', api.local_time(e.created_at),

@@ -7,8 +7,6 @@ create table history.causes (
   cause text primary key,
   -- What `referenceId` names: the posting's subject or, for WALLET, the wallet.
   reference_type text not null,
-  -- By entry type, where the title is not just the type in words.
-  titles jsonb,
   -- A function from the subject's id and the entry's type to more fields of the row, such as its status and fees.
   details_from text,
   -- The field of the row that carries the subject's id, such as orderId.

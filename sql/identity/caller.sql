@@ -51,7 +51,7 @@ begin
   if not coalesce(identity.claims() #> '{app_metadata,roles}' ? p_role, false) then
     return false;
   end if;
-  return not identity.lacks_second_factor()
+  return (p_role = 'PLATFORM_BACKEND' or not identity.lacks_second_factor())
     and exists (select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
 end $$;
 
@@ -95,16 +95,22 @@ begin
   end if;
 end $$;
 
--- The role that a request runs as, given who its route is for.
-create function identity.database_role(p_access text) returns text
+-- The role that a request runs as, given who its route is for. A marketplace's backend can use only the routes whose
+-- `p_access` ends in "-or-backend", so it has no wallet of its own.
+create function identity.database_role(p_access text, p_claims jsonb) returns text
 language plpgsql stable set search_path = '' as $$
+declare
+  v_roles jsonb := p_claims #> '{app_metadata,roles}';
 begin
-  if p_access = 'user' then
+  if v_roles is null and starts_with(p_access, 'user') then
     return 'hazina_user';
-  elsif identity.is_staff() then
+  elsif p_access like '%staff%' and identity.is_staff() then
     perform identity.require_live_session();
     return 'hazina_staff';
-  elsif p_access <> 'user-or-staff' then
+  elsif p_access like '%backend' and identity.has_role('PLATFORM_BACKEND') then
+    perform identity.require_live_session();
+    return 'hazina_backend';
+  elsif not starts_with(p_access, 'user') or v_roles ? 'PLATFORM_BACKEND' then
     perform identity.refuse_role();
   end if;
   return 'hazina_user';

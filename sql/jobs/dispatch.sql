@@ -15,6 +15,20 @@ begin
     timeout_milliseconds => 120000);
 end $$;
 
+-- The same without waiting for the minute, once for each transaction. The call leaves when that commits. If it cannot
+-- be made, the minute's own call does the work or reports the fault, so the caller is not troubled with it.
+create function jobs.call_soon(p_job text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_flag text := 'hazina.called_' || replace(p_job, '-', '_');
+begin
+  if current_setting(v_flag, true) is distinct from 'true' then
+    perform jobs.call(p_job, 1000), set_config(v_flag, 'true', true);
+  end if;
+exception when others then
+  null;
+end $$;
+
 create function jobs.from_vault(p_name text) returns text
 language plpgsql stable set search_path = '' as $$
 declare

@@ -29,3 +29,4 @@ grant execute on function ledger.receipt, ledger.reference, ledger.entry_uuid, l
 grant execute on function
   ledger.subject_named, ledger.system_balances, ledger.balances, ledger.escrow, ledger.revenue
 to hazina_staff;
+grant execute on function ledger.subject_named to hazina_backend;

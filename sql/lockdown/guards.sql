@@ -4,7 +4,7 @@
 create function lockdown.request_roles() returns table (id oid, name text)
 language sql stable set search_path = '' as $$
   select oid, rolname::text from pg_roles
-  where rolname in ('anon', 'authenticated', 'service_role', 'hazina_user', 'hazina_staff')
+  where rolname in ('anon', 'authenticated', 'service_role', 'hazina_user', 'hazina_staff', 'hazina_backend')
   union all
   select 0::oid, 'public';
 $$;
@@ -48,7 +48,7 @@ language sql stable set search_path = '' as $$
   from pg_class where relrowsecurity and relnamespace in (select api.schemas())
   union all
   select 'policy', 'row-level security for ' || rolname, format('alter role %I nobypassrls', rolname)
-  from pg_roles where rolname in ('hazina_user', 'hazina_staff') and not rolbypassrls
+  from pg_roles where rolname in ('hazina_user', 'hazina_staff', 'hazina_backend') and not rolbypassrls
   union all
   select 'policy', format('%I on %I.%I', policyname, schemaname, tablename),
     format('create policy %I on %I.%I as %s for %s to %s', policyname, schemaname, tablename, permissive, cmd,

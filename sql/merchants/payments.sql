@@ -4,6 +4,8 @@ language sql stable set search_path = '' as $$
     'id', p_payout.id,
     'reference', p_payout.transaction_ref,
     'gatewayReference', p_payout.selcom_reference,
+    'merchantReference', p_payout.reference,
+    'metadata', p_payout.metadata,
     'msisdn', p_payout.destination,
     'name', p_payout.holder_name,
     'provider', api.usual_wallet(p_payout.destination),
@@ -19,13 +21,15 @@ $$;
 -- Debits first, as a withdrawal does. Only the call that made the payout is given a `transfer` to send.
 -- It names no wallet, so that Selcom finds the operator and a ported number is still paid.
 create function merchants.pay(
-  p_msisdn text, p_amount ledger.amount, p_name text, p_timeout_ms integer, p_idempotency_key text default null
+  p_msisdn text, p_amount ledger.amount, p_name text, p_timeout_ms integer, p_idempotency_key text default null,
+  p_reference text default null, p_metadata jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_status text := merchants.me() ->> 'status';
-  v_fingerprint bytea := api.fingerprint(p_msisdn, p_amount::text, p_name);
+  v_fingerprint bytea := api.fingerprint(
+    variadic array[p_msisdn, p_amount::text, p_name] || api.own_parts(p_reference, p_metadata));
   v_payout disbursement.payouts;
   v_transfer jsonb;
 begin
@@ -40,8 +44,8 @@ begin
       perform api.refuse('PROVIDER_UNSUPPORTED');
     end if;
     perform disbursement.require_within_limits(p_amount);
-    insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, destination, holder_name)
-    values ('MERCHANT', p_idempotency_key, v_fingerprint, p_amount, p_msisdn, p_name)
+    insert into disbursement.payouts (kind, idempotency_key, fingerprint, amount, destination, holder_name, reference, metadata)
+    values ('MERCHANT', p_idempotency_key, v_fingerprint, p_amount, p_msisdn, p_name, p_reference, p_metadata)
     returning * into v_payout;
     perform disbursement.require_payable(v_wallet, v_payout);
     v_transfer := disbursement.debit(v_payout.id, p_timeout_ms);
@@ -66,12 +70,13 @@ begin
   return jsonb_build_object('payments', v_page -> 'content', 'page', p_page, 'nextCursor', v_page -> 'nextCursor');
 end $$;
 
--- A payout becomes COMPLETED only once, whoever settles it, so its recipient is told once.
+-- A payout becomes COMPLETED only once, whoever settles it, so its recipient is told once: in their own
+-- language if they are a user, and otherwise in the merchant's.
 create function merchants.tell_recipient() returns trigger
 language plpgsql set search_path = '' as $$
 begin
-  perform notices.enqueue(new.destination, format('You have received %s from %s. Ref %s',
-    api.shillings(new.amount), left(name, 60), new.transaction_ref))
+  perform notices.tell(coalesce((identity.owners_of(new.destination))[1], new.user_id), 'moneyReceived',
+    jsonb_build_object('amount', new.amount, 'from', name, 'reference', new.transaction_ref), new.destination)
   from merchants.merchants where user_id = new.user_id;
   return null;
 end $$;

@@ -6,12 +6,17 @@ comment on schema notices is 'Hazina: text messages waiting to be sent';
 create table notices.outbox (
   id bigint generated always as identity primary key,
   phone text not null,
-  message text not null,
+  -- The very words, for staff. A customer's notice has the three columns at the end instead.
+  message text,
   attempts integer not null default 0,
   next_attempt_at timestamptz not null default now(),
   created_at timestamptz not null default now(),
   -- Attempts that the gateway did not answer. It may have sent the message each time.
-  unanswered integer not null default 0
+  unanswered integer not null default 0,
+  -- Its name in the catalogue of messages, and the values that it names.
+  notice text,
+  details jsonb,
+  locale text
 );
 
 create index outbox_due on notices.outbox (next_attempt_at);

@@ -12,10 +12,16 @@ create policy "An escrow is seen with its order" on orders.escrows for select to
 create policy "Staff manage every checkout" on orders.checkouts to hazina_staff using ((select identity.is_staff()));
 create policy "Staff manage every order" on orders.orders to hazina_staff using ((select identity.is_staff()));
 
+create policy "The backend makes and reads every checkout" on orders.checkouts to hazina_backend
+  using ((select identity.has_role('PLATFORM_BACKEND')));
+create policy "The backend reads every order" on orders.orders for select to hazina_backend
+  using ((select identity.has_role('PLATFORM_BACKEND')));
+
 grant usage on schema orders to hazina_user;
 grant
   select,
-  insert (seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, expires_at),
+  insert (
+    seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, reference, metadata, expires_at),
   update (seats_taken)
 on orders.checkouts to hazina_user;
 grant
@@ -30,10 +36,11 @@ grant execute on function
   orders.is_cash_on_delivery, orders.methods_taken, orders.free_seat, orders.is_release_paused,
   orders.require_open, orders.close_checkouts, orders.cancel_checkout,
   orders.require_may_spend, orders.take_seat, orders.pay,
-  orders.history_details, orders.build_json, orders.to_json, orders.get, orders.list,
+  orders.announce, orders.history_details, orders.build_json, orders.to_json, orders.get, orders.list,
   orders.deadline, orders.lock, orders.move, orders.ship, orders.confirm_delivery, orders.cancel, orders.dispute,
   orders.refund, orders.hold, orders.release, orders.refund_escrow, orders.return_sale
 to hazina_user;
 grant execute on function
   orders.staff_json, orders.search, orders.party_json, orders.detail, orders.resolve, orders.tell_parties
 to hazina_staff;
+grant execute on function orders.staff_json, orders.search to hazina_backend;

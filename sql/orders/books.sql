@@ -1,9 +1,9 @@
 -- What the books and history are told about escrows. See books/features.sql and history/tables.sql.
 
-insert into history.causes (cause, reference_type, subject_field, titles, details_from) values
-  ('escrow-held', 'ESCROW', 'orderId', '{"PURCHASE": "Purchase Payment"}', null),
-  ('escrow-settled', 'ESCROW', 'orderId', null, 'orders.history_details'),
-  ('escrow-returned', 'ESCROW', 'orderId', null, null);
+insert into history.causes (cause, reference_type, subject_field, details_from) values
+  ('escrow-held', 'ESCROW', 'orderId', null),
+  ('escrow-settled', 'ESCROW', 'orderId', 'orders.history_details'),
+  ('escrow-returned', 'ESCROW', 'orderId', null);
 
 -- A sale's amount is what was left after this fee.
 create function orders.history_details(p_id uuid, p_type ledger.entry_type) returns jsonb

@@ -36,6 +36,8 @@ begin
     'sellerName', identity.user_name(p_checkout.seller_id),
     'buyerId', p_checkout.buyer_id,
     'items', p_checkout.items,
+    'reference', p_checkout.reference,
+    'metadata', p_checkout.metadata,
     'amount', p_checkout.amount,
     'currency', 'TZS',
     'status', orders.checkout_status(p_checkout),
@@ -54,11 +56,14 @@ create function orders.create_checkout(
   p_buyer_id uuid default null,
   p_seats integer default null,
   p_expires_in_seconds integer default null,
-  p_payment_methods jsonb default null
+  p_payment_methods jsonb default null,
+  p_reference text default null,
+  p_metadata jsonb default null
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_seller_id uuid := coalesce(p_seller_id, identity.user_id());
+  v_is_backend boolean := current_user = 'hazina_backend';
   v_methods orders.payment_method[] := (
     select array_agg(distinct method::orders.payment_method) from jsonb_array_elements_text(p_payment_methods) method);
   v_items jsonb;
@@ -66,7 +71,9 @@ declare
   v_fingerprint bytea;
   v_checkout orders.checkouts;
 begin
-  perform wallet.lock_mine();
+  perform identity.require_live_session();
+  -- A backend makes checkouts for many sellers at once, so only requests with the same key wait for each other.
+  perform pg_advisory_xact_lock(hashtextextended(identity.user_id() || p_idempotency_key, 0));
   select
     jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),
     sum(quantity * "unitPrice")
@@ -74,7 +81,7 @@ begin
   from jsonb_to_recordset(p_items) as item (name text, quantity integer, "unitPrice" ledger.amount);
   v_fingerprint := api.fingerprint(variadic
     array[v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text]
-    || v_methods::text[]);
+    || v_methods::text[] || api.own_parts(p_reference, p_metadata));
 
   select * into v_checkout from orders.checkouts
   where created_by = identity.user_id() and idempotency_key = p_idempotency_key;
@@ -83,8 +90,10 @@ begin
     return orders.checkout_json(v_checkout);
   end if;
 
-  if v_seller_id <> identity.user_id() then
-    perform identity.require_super_admin();
+  if v_is_backend and v_seller_id = identity.user_id() then
+    perform api.refuse_field('sellerId', 'is required');
+  elsif v_seller_id <> identity.user_id() then
+    perform identity.require_super_admin() where not v_is_backend;
     perform identity.require_not_party(p_buyer_id);
   end if;
   perform wallet.open(v_seller_id);
@@ -99,11 +108,11 @@ begin
   end if;
 
   insert into orders.checkouts (
-    seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, expires_at)
+    seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, reference, metadata, expires_at)
   values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats, v_methods,
-    now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
+    p_reference, p_metadata, now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
   returning * into v_checkout;
-  if v_seller_id <> identity.user_id() then
+  if v_seller_id <> identity.user_id() and not v_is_backend then
     perform audit.record('CHECKOUT_CREATED', v_checkout.id::text, jsonb_build_object('sellerId', v_seller_id), null);
   end if;
   return orders.checkout_json(v_checkout);

@@ -51,6 +51,7 @@ declare
   v_checkout orders.checkouts := orders.lock_checkout(p_checkout_id);
   v_order orders.orders;
   v_escrow orders.escrows;
+  v_shown jsonb;
 begin
   -- An untouched checkout for one buyer has no order to look for.
   if v_checkout.seats_taken > 0 or v_checkout.seats is not null then
@@ -87,5 +88,9 @@ begin
   if p_payment_method = 'WALLET' then
     v_escrow := orders.hold(v_order, v_wallet.account_id);
   end if;
-  return orders.build_json(v_order, v_checkout.items, v_escrow);
+  v_shown := orders.build_json(v_order, v_checkout, v_escrow);
+  if v_order.status = 'PLACED' then
+    perform orders.announce(v_order, v_shown);
+  end if;
+  return v_shown;
 end $$;

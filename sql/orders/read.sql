@@ -1,4 +1,4 @@
-create function orders.build_json(p_order orders.orders, p_items jsonb, p_escrow orders.escrows) returns jsonb
+create function orders.build_json(p_order orders.orders, p_checkout orders.checkouts, p_escrow orders.escrows) returns jsonb
 language plpgsql stable set search_path = '' as $$
 begin
   return jsonb_build_object(
@@ -6,7 +6,9 @@ begin
     'checkoutId', p_order.checkout_id,
     'buyerId', p_order.buyer_id,
     'sellerId', p_order.seller_id,
-    'items', p_items,
+    'items', p_checkout.items,
+    'reference', p_checkout.reference,
+    'metadata', p_checkout.metadata,
     'amount', p_order.amount,
     'currency', 'TZS',
     'paymentMethod', p_order.payment_method,
@@ -24,7 +26,7 @@ create function orders.to_json(p_order orders.orders) returns jsonb
 language plpgsql set search_path = '' as $$
 begin
   return orders.build_json(p_order,
-    (select items from orders.checkouts where id = p_order.checkout_id),
+    (select c from orders.checkouts c where id = p_order.checkout_id),
     (select e from orders.escrows e where id = p_order.id));
 end $$;
 
@@ -40,7 +42,7 @@ begin
   return orders.to_json(v_order);
 end $$;
 
--- The caller's own orders.
+-- The caller's own orders or, for the platform's backend, everyone's.
 create function orders.list(
   p_page bigint, p_size integer, p_role text default null, p_status orders.status default null,
   p_cursor text default null

@@ -1,8 +1,8 @@
 create function orders.tell_parties(p_order orders.orders, p_decision text) returns void
 language sql security definer set search_path = '' as $$
-  select notices.enqueue(identity.verified_phone(party), format('%s of %s was decided for the %s.',
-    case p_order.status when 'DISPUTED' then 'The dispute over an order' else 'An order' end,
-    api.shillings(p_order.amount), p_decision))
+  select notices.tell(party,
+    case p_order.status when 'DISPUTED' then 'disputeDecidedFor' else 'orderDecidedFor' end || initcap(p_decision),
+    jsonb_build_object('amount', p_order.amount))
   from unnest(array[p_order.buyer_id, p_order.seller_id]) party;
 $$;
 

@@ -11,9 +11,12 @@ language sql stable set search_path = '' as $$
   from orders.checkouts where id = any (p_ids);
 $$;
 
-create function orders.ids_named(p_q text, p_phone text) returns setof uuid
+create function orders.ids_named(p_q text, p_phone text, p_typed text) returns setof uuid
 language sql stable set search_path = '' as $$
   select id from orders.escrows where number = upper(p_q)
   union all
-  (select id from orders.orders where checkout_id = any (search.ids_among(array[p_q])) limit 20);
+  (select id from orders.orders where checkout_id = any (search.ids_among(array[p_q])) limit 20)
+  union all
+  (select coalesce(o.id, c.id) from orders.checkouts c left join orders.orders o on o.checkout_id = c.id
+    where reference = p_typed limit 20);
 $$;

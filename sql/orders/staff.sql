@@ -4,22 +4,24 @@ language sql set search_path = '' as $$
     || jsonb_build_object('buyerName', identity.user_name(p_order.buyer_id), 'sellerName', identity.user_name(p_order.seller_id));
 $$;
 
--- `p_q` is a party's phone or id, an escrow number, an order's or a checkout's id, or a reference to one of its entries.
+-- `p_q` is a party's phone or id, an escrow number, an order's or a checkout's id, or any reference.
 create function orders.search(
   p_page bigint, p_size integer, p_status orders.status default null,
-  p_q text default null, p_phone text default null, p_cursor text default null,
+  p_q text default null, p_phone text default null, p_typed text default null, p_cursor text default null,
   p_start_date date default null, p_end_date date default null
 ) returns jsonb
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare
   v_id uuid := coalesce((select id from orders.escrows where number = upper(p_q) limit 1), ledger.subject_named(p_q));
+  v_checkouts uuid[] := array(select id from orders.checkouts where reference = p_typed limit 1000) || v_id;
   v_parties uuid[] := wallet.owners_of_phone(p_phone) || v_id;
 begin
   return (
     with matches as not materialized (
       select o, created_at, id from orders.orders o
       where (p_status is null or status = p_status)
-        and (p_q is null or id = v_id or checkout_id = v_id or buyer_id = any (v_parties) or seller_id = any (v_parties))
+        and (p_q is null or id = v_id or checkout_id = any (v_checkouts)
+          or buyer_id = any (v_parties) or seller_id = any (v_parties))
         and (p_start_date is null or created_at >= api.day_start(p_start_date))
         and (p_end_date is null or created_at < api.day_start(p_end_date + 1)))
     select api.page(

@@ -27,9 +27,13 @@ create table orders.checkouts (
   expires_at timestamptz not null,
   -- Null unless the seller has limited them.
   payment_methods orders.payment_method[],
+  -- The caller's own, which mean nothing to us.
+  reference text,
+  metadata jsonb,
   unique (created_by, idempotency_key)
 );
 
+create index checkouts_by_reference on orders.checkouts (reference) where reference is not null;
 create index checkouts_to_expire on orders.checkouts (expires_at) where status = 'OPEN';
 
 create table orders.orders (

@@ -88,9 +88,11 @@ end $$;
 
 create function orders.dispute(p_id uuid, p_reason text) returns jsonb
 language plpgsql set search_path = '' as $$
+declare
+  v_order orders.orders := orders.lock(p_id, 'buyer');
 begin
-  perform orders.move(orders.lock(p_id, 'buyer'), '{SHIPPED}', 'DISPUTED');
   update orders.orders set dispute_reason = p_reason where id = p_id;
+  perform orders.move(v_order, '{SHIPPED}', 'DISPUTED');
   return orders.get(p_id);
 end $$;
 

@@ -21,6 +21,12 @@ begin
   end if;
 end $$;
 
+create function otp.to_send(p_token uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object('token', p_token, 'sendTo', identity.require_verified_phone(), 'locale', raw_user_meta_data ->> 'locale')
+  from auth.users where id = identity.user_id();
+$$;
+
 -- `p_code` holds the code's `hash`, and the `timeoutMs` of the SMS call that is about to carry it.
 -- Gives the token and the phone to send the code to. Earlier codes for the same thing stop working.
 create function otp.issue(p_purpose otp.purpose, p_subject_id uuid, p_code jsonb) returns jsonb
@@ -36,7 +42,7 @@ begin
   values (identity.user_id(), p_purpose, p_subject_id, p_code ->> 'hash',
     jobs.lease_end((p_code -> 'timeoutMs')::integer), now() + settings.duration('otpSeconds'))
   returning token into v_token;
-  return jsonb_build_object('token', v_token, 'sendTo', identity.require_verified_phone());
+  return otp.to_send(v_token);
 end $$;
 
 -- For a repeated request: the same token, with a fresh code only if the last one never left or has expired.
@@ -59,7 +65,7 @@ begin
     resend_at = jobs.lease_end((p_code -> 'timeoutMs')::integer),
     expires_at = now() + settings.duration('otpSeconds')
   where token = p_token;
-  return jsonb_build_object('token', p_token, 'sendTo', identity.require_verified_phone());
+  return otp.to_send(p_token);
 end $$;
 
 create function otp.record_delivery(p_token uuid, p_accepted boolean) returns void

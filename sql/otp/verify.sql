@@ -39,5 +39,6 @@ begin
     status = case when failures + 1 >= settings.number('otpAttempts') then 'LOCKED' else status end
   where token = p_token
   returning * into v_code;
-  return api.refusal(case v_code.status when 'LOCKED' then 'OTP_LOCKED' else 'OTP_INVALID' end);
+  return api.refusal(case v_code.status when 'LOCKED' then 'OTP_LOCKED' else 'OTP_INVALID' end,
+    jsonb_build_object('triesLeft', settings.number('otpAttempts') - v_code.failures));
 end $$;

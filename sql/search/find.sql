@@ -1,7 +1,8 @@
 -- Search knows no feature. A feature tells it about its own things by defining these in its schema:
 --
---   described(ids)         What each of these ids is, in a few words, and whose it is.
---   ids_named(q, phone)    Optional: the ids that this text names, found by an index. `phone` is the text as a phone.
+--   described(ids)                What each of these ids is, in a few words, and whose it is.
+--   ids_named(q, phone, typed)    Optional: the ids that a text names, found by an index. It is given cleaned, as a
+--                                 phone if it is one, and as it was typed, which is how a caller's own reference is kept.
 
 create function search.hits(p_ids uuid[]) returns table (named_by uuid, shown jsonb, user_ids uuid[])
 language sql stable set search_path = '' as $$
@@ -21,7 +22,7 @@ language sql stable security definer set search_path = '' as $$
   select jsonb_object_agg(named_by, shown) from search.hits(search.ids_among(p_subjects));
 $$;
 
-create function search.find(p_q text, p_phone text default null) returns jsonb
+create function search.find(p_q text, p_phone text default null, p_typed text default null) returns jsonb
 language plpgsql stable security definer set search_path = '' as $$
 declare
   v_entry ledger.entries := ledger.find_entry(p_q);
@@ -31,7 +32,7 @@ declare
   v_hook regproc;
 begin
   for v_hook in select api.hooks('ids_named') loop
-    execute format('select $3 || array(select %s($1, $2))', v_hook) into v_ids using p_q, p_phone, v_ids;
+    execute format('select $4 || array(select %s($1, $2, $3))', v_hook) into v_ids using p_q, p_phone, p_typed, v_ids;
   end loop;
   return to_jsonb(array(
     select shown from search.hits(v_ids) group by shown order by min(array_position(v_ids, named_by)) limit 50));

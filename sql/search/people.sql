@@ -61,7 +61,7 @@ begin
   limit 20;
 end $$;
 
-create function search.ids_named(p_q text, p_phone text) returns setof uuid
+create function search.ids_named(p_q text, p_phone text, text) returns setof uuid
 language sql stable set search_path = '' as $$
   select search.users(case
     when p_phone is not null then array[p_phone]

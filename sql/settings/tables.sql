@@ -39,6 +39,7 @@ insert into settings.entries (name, value, lowest, highest, decimals) values
   ('dailySpendLimit', '10000000', 0, 1e12, 0),
   ('floatWarningLevel', '1000000', 0, 1e12, 0),
   ('payoutsPaused', 'false', null, null, 0),
+  ('orderNotices', 'true', null, null, 0),
   ('staffNeedSecondFactor', 'false', null, null, 0);
 
 -- Amounts that are off until an admin sets them.

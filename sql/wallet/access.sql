@@ -20,3 +20,4 @@ to hazina_user;
 grant execute on function
   wallet.owners_of_phone, wallet.owner_json, wallet.search, wallet.require_second_to_lift
 to hazina_staff;
+grant execute on function wallet.owners_of_phone to hazina_backend;

@@ -16,9 +16,8 @@ begin
     ledger.credit(case when v_is_credit then v_account else ledger.adjustments() end, p_adjustment.amount, v_type)
   ]);
   if p_adjustment.actor_id <> v_wallet.user_id then
-    perform notices.enqueue(identity.verified_phone(v_wallet.user_id), format('Our staff have %s %s %s your wallet. Ref %s',
-      case when v_is_credit then 'added' else 'taken' end, api.shillings(p_adjustment.amount),
-      case when v_is_credit then 'to' else 'from' end, ledger.receipt_of(v_posting_id)));
+    perform notices.tell(v_wallet.user_id, case when v_is_credit then 'staffCredited' else 'staffDebited' end,
+      jsonb_build_object('amount', p_adjustment.amount, 'reference', ledger.receipt_of(v_posting_id)));
   end if;
 end $$;
 

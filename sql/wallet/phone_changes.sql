@@ -20,9 +20,8 @@ begin
     end
   from ledger.accounts a where a.id = w.account_id and w.id = v_wallet.id;
 
-  perform notices.enqueue(v_wallet.phone, format(
-    'The phone number of your wallet was changed to %s. If this was not you, contact support now.',
-    api.mask(new.phone)));
+  perform notices.tell(new.id, 'phoneChanged', jsonb_build_object('to', api.mask(new.phone)), v_wallet.phone)
+  where v_wallet.phone is not null;
   return null;
 end $$;
 

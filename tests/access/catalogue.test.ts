@@ -31,6 +31,7 @@ const PRIVILEGED = {
     "identity.signed_in_at",
     "identity.user_name",
     "identity.verified_phone",
+    "orders.announce",
     "orders.close_checkouts",
     "orders.hold",
     "orders.is_cash_on_delivery",
@@ -69,7 +70,16 @@ const PRIVILEGED = {
     "orders.tell_parties",
     "treasury.move",
     "treasury.reverse",
+    "events.feed",
+    "webhooks.add",
+    "webhooks.list",
+    "webhooks.log",
+    "webhooks.redeliver",
+    "webhooks.remove",
+    "webhooks.rotate",
+    "webhooks.send_test",
   ],
+  hazina_backend: ["events.feed"],
 };
 
 /** Every table that a request can write to at all. */
@@ -85,6 +95,7 @@ const WRITABLE = {
     "wallet.wallets",
   ],
   hazina_staff: ["audit.log", "books.findings", "merchants.merchants", "settings.entries"],
+  hazina_backend: [],
 };
 
 function openTo(sql, role) {
@@ -132,7 +143,11 @@ Deno.test("every function pins an empty search path", async () => {
 
 Deno.test("requests can take only the listed privileged steps, and write only the listed tables", async () => {
   const { sql } = app;
-  for (const [role, inherited] of [["hazina_user", []], ["hazina_staff", ["hazina_user"]]]) {
+  for (
+    const [role, inherited] of [["hazina_user", []], ["hazina_staff", ["hazina_user"]], ["hazina_backend", [
+      "hazina_user",
+    ]]]
+  ) {
     const allowed = (lists) => [role, ...inherited].flatMap((name) => lists[name]).sort();
     assert.deepEqual(
       await names(sql`

@@ -3,6 +3,12 @@ import { assert, ok } from "../support/assert.ts";
 import { offer, pay } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
+/** It wants an event that these tests never cause, so nothing is sent. */
+async function addWebhook(app) {
+  const webhook = { url: `${app.apiUrl}/nowhere`, events: ["ledger.sealed"] };
+  return ok(await (await app.admin()).post("/admin/webhooks", webhook)).webhookId;
+}
+
 /** One of everything that a user can own, by the name that paths give its id. */
 export async function belongings(app) {
   const [owner, seller] = [await app.funded(500_000, { destination: NUMBERS.ambiguous }), await app.user()];
@@ -14,6 +20,8 @@ export async function belongings(app) {
     checkoutId,
     userId: owner.id,
     findingId: crypto.randomUUID(),
+    webhookId: await addWebhook(app),
+    deliveryId: crypto.randomUUID(),
     approvalId: crypto.randomUUID(),
     movementId: crypto.randomUUID(),
     walletId: (await walletOf(owner)).walletId,
@@ -36,6 +44,8 @@ export function fillPath(path, ids) {
 
 /** Every table but those that a refused request may rightly touch. */
 export async function lastingState(app) {
+  // Reading the feed gives events their places, so that is done first.
+  await app.sql`select events.feed(100000)`;
   const { "api.rate_counters": _, ...tables } = await app.dump();
   return tables;
 }

@@ -14,6 +14,7 @@ async function connect(user, faults = {}, onWait) {
   await supabase.auth.signInWithPassword({ email: user.email, password: PASSWORD });
   const [calls, waits] = [[], []];
   const hazina = createHazina(supabase, {
+    live: false,
     wait: async (ms) => void (waits.push(ms), await onWait?.(waits)),
     async fetch(url, init) {
       const name = new URL(url).pathname.split("/")[6];

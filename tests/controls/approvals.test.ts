@@ -122,7 +122,7 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
   // Every other change that staff can make moves no money. A new one must be put in one list or the other.
-  const harmless = /\/(approve|reject|close|statements)$/;
+  const harmless = /\/(approve|reject|close|statements)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))
     .filter(({ path }) => !harmless.test(path)).map(({ method, path }) =>

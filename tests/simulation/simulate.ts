@@ -41,6 +41,7 @@ const FREQUENT_JOBS = [
   "check-top-ups",
   "expire-top-ups",
   "send-notices",
+  "send-webhooks",
   "expire-checkouts",
   "end-overdue-orders",
 ];
@@ -68,6 +69,10 @@ async function act(world, actor, isOver) {
     const hasEnded = await FLOWS[actor.random.weighted(WEIGHTS)](world, actor);
     if (hasEnded) actor.open.push(hasEnded);
   }
+}
+
+async function follow({ listeners }, isOver) {
+  while (!isOver()) if (!await listeners.read()) await sleep(200);
 }
 
 /** Starts the schedule's commands, far more often than pg_cron would. They fail while Postgres is down. */
@@ -176,6 +181,7 @@ async function audit(world) {
     payouts: gateway.transfers.size,
     paidOut,
     reviewed: world.reviewed.size,
+    events: await world.listeners.audit(),
   };
 }
 
@@ -202,6 +208,7 @@ export async function simulate(
     const tasks = [
       finished,
       tick(world, FREQUENT_JOBS, 500, isOver),
+      follow(world, isOver),
       tick(world, SLOW_JOBS, 15_000, isOver),
       ...world.actors.map((actor) => act(world, actor, isOver)),
     ];

@@ -4,6 +4,7 @@ import { move } from "../support/treasury.ts";
 import { newPhone } from "../support/user.ts";
 import { Fleet } from "./fleet.ts";
 import { Gateway } from "./gateway.ts";
+import { Listeners } from "./listeners.ts";
 import { startPgBouncer } from "./pgbouncer.ts";
 import { Purse } from "./purse.ts";
 import { Random } from "./random.ts";
@@ -56,6 +57,7 @@ export class World {
     this.fleet = await use(
       new Fleet(stack, { ...stack.env, ...impatient, DATABASE_URL }, new Random(`${seed}/fleet`)),
     ).start();
+    this.listeners = use(await new Listeners().start(this, new Random(`${seed}/receiver`)));
   }
 
   [Symbol.asyncDispose]() {

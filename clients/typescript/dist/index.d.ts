@@ -28,6 +28,7 @@ export declare class Hazina {
     readonly delete: Call<"delete">;
     private readonly settings;
     private readonly transport;
+    private readonly hints;
     constructor(supabase: Supabase, settings?: Partial<Settings>);
     /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
     topUp(request: Keyless<Input<"post", "/collection/initiate">["body"]>, options?: Options): Promise<Schemas["StartedTopUp"]>;
@@ -49,6 +50,7 @@ export declare class Hazina {
     waitForWithdrawal({ disbursementRequestId }: {
         disbursementRequestId: string;
     }, options?: PollOptions<Schemas["Withdrawal"]>): Promise<Schemas["Withdrawal"]>;
+    private waiter;
     private readWithdrawal;
     /** The server checks every reply against the schema that these types are generated from. */
     private caller;

@@ -4,6 +4,7 @@
  * Deno.
  */
 import { HazinaError } from "./errors.js";
+import { Hints } from "./live.js";
 import { Transport } from "./transport.js";
 import { poll, wait } from "./waiting.js";
 export { HazinaError };
@@ -26,11 +27,13 @@ export class Hazina {
             url: `${String(Reflect.get(supabase, "supabaseUrl")).replace(/\/$/, "")}/functions/v1/api/v1`,
             timeoutMs: 60000,
             retries: 4,
+            live: true,
             fetch: (...request) => fetch(...request),
             wait,
             ...settings,
         };
         this.transport = new Transport(supabase, this.settings);
+        this.hints = new Hints(supabase);
     }
     /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
     topUp(request, options = {}) {
@@ -41,7 +44,7 @@ export class Hazina {
     waitForTopUp({ collectionRequestId }, options = {}) {
         const input = { params: { collectionRequestId }, signal: options.signal };
         const pace = { finalStatuses: ["COMPLETED", "FAILED", "EXPIRED"], eagerForMs: 120000 };
-        return poll(() => this.get("/collection/status/{collectionRequestId}", input), pace, this.settings.wait, options);
+        return poll(() => this.get("/collection/status/{collectionRequestId}", input), pace, this.waiter(collectionRequestId), options);
     }
     /** Starts a withdrawal, which gives the fees and sends an OTP. No money moves yet. */
     withdraw(request, options = {}) {
@@ -73,7 +76,13 @@ export class Hazina {
     /** Polls until the withdrawal is COMPLETED, REFUNDED, FAILED or in MANUAL_REVIEW. */
     waitForWithdrawal({ disbursementRequestId }, options = {}) {
         const pace = { finalStatuses: ["COMPLETED", "REFUNDED", "FAILED", "MANUAL_REVIEW"], eagerForMs: 60000 };
-        return poll(() => this.readWithdrawal(disbursementRequestId, options), pace, this.settings.wait, options);
+        return poll(() => this.readWithdrawal(disbursementRequestId, options), pace, this.waiter(disbursementRequestId), options);
+    }
+    waiter(id) {
+        return {
+            pause: this.settings.wait,
+            watch: this.settings.live ? (onHint) => this.hints.watch(id, onHint) : undefined,
+        };
     }
     readWithdrawal(disbursementRequestId, { signal }) {
         return this.get("/disbursement/status/{disbursementRequestId}", {

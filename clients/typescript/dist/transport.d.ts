@@ -8,6 +8,10 @@ export interface Settings {
     timeoutMs: number;
     /** How often a request is repeated, where that is safe. The default is 4. */
     retries: number;
+    /** Whether the waits listen over Realtime for a hint to read at once. The default is true. */
+    live: boolean;
+    /** Sent as Accept-Language, which chooses the language of `userMessage`: "en" or "sw". */
+    language?: string;
     fetch: typeof fetch;
     wait: Wait;
 }

@@ -60,7 +60,11 @@ export class Transport {
         try {
             const response = await this.settings.fetch(url, {
                 method: method.toUpperCase(),
-                headers: { "Content-Type": "application/json", ...token && { Authorization: `Bearer ${token}` } },
+                headers: {
+                    "Content-Type": "application/json",
+                    ...token && { Authorization: `Bearer ${token}` },
+                    ...this.settings.language && { "Accept-Language": this.settings.language },
+                },
                 body: JSON.stringify(body),
                 signal: controller.signal,
             });

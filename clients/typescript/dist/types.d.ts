@@ -42,23 +42,44 @@ export type Call<M extends Method> = <P extends Path<M>>(path: P, ...input: Reco
 export interface Options {
     signal?: AbortSignal;
 }
-/** The part of a supabase-js client that is used. */
+type Session = {
+    access_token: string;
+    user?: {
+        id: string;
+    };
+} | null;
+export interface Channel {
+    on(type: "broadcast", filter: {
+        event: string;
+    }, callback: (message: {
+        [field: string]: unknown;
+    }) => void): Channel;
+    subscribe(callback: (status: string) => void): Channel;
+}
+/** The part of a supabase-js client that is used. Without Realtime's, the waits only poll. */
 export interface Supabase {
     auth: {
         getSession(): Promise<{
             data: {
-                session: {
-                    access_token: string;
-                } | null;
+                session: Session;
             };
         }>;
         refreshSession(): Promise<{
             data: {
-                session: {
-                    access_token: string;
-                } | null;
+                session: Session;
             };
         }>;
     };
+    realtime?: {
+        setAuth(): unknown;
+        disconnect(): unknown;
+    };
+    channel?(topic: string, options: {
+        config: {
+            private: boolean;
+        };
+    }): Channel;
+    removeChannel?(channel: Channel): unknown;
+    getChannels?(): unknown[];
 }
 export {};

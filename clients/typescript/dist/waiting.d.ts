@@ -13,7 +13,12 @@ export interface Pace {
     /** Polls come every 5 seconds for this long, and every 15 after it. */
     eagerForMs: number;
 }
+/** Calls back when it is worth reading again at once, and gives a function that stops that. */
+export type Watch = (onHint: () => void) => () => void;
 /** Reads until the status is final. A poll that gets no answer is simply left to the next one. */
 export declare function poll<State extends {
     status: string;
-}>(read: () => Promise<State>, { finalStatuses, eagerForMs }: Pace, pause: Wait, { signal, onUpdate }: PollOptions<State>): Promise<State>;
+}>(read: () => Promise<State>, { finalStatuses, eagerForMs }: Pace, { pause, watch }: {
+    pause: Wait;
+    watch?: Watch;
+}, { signal, onUpdate }: PollOptions<State>): Promise<State>;

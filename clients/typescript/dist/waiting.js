@@ -14,18 +14,36 @@ export const wait = (ms, signal) => new Promise((resolve, reject) => {
     signal?.addEventListener("abort", finish);
 });
 /** Reads until the status is final. A poll that gets no answer is simply left to the next one. */
-export async function poll(read, { finalStatuses, eagerForMs }, pause, { signal, onUpdate }) {
-    for (let waitedMs = 0;;) {
-        const state = await read().catch((error) => {
-            if (!(error instanceof HazinaError && (error.isUncertain || error.status === 429)))
-                throw error;
-        });
-        if (state)
-            onUpdate?.(state);
-        if (state && finalStatuses.includes(state.status))
-            return state;
-        const intervalMs = waitedMs < eagerForMs ? 5000 : 15000;
-        await pause(intervalMs, signal);
-        waitedMs += intervalMs;
+export async function poll(read, { finalStatuses, eagerForMs }, { pause, watch }, { signal, onUpdate }) {
+    let hinted = new AbortController();
+    const wake = () => hinted.abort();
+    let stopWatching;
+    signal?.addEventListener("abort", wake);
+    try {
+        for (let waitedMs = 0;;) {
+            // Made before the read, so that a hint which comes during it is not lost.
+            hinted = new AbortController();
+            const state = await read().catch((error) => {
+                if (!(error instanceof HazinaError && (error.isUncertain || error.status === 429)))
+                    throw error;
+            });
+            if (state)
+                onUpdate?.(state);
+            if (state && finalStatuses.includes(state.status))
+                return state;
+            stopWatching ?? (stopWatching = watch?.(wake));
+            const intervalMs = waitedMs < eagerForMs ? 5000 : 15000;
+            await pause(intervalMs, hinted.signal).catch((error) => {
+                if (!hinted.signal.aborted)
+                    throw error;
+            });
+            if (signal?.aborted)
+                throw abortReason(signal);
+            waitedMs += intervalMs;
+        }
+    }
+    finally {
+        signal?.removeEventListener("abort", wake);
+        stopWatching?.();
     }
 }

@@ -3,9 +3,10 @@
  * Deno.
  */
 import { HazinaError } from "./errors.ts";
+import { Hints } from "./live.ts";
 import { type Parts, type Settings, Transport } from "./transport.ts";
 import type { Call, Input, Method, Options, Schemas, Supabase } from "./types.ts";
-import { poll, type PollOptions, wait } from "./waiting.ts";
+import { poll, type PollOptions, type Wait, wait, type Watch } from "./waiting.ts";
 
 export { HazinaError };
 export type { Input, Output, Schemas } from "./types.ts";
@@ -34,17 +35,20 @@ export class Hazina {
 
   private readonly settings: Settings;
   private readonly transport: Transport;
+  private readonly hints: Hints;
 
   constructor(supabase: Supabase, settings: Partial<Settings> = {}) {
     this.settings = {
       url: `${String(Reflect.get(supabase, "supabaseUrl")).replace(/\/$/, "")}/functions/v1/api/v1`,
       timeoutMs: 60_000,
       retries: 4,
+      live: true,
       fetch: (...request) => fetch(...request),
       wait,
       ...settings,
     };
     this.transport = new Transport(supabase, this.settings);
+    this.hints = new Hints(supabase);
   }
 
   /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
@@ -66,7 +70,7 @@ export class Hazina {
     return poll(
       () => this.get("/collection/status/{collectionRequestId}", input),
       pace,
-      this.settings.wait,
+      this.waiter(collectionRequestId),
       options,
     );
   }
@@ -110,7 +114,19 @@ export class Hazina {
     options: PollOptions<Schemas["Withdrawal"]> = {},
   ): Promise<Schemas["Withdrawal"]> {
     const pace = { finalStatuses: ["COMPLETED", "REFUNDED", "FAILED", "MANUAL_REVIEW"], eagerForMs: 60_000 };
-    return poll(() => this.readWithdrawal(disbursementRequestId, options), pace, this.settings.wait, options);
+    return poll(
+      () => this.readWithdrawal(disbursementRequestId, options),
+      pace,
+      this.waiter(disbursementRequestId),
+      options,
+    );
+  }
+
+  private waiter(id: string): { pause: Wait; watch?: Watch } {
+    return {
+      pause: this.settings.wait,
+      watch: this.settings.live ? (onHint) => this.hints.watch(id, onHint) : undefined,
+    };
   }
 
   private readWithdrawal(disbursementRequestId: string, { signal }: Options): Promise<Schemas["Withdrawal"]> {

@@ -9,6 +9,10 @@ export interface Settings {
   timeoutMs: number;
   /** How often a request is repeated, where that is safe. The default is 4. */
   retries: number;
+  /** Whether the waits listen over Realtime for a hint to read at once. The default is true. */
+  live: boolean;
+  /** Sent as Accept-Language, which chooses the language of `userMessage`: "en" or "sw". */
+  language?: string;
   fetch: typeof fetch;
   wait: Wait;
 }
@@ -86,7 +90,11 @@ export class Transport {
     try {
       const response = await this.settings.fetch(url, {
         method: method.toUpperCase(),
-        headers: { "Content-Type": "application/json", ...token && { Authorization: `Bearer ${token}` } },
+        headers: {
+          "Content-Type": "application/json",
+          ...token && { Authorization: `Bearer ${token}` },
+          ...this.settings.language && { "Accept-Language": this.settings.language },
+        },
         body: JSON.stringify(body),
         signal: controller.signal,
       });

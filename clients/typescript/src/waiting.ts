@@ -30,22 +30,40 @@ export interface Pace {
   eagerForMs: number;
 }
 
+/** Calls back when it is worth reading again at once, and gives a function that stops that. */
+export type Watch = (onHint: () => void) => () => void;
+
 /** Reads until the status is final. A poll that gets no answer is simply left to the next one. */
 export async function poll<State extends { status: string }>(
   read: () => Promise<State>,
   { finalStatuses, eagerForMs }: Pace,
-  pause: Wait,
+  { pause, watch }: { pause: Wait; watch?: Watch },
   { signal, onUpdate }: PollOptions<State>,
 ): Promise<State> {
-  for (let waitedMs = 0;;) {
-    const state = await read().catch((error) => {
-      if (!(error instanceof HazinaError && (error.isUncertain || error.status === 429))) throw error;
-    });
-    if (state) onUpdate?.(state);
-    if (state && finalStatuses.includes(state.status)) return state;
+  let hinted = new AbortController();
+  const wake = () => hinted.abort();
+  let stopWatching: (() => void) | undefined;
+  signal?.addEventListener("abort", wake);
+  try {
+    for (let waitedMs = 0;;) {
+      // Made before the read, so that a hint which comes during it is not lost.
+      hinted = new AbortController();
+      const state = await read().catch((error) => {
+        if (!(error instanceof HazinaError && (error.isUncertain || error.status === 429))) throw error;
+      });
+      if (state) onUpdate?.(state);
+      if (state && finalStatuses.includes(state.status)) return state;
 
-    const intervalMs = waitedMs < eagerForMs ? 5000 : 15_000;
-    await pause(intervalMs, signal);
-    waitedMs += intervalMs;
+      stopWatching ??= watch?.(wake);
+      const intervalMs = waitedMs < eagerForMs ? 5000 : 15_000;
+      await pause(intervalMs, hinted.signal).catch((error) => {
+        if (!hinted.signal.aborted) throw error;
+      });
+      if (signal?.aborted) throw abortReason(signal);
+      waitedMs += intervalMs;
+    }
+  } finally {
+    signal?.removeEventListener("abort", wake);
+    stopWatching?.();
   }
 }

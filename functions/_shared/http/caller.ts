@@ -28,7 +28,8 @@ export class Caller {
     const rateGroup = this.#counted ? undefined : this.#rateGroup();
     this.#counted = true;
     const claims = approval ? { ...this.claims, approval } : this.claims;
-    const caller = { claims, access: this.route.access, rateGroup };
+    const { access, forBackend } = this.route;
+    const caller = { claims, access: forBackend ? `${access}-or-backend` as const : access, rateGroup };
     const outcome = await this.services.send({ procedure, args, caller });
     this.rate ??= outcome.rate;
     return resultOf(outcome);
@@ -42,6 +43,7 @@ export class Caller {
   }
 
   #rateGroup(): RateGroup {
+    if (this.claims.app_metadata?.roles?.includes("PLATFORM_BACKEND")) return "merchant";
     // One page of the console is several reads, which must not use up what a script or a decision needs.
     const isConsole = this.headers.get("x-client-info") === "hazina-console";
     if (isConsole && this.route.method === "GET" && this.route.access === "staff") return "console";

@@ -42,6 +42,8 @@ export interface Endpoint<
   path: string;
   summary: string;
   access: Access | "public";
+  /** A marketplace's backend may call it too. It may call no other. */
+  forBackend?: boolean;
   /** Such a route is unknown to a live service. */
   sandboxOnly?: boolean;
   /** Defaults to "admin" on staff routes, and to "general" on others. */

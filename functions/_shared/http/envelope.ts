@@ -6,6 +6,8 @@ export interface Failure {
   status: Status;
   code: string;
   message: string;
+  /** Fit to show to a customer as it is, in their language. */
+  userMessage: string;
   /** A message for each field that failed validation. */
   fields?: Details;
 }
@@ -24,20 +26,22 @@ const envelope: Format = {
     action_time: localTime(),
     data,
   }),
-  failure: ({ status, code, message, fields }) => ({
+  failure: ({ status, code, message, userMessage, fields }) => ({
     success: false,
     httpStatus: STATUS_NAMES[status],
     message,
     action_time: localTime(),
     data: fields ?? message,
     code,
+    userMessage,
   }),
 };
 
 const plain: Format = {
   success: (_, data) => data ?? {},
-  failure: ({ message, fields }) => ({
+  failure: ({ message, userMessage, fields }) => ({
     message,
+    userMessage,
     errors: fields &&
       Object.fromEntries(Object.entries(fields).map(([field, problem]) => [field, [problem]])),
   }),

@@ -2,6 +2,7 @@
 import { Hono, type HonoRequest } from "hono";
 import { TrieRouter } from "hono/router/trie-router";
 import { describeError, type Log, withFields } from "../log.ts";
+import { acceptedLanguage, wordRefusal } from "../messages/words.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services, Worker } from "../services.ts";
 import { bearerToken, Caller } from "./caller.ts";
@@ -110,7 +111,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
       );
     }
   } catch (error) {
-    const { retryAfterSeconds, ...explained } = explain(error, endpoint.refusals, log);
+    const { retryAfterSeconds, ...explained } = explain(error, endpoint.refusals, request.raw.headers, log);
     if (retryAfterSeconds) headers["Retry-After"] = String(retryAfterSeconds);
     failure = explained;
     status = failure.status;
@@ -151,7 +152,12 @@ async function handle(
   return await (endpoint.mayWait ? handleOrWait(endpoint, context, sent) : endpoint.handle(context));
 }
 
-function explain(error: unknown, own: Refusals = {}, log: Log): Failure & { retryAfterSeconds?: number } {
+function explain(
+  error: unknown,
+  own: Refusals = {},
+  headers: Headers,
+  log: Log,
+): Failure & { retryAfterSeconds?: number } {
   const known: Refusals = {
     ...anyRouteRefusals,
     ...signedInRefusals,
@@ -167,5 +173,6 @@ function explain(error: unknown, own: Refusals = {}, log: Log): Failure & { retr
   const message = fillIn(template, details);
   if (status >= 500) log("error", "request.failed", { error: describeError(error) });
   const fields = code === "VALIDATION_FAILED" ? details : field ? { [field]: message } : undefined;
-  return { status, code, message, fields, retryAfterSeconds };
+  const userMessage = wordRefusal(code, status, acceptedLanguage(headers), details);
+  return { status, code, message, userMessage, fields, retryAfterSeconds };
 }

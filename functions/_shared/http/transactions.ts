@@ -1,5 +1,6 @@
 /** A ledger entry as the API shows it, to a wallet's owner and to staff. */
 import { z } from "zod";
+import { acceptedLanguage, CATALOGUES } from "../messages/words.ts";
 import { Currency, DecimalMoney, Id, Money, Time } from "./fields.ts";
 
 export const TRANSACTION_TYPES = [
@@ -34,6 +35,10 @@ export const Transaction = z.object({
   balanceAfter: DecimalMoney,
   currency: Currency,
   title: z.string().meta({ example: "Wallet Topup" }),
+  userTitle: z.string().meta({
+    description: "The title, in the language of Accept-Language",
+    example: "Kuweka pesa",
+  }),
   description: z.string().meta({ example: "M-Pesa top-up from +255712345678" }),
   status: z.enum(["COMPLETED", "PENDING", "FAILED"]),
   createdAt: Time,
@@ -47,3 +52,20 @@ export const Transaction = z.object({
   }),
   selcomFee: Money.optional().meta({ description: "Part of a withdrawal's amount" }),
 }).meta({ id: "Transaction" });
+
+const Untitled = z.looseObject({ type: z.enum(TRANSACTION_TYPES) });
+const UntitledPage = z.looseObject({ content: z.array(z.unknown()) });
+
+/** A row as the database gives it, with its titles from the catalogue. */
+export function titled(row: unknown, headers: Headers): unknown {
+  const untitled = Untitled.parse(row);
+  const [title, userTitle] = [CATALOGUES.en, CATALOGUES[acceptedLanguage(headers)]].map(({ titles }) =>
+    titles[untitled.type]
+  );
+  return { ...untitled, title, userTitle };
+}
+
+export function titledPage(page: unknown, headers: Headers): unknown {
+  const untitled = UntitledPage.parse(page);
+  return { ...untitled, content: untitled.content.map((row) => titled(row, headers)) };
+}

@@ -1,12 +1,17 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { parseBody, validate } from "../../_shared/http/input.ts";
+import { wordSms } from "../../_shared/messages/words.ts";
 import { isMiswrittenTanzanian } from "../../_shared/phone.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 
 /** While a number is being changed, `user.phone` is still the old one. */
 const HookCall = z.object({
-  user: z.object({ phone: z.string().nullish(), phone_confirmed_at: z.string().nullish() }).optional(),
+  user: z.object({
+    phone: z.string().nullish(),
+    phone_confirmed_at: z.string().nullish(),
+    user_metadata: z.record(z.string(), z.unknown()).nullish(),
+  }).optional(),
   sms: z.object({ otp: z.string(), phone: z.string().nullish() }),
 });
 
@@ -47,7 +52,7 @@ const sendSms = endpoint({
     }
     const failure = await sms.send(
       phone,
-      `Your code is ${call.sms.otp}. Never share it. Enter it to sign in.`,
+      wordSms("signInCode", call.user?.user_metadata?.locale, { code: call.sms.otp }),
     );
     if (failure === null) return {};
     log("warn", "sms.failed", { failure: failure.reason });

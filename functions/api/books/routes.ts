@@ -4,7 +4,7 @@ import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { Hit } from "../../_shared/http/staff.ts";
-import { Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+import { titledPage, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 
 const Books = z.object({
   accounts: z.array(z.object({ name: z.string().meta({ example: "WALLETS" }), balance: Money })),
@@ -61,7 +61,8 @@ const platformEntries = endpoint({
   query: PageQuery.extend({ type: filter(choice(TRANSACTION_TYPES)) }),
   message: "Transactions retrieved successfully",
   data: pageOf(PlatformEntry),
-  handle: ({ call, query }) => call("books.platform_entries", query),
+  handle: async ({ call, query, headers }) =>
+    titledPage(await call("books.platform_entries", query), headers),
 });
 
 export const endpoints = [overview, closeFinding, platformEntries];

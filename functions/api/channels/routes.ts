@@ -104,7 +104,7 @@ const add = endpoint({
     const issued = IssuedOtp.parse(
       await context.call("channels.add", { ...target, holderName: name, isOnOwnNetwork, code: otp.argument }),
     );
-    return { otpToken: await otp.deliver(issued, `allow withdrawals to ${display}, ${name}`) };
+    return { otpToken: await otp.deliver(issued, "addChannelCode", { to: display, name }) };
   },
 });
 
@@ -154,8 +154,8 @@ const startDelete = endpoint({
     const { otp: issued, channel } = StartedDelete.parse(
       await context.call("channels.start_delete", { id: context.params.channelId, code: otp.argument }),
     );
-    const purpose = `delete the channel ${channel.destinationDisplay}, ${channel.accountHolderName}`;
-    return { otpToken: await otp.deliver(issued, purpose) };
+    const values = { to: channel.destinationDisplay, name: channel.accountHolderName };
+    return { otpToken: await otp.deliver(issued, "deleteChannelCode", values) };
   },
 });
 

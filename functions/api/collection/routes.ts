@@ -2,6 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Id, requirePhone } from "../../_shared/http/fields.ts";
 import { invalidPhone, keyReused } from "../../_shared/http/refusals.ts";
+import { acceptedLanguage, CATALOGUES } from "../../_shared/messages/words.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
 import { checkTopUp, TopUpToCheck } from "../../_shared/settlement/top-ups.ts";
@@ -35,11 +36,11 @@ const initiate = endpoint({
     PAYMENT_METHOD_UNUSABLE: [400, "Only an active Tanzanian mobile-money method can start a top-up."],
     PAYMENT_INITIATION_FAILED: [400, "Payment initiation failed: {failure}"],
   },
-  async handle({ body, call, services: { selcom, run } }) {
+  async handle({ body, call, headers, services: { selcom, run } }) {
     const { request, order } = Intent.parse(
       await call("collection.initiate", { ...body, msisdn: payer(body) }),
     );
-    if (!order) return withNextStep(request);
+    if (!order) return withNextStep(request, headers);
 
     const placement = await placeOrder(selcom, order, body);
     const placed = PlacedTopUp.parse(
@@ -48,7 +49,7 @@ const initiate = endpoint({
     if (placement.failure && placed.status === "FAILED") {
       throw new Refusal("PAYMENT_INITIATION_FAILED", { failure: placement.failure });
     }
-    return withNextStep(placed);
+    return withNextStep(placed, headers);
   },
 });
 
@@ -61,17 +62,14 @@ function payer({ channel, msisdn, paymentMethodId }: z.output<typeof NewTopUp>):
   return requirePhone(msisdn);
 }
 
-function withNextStep(topUp: z.output<typeof PlacedTopUp>): z.output<typeof StartedTopUp> {
-  const message = {
-    PENDING: "The payment is being set up.",
-    AWAITING_CUSTOMER_ACTION: topUp.channel === "CARD"
-      ? "Redirect user to payment URL."
-      : "Please enter your PIN on your phone to complete payment.",
-    COMPLETED: "Payment received.",
-    FAILED: "The payment failed. Please start a new top-up.",
-    EXPIRED: "The request expired. Please start a new top-up.",
-  }[topUp.status];
-  return { ...topUp, message };
+function withNextStep(topUp: z.output<typeof PlacedTopUp>, headers: Headers): z.output<typeof StartedTopUp> {
+  const { status, channel } = topUp;
+  const needsPage = status === "AWAITING_CUSTOMER_ACTION" && channel === "CARD";
+  return {
+    ...topUp,
+    message: needsPage ? "Redirect user to payment URL." : CATALOGUES.en.topUp[status],
+    userMessage: CATALOGUES[acceptedLanguage(headers)].topUp[needsPage ? "AWAITING_CARD" : status],
+  };
 }
 
 const status = endpoint({

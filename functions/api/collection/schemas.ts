@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { OwnFields, OwnFieldsShown } from "../../_shared/http/own-fields.ts";
 import { countryCode } from "./countries.ts";
 import {
   Currency,
@@ -53,6 +54,7 @@ export const NewTopUp = z.object({
   }),
   cancelUrl: ReturnUrl.meta({ description: "Where it sends one who gives up. By default, redirectUrl" }),
   idempotencyKey: IdempotencyKey,
+  ...OwnFields,
 }, "must be an object").refine(({ channel, paymentMethodId }) => channel ?? paymentMethodId, {
   path: ["channel"],
   // Reported together with any other field that is missing.
@@ -68,11 +70,15 @@ const TopUp = z.object({
   currency: Currency,
   status: z.enum(["PENDING", "AWAITING_CUSTOMER_ACTION", "COMPLETED", "FAILED", "EXPIRED"]),
   msisdnDisplay: Masked.nullable(),
+  ...OwnFieldsShown,
 });
 
 export const PlacedTopUp = TopUp.extend({ paymentUrl: z.string().nullable() });
 
-export const StartedTopUp = PlacedTopUp.extend({ message: z.string() }).meta({ id: "StartedTopUp" });
+export const StartedTopUp = PlacedTopUp.extend({
+  message: z.string(),
+  userMessage: z.string().meta({ description: "The next step, in the language of Accept-Language" }),
+}).meta({ id: "StartedTopUp" });
 
 export const TopUpStatus = TopUp.extend({
   failureReason: z.string().nullable(),

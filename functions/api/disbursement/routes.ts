@@ -3,7 +3,6 @@ import { type Context, endpoint } from "../../_shared/http/endpoint.ts";
 import { AmountOrZero, Id } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { keyReused, type Refusals } from "../../_shared/http/refusals.ts";
-import { formatShillings } from "../../_shared/money.ts";
 import {
   createOtp,
   IssuedOtp,
@@ -74,11 +73,11 @@ const initiate = endpoint({
   async handle(context) {
     const otp = createOtp(context);
     const { payout, otp: issued } = Intent.parse(await start(context, otp));
-    const recipient = `${payout.destination}, ${payout.accountHolderName}`;
-    const otpToken = await otp.deliver(
-      issued,
-      `send ${formatShillings(payout.requestedAmount)} to ${recipient}`,
-    );
+    const otpToken = await otp.deliver(issued, "sendMoneyCode", {
+      amount: payout.requestedAmount,
+      to: payout.destination,
+      name: payout.accountHolderName,
+    });
     return { otpToken, ...payout };
   },
 });

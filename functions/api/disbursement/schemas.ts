@@ -8,6 +8,7 @@ import {
   Receipt,
   Time,
 } from "../../_shared/http/fields.ts";
+import { OwnFieldsShown } from "../../_shared/http/own-fields.ts";
 
 export const NewWithdrawal = z.object(
   { channelId: Id, amount: AmountOrZero, idempotencyKey: IdempotencyKey },
@@ -45,6 +46,7 @@ export const Withdrawal = z.object({
   failureReason: z.string().nullable(),
   transactionRef: Receipt.nullable(),
   supportRef: z.string().nullable(),
+  ...OwnFieldsShown,
   createdAt: Time,
   completedAt: Time.nullable(),
 }).meta({ id: "Withdrawal" });

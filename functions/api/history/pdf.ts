@@ -1,3 +1,4 @@
+import { en } from "../../_shared/messages/en.ts";
 import { groupThousands } from "../../_shared/money.ts";
 import { localTime } from "../../_shared/time.ts";
 import { writePdf } from "./pdf-writer.ts";
@@ -120,7 +121,7 @@ function drawTable(sheet: Sheet, statement: Statement, top: number): void {
     sheet.text(row.createdAt.slice(11), LEFT + 6, y - 13 - LINE, small);
     lines.forEach((line, index) => sheet.text(line, DETAILS_X, y - 13 - index * LINE));
     sheet.text(
-      `${row.transactionRef} · ${row.title}${status}`,
+      `${row.transactionRef} · ${en.titles[row.type]}${status}`,
       DETAILS_X,
       y - 13 - lines.length * LINE,
       small,

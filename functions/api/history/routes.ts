@@ -3,7 +3,13 @@ import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import type { Refusals } from "../../_shared/http/refusals.ts";
-import { DIRECTIONS, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+import {
+  DIRECTIONS,
+  titled,
+  titledPage,
+  Transaction,
+  TRANSACTION_TYPES,
+} from "../../_shared/http/transactions.ts";
 import { cleanReference } from "../../_shared/references.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { localTime } from "../../_shared/time.ts";
@@ -78,17 +84,20 @@ function list(whose: Whose, summary: string, required: Partial<typeof FILTERS> =
       TYPE_INVALID: [400, "Invalid transaction type"],
       DIRECTION_INVALID: [400, "Invalid transaction direction"],
     },
-    handle: ({ call, params, query }) =>
-      call("history.search", {
-        ...params,
-        page: query.page,
-        size: query.size,
-        cursor: query.cursor,
-        type: readType(query.type),
-        direction: readDirection(query.direction),
-        q: query.q || undefined,
-        ...readPeriod(query),
-      }),
+    handle: async ({ call, params, query, headers }) =>
+      titledPage(
+        await call("history.search", {
+          ...params,
+          page: query.page,
+          size: query.size,
+          cursor: query.cursor,
+          type: readType(query.type),
+          direction: readDirection(query.direction),
+          q: query.q || undefined,
+          ...readPeriod(query),
+        }),
+        headers,
+      ),
   });
 }
 
@@ -141,7 +150,8 @@ const byReference = endpoint({
   message: "Transaction retrieved successfully",
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found: {name}"] },
-  handle: ({ call, params }) => call("history.find", { name: params.transactionRef }),
+  handle: async ({ call, params, headers }) =>
+    titled(await call("history.find", { name: params.transactionRef }), headers),
 });
 
 /** A client drops a bare # and all after it, so `/ref/#2026T000123` arrives here, with "ref" as its id. */
@@ -159,7 +169,8 @@ const byId = endpoint({
   message: "Transaction retrieved successfully",
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found"] },
-  handle: ({ call, params }) => call("history.find", { name: params.id }),
+  handle: async ({ call, params, headers }) =>
+    titled(await call("history.find", { name: params.id }), headers),
 });
 
 export const endpoints = [

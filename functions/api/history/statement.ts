@@ -9,7 +9,11 @@ export const StatementData = z.object({
   moneyOut: z.number(),
   closing: z.number(),
   rows: z.array(
-    Transaction.extend({ amount: z.number(), displayAmount: z.number(), balanceAfter: z.number() }),
+    Transaction.omit({ title: true, userTitle: true }).extend({
+      amount: z.number(),
+      displayAmount: z.number(),
+      balanceAfter: z.number(),
+    }),
   ),
 });
 

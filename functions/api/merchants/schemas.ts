@@ -11,6 +11,7 @@ import {
   Time,
   WholeAmount,
 } from "../../_shared/http/fields.ts";
+import { OwnFields, OwnFieldsShown } from "../../_shared/http/own-fields.ts";
 import { NextCursor } from "../../_shared/http/pages.ts";
 import { toInternational } from "../../_shared/phone.ts";
 import { clean } from "../../_shared/typed.ts";
@@ -43,6 +44,7 @@ export const NewPayment = z.object({
   msisdn: Digits,
   amount: WholeAmount.meta({ example: 10000 }),
   name: text(100).meta({ example: "Recipient Name" }),
+  ...OwnFields,
 }, "must be an object");
 
 const GatewayReference = z.string().meta({ description: "Selcom's own, once it has answered" }).nullable();
@@ -79,6 +81,8 @@ export const Payments = z.object({
     id: Id,
     reference: Receipt,
     gatewayReference: GatewayReference,
+    merchantReference: OwnFieldsShown.reference,
+    metadata: OwnFieldsShown.metadata,
     msisdn: z.string(),
     name: z.string(),
     provider: z.string().nullable(),

@@ -10,6 +10,7 @@ import {
   text,
   Time,
 } from "../../_shared/http/fields.ts";
+import { OwnFields, OwnFieldsShown } from "../../_shared/http/own-fields.ts";
 import { ungrouped } from "../../_shared/typed.ts";
 
 export const ORDER_STATUSES = [
@@ -42,8 +43,11 @@ export const NewCheckout = z.object({
     "must be a list",
   ).min(1, "must not be empty").max(100, "must have at most 100 items"),
   idempotencyKey: IdempotencyKey,
+  ...OwnFields,
   buyerId: optional(Id).meta({ description: "Only this user may then pay" }),
-  sellerId: optional(Id).meta({ description: "For a super admin who acts for a seller" }),
+  sellerId: optional(Id).meta({
+    description: "For the platform's backend, or a super admin, acting for a seller",
+  }),
   paymentMethods: optional(z.array(choice(PAYMENT_METHODS), "must be a list").min(1, "must not be empty"))
     .meta({ description: "The ways to pay that the seller takes. By default, all" }),
   // A group is refunded in one transaction, which bounds its size.
@@ -63,6 +67,7 @@ export const Checkout = z.object({
   sellerName: z.string(),
   buyerId: Id.nullable(),
   items: Items,
+  ...OwnFieldsShown,
   amount: Money,
   currency: Currency,
   status: z.enum(["OPEN", "PAID", "ORDERED", "CANCELLED", "EXPIRED"])
@@ -79,6 +84,7 @@ export const Order = z.object({
   buyerId: Id,
   sellerId: Id,
   items: Items,
+  ...OwnFieldsShown,
   amount: Money,
   currency: Currency,
   paymentMethod: z.enum(PAYMENT_METHODS),

@@ -19,6 +19,7 @@ const search = endpoint({
   path: "/admin/orders",
   summary: "Search everyone's orders",
   access: "staff",
+  forBackend: true,
   query: SearchQuery.extend({ status: filter(choice(ORDER_STATUSES)), ...DayFilters }),
   message: "Orders retrieved successfully",
   data: pageOf(StaffOrder),

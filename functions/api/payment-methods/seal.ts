@@ -1,9 +1,9 @@
 /** Card numbers, PINs and account numbers end here. The database is given only what this makes of them. */
-import { CompactEncrypt } from "jose/jwe/compact/encrypt";
 import type { z } from "zod";
 import type { Arguments } from "../../_shared/database.ts";
+import { encrypt } from "../../_shared/encryption.ts";
 import type { Context } from "../../_shared/http/endpoint.ts";
-import { deriveKey, keyedHash } from "../../_shared/keys.ts";
+import { keyedHash } from "../../_shared/keys.ts";
 import { compact, FULL_WIDTH_OFFSET, SEPARATOR } from "../../_shared/typed.ts";
 import type { Changes } from "./requests.ts";
 
@@ -22,10 +22,6 @@ export async function seal(
   // The user's id goes in, so that equal fingerprints cannot link two people.
   const fingerprint = (secret: string) => keyedHash(key, "fingerprint", `${userId}:${secret.toUpperCase()}`);
   const lastFour = (secret: string) => secret.length > 4 ? secret.slice(-4) : "";
-  const encrypt = (secret: string) =>
-    new CompactEncrypt(new TextEncoder().encode(secret))
-      .setProtectedHeader({ alg: "dir", enc: "A256GCM" })
-      .encrypt(deriveKey(key, "account-number"));
 
   const secrets = [cardNumber, accountNumber, pin].flatMap((secret) =>
     secret && secret.length >= SHORTEST_SECRET ? [secret] : []
@@ -41,7 +37,7 @@ export async function seal(
         {
           fingerprint: fingerprint(accountNumber),
           lastFour: lastFour(accountNumber),
-          encrypted: await encrypt(accountNumber),
+          encrypted: await encrypt(services.config, "account-number", accountNumber),
         },
     },
   };

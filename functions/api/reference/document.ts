@@ -14,11 +14,13 @@ import {
   STATUS_NAMES,
 } from "../../_shared/http/refusals.ts";
 import { Approval, WAITING, waitingRefusals } from "../../_shared/http/waiting.ts";
+import { wordRefusal } from "../../_shared/messages/words.ts";
 
 type Document = ReturnType<OpenAPIHono["getOpenAPI31Document"]>;
 type Responses = RouteConfig["responses"];
 
 const EXAMPLE_TIME = "2026-03-06T10:30:45";
+const EXAMPLE_VALUES = { limit: 5, remaining: 0, shortfall: 2000, held: 5000, until: EXAMPLE_TIME };
 const JSON_TYPE = "application/json";
 const METHODS = { GET: "get", POST: "post", PUT: "put", PATCH: "patch", DELETE: "delete" } as const;
 
@@ -29,6 +31,10 @@ const WHO = {
   "staff": "For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.",
 };
 
+const UserMessage = z.string().meta({
+  description: "Fit to show as it is, in the language of Accept-Language: en or sw",
+});
+
 const Refusal = z.object({
   success: z.literal(false),
   httpStatus: z.enum(Object.values(STATUS_NAMES)),
@@ -38,10 +44,12 @@ const Refusal = z.object({
     description: "The message again, or one for each wrong field",
   }),
   code: z.string().meta({ description: "Stable, unlike the message" }),
+  userMessage: UserMessage,
 }).meta({ id: "Refusal" });
 
 const PlainRefusal = z.object({
   message: z.string(),
+  userMessage: UserMessage,
   errors: z.record(z.string(), z.array(z.string())).optional(),
 })
   .meta({ id: "PlainRefusal" });
@@ -97,7 +105,8 @@ function refusals(endpoint: Endpoint, path: string, all: Endpoint[]): Responses 
     Object.entries(byStatus).map(([status, group]) => {
       const examples = group.map(([code, [status, message]]) => {
         const fields = status === 422 ? { field: "what is wrong with it" } : undefined;
-        const value = { ...Object(formatOf(path).failure({ status, code, message, fields })) };
+        const userMessage = wordRefusal(code, status, "en", EXAMPLE_VALUES);
+        const value = { ...Object(formatOf(path).failure({ status, code, message, userMessage, fields })) };
         return [code, { value: usesEnvelope(path) ? { ...value, action_time: EXAMPLE_TIME } : value }];
       });
       return [status, {
@@ -134,7 +143,8 @@ function describeRoute(endpoint: Endpoint, feature: string, all: Endpoint[]): Ro
     operationId: METHODS[endpoint.method] + name,
     tags: [path.startsWith("/api/v1/admin") ? "admin" : feature],
     summary: endpoint.summary,
-    description: WHO[endpoint.access] + (endpoint.sandboxOnly ? " Only in a sandbox." : ""),
+    description: WHO[endpoint.access] + (endpoint.forBackend ? " Also for a PLATFORM_BACKEND." : "") +
+      (endpoint.sandboxOnly ? " Only in a sandbox." : ""),
     security: endpoint.access === "public" ? [] : [{ bearer: [] }],
     request: {
       params,

@@ -27,7 +27,7 @@ const search = endpoint({
   message: "Search completed successfully",
   data: z.array(Hit),
   handle: ({ call, query: { q = "" } }) =>
-    call("search.find", { q: cleanQuery(q), phone: normalizePhone(q) }),
+    call("search.find", { q: cleanQuery(q), phone: normalizePhone(q), typed: q }),
 });
 
 export const endpoints = [search];

@@ -1,0 +1,1 @@
+select cron.schedule('hazina-prune-events', '* * * * *', 'select events.prune()');

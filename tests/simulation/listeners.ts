@@ -1,0 +1,74 @@
+/** A reader of the feed and a receiver of webhooks, which must each end up knowing all that happened and no more. */
+import { assert, eventually, ok, sleep } from "../support/assert.ts";
+import { receive } from "../support/events.ts";
+
+/** What should have been announced, as "type id", from each request's own steps and not from the events. */
+const happened = (sql) =>
+  sql`
+    with requests (id, prefix) as (
+      select id, 'topup' from collection.requests
+      union all select id, 'payout' from disbursement.payouts
+      union all select id, 'order' from orders.orders)
+    select prefix || '.' || lower(replace(what, 'MANUAL_REVIEW', 'needs_review')) || ' ' || subject_id
+    from audit.steps join requests on requests.id = subject_id
+    where kind = 'STATUS' and what not in ('AWAITING_CUSTOMER_ACTION', 'PROCESSING', 'AWAITING_CONFIRMATION')
+      and (prefix, what) not in (('payout', 'FAILED'), ('order', 'PLACED'))
+    union all
+    select 'order.placed ' || id from orders.orders o
+    where case when is_group then (select status from orders.checkouts where id = checkout_id) = 'PAID' else true end
+      and not exists (
+        select from audit.steps where subject_id = o.id and o.is_group and what = 'CANCELLED' and created_at < (
+          select max(created_at) from orders.orders where checkout_id = o.checkout_id))`.values();
+
+const named = ({ type, data }) =>
+  `${type} ${data.orderId ?? data.collectionRequestId ?? data.disbursementRequestId}`;
+
+export class Listeners {
+  #fed = [];
+  #next = "";
+  #accepted = new Map();
+
+  async start(world, random) {
+    this.world = world;
+    this.hook = await receive(world.admin, {
+      answer: async ({ body }) => {
+        if (world.gateway.misbehaves && random.chance(3)) await sleep(1000);
+        if (world.gateway.misbehaves && random.chance(30)) return new Response("", { status: 500 });
+        const event = JSON.parse(body);
+        this.#accepted.set(event.id, event);
+      },
+    });
+    return this;
+  }
+
+  /** Reads one page of the feed, and says whether it had anything. */
+  async read() {
+    const { admin, fleet } = this.world;
+    const { events, next } = ok(await fleet.call(admin, "GET", `/admin/events?after=${this.#next}&size=500`));
+    this.#fed.push(...events);
+    this.#next = next;
+    return events.length > 0;
+  }
+
+  async audit() {
+    const { app } = this.world;
+    await eventually(async () => {
+      await app.stack.net.settle();
+      const { count } = await app
+        .sql`update webhooks.deliveries set next_attempt_at = now() where status = 'PENDING'`;
+      await app.runJob("send-webhooks");
+      return count === 0;
+    }, 600_000);
+    while (await this.read());
+
+    const byId = (a, b) => a.id.localeCompare(b.id);
+    assert.deepEqual([...this.#accepted.values()].sort(byId), this.#fed.toSorted(byId));
+    const ofRequests = this.#fed.filter(({ type }) => /^(topup|payout|order)\./.test(type));
+    assert.deepEqual(ofRequests.map(named).sort(), (await happened(app.sql)).flat().sort());
+    return this.#fed.length;
+  }
+
+  [Symbol.asyncDispose]() {
+    return this.hook[Symbol.asyncDispose]();
+  }
+}
