@@ -90,6 +90,51 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/wallet/deposit-instructions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Deposit instructions retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["DepositInstructions"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/wallet/{walletId}": {
         parameters: {
             query?: never;
@@ -1199,8 +1244,6 @@ export interface paths {
                     "application/json": {
                         /** @enum {string|null} */
                         channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD" | null;
-                        /** @description TZS, as a number or as text such as "50,000". */
-                        amount: number | string;
                         msisdn?: string | number | null;
                         /**
                          * Format: uuid
@@ -1228,6 +1271,91 @@ export interface paths {
                         metadata?: {
                             [key: string]: unknown;
                         } | null;
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Collection initiated successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StartedTopUp"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/checkouts/{checkoutId}/collect": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    checkoutId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @enum {string|null} */
+                        channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD" | null;
+                        msisdn?: string | number | null;
+                        /**
+                         * Format: uuid
+                         * @description A saved mobile-money method, in place of channel and msisdn
+                         */
+                        paymentMethodId?: string | null;
+                        billingAddress?: {
+                            /** @description As on the card */
+                            name?: string | null;
+                            street?: string | null;
+                            city?: string | null;
+                            state?: string | null;
+                            postalCode?: string | number | null;
+                            country?: string | null;
+                        } | null;
+                        /** @description Where the card page sends the payer afterwards. That proves no payment */
+                        redirectUrl?: string | null;
+                        /** @description Where it sends one who gives up. By default, redirectUrl */
+                        cancelUrl?: string | null;
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                        /** @description Your own name for it. Search finds it, and it need not be unique */
+                        reference?: string | number | null;
+                        /** @description Any JSON object of up to 4096 bytes */
+                        metadata?: {
+                            [key: string]: unknown;
+                        } | null;
+                        /** @description Collect only what the wallet lacks */
+                        useBalance?: boolean | null;
                     };
                 };
             };
@@ -1292,6 +1420,88 @@ export interface paths {
                             /** @description East Africa Time */
                             action_time: string;
                             data: components["schemas"]["TopUp"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/collection": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Collections retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["TopUp"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
                         };
                     };
                 };
@@ -2499,7 +2709,73 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "OPEN" | "PAID" | "ORDERED" | "CANCELLED" | "EXPIRED";
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Checkouts retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Checkout"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
         put?: never;
         /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         post: {
@@ -2541,6 +2817,11 @@ export interface paths {
                         group?: {
                             seats: number;
                             expiresInSeconds?: number | null;
+                        } | null;
+                        /** @description The buyer pays in this many parts, and the order is placed by the last */
+                        installments?: {
+                            count: number;
+                            intervalSeconds: number;
                         } | null;
                     };
                 };
@@ -2737,7 +3018,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+                    status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
                     role?: "BUYER" | "SELLER";
                 };
                 header?: never;
@@ -3044,6 +3325,113 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/orders/{orderId}/answer-dispute": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    orderId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        answer: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Answer recorded successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Order"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/orders/{orderId}/installments": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    orderId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                    };
+                };
+            };
+            responses: {
+                /** @description Installment paid successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Order"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/orders/{orderId}/refund": {
         parameters: {
             query?: never;
@@ -3063,7 +3451,16 @@ export interface paths {
                 };
                 cookie?: never;
             };
-            requestBody?: never;
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        /** @description By default, all that is left */
+                        amount?: number | string | null;
+                        /** @description Needed with an amount */
+                        idempotencyKey?: string | number | null;
+                    };
+                };
+            };
             responses: {
                 /** @description Order refunded successfully */
                 200: {
@@ -3110,7 +3507,7 @@ export interface paths {
                     cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
-                    status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+                    status?: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
                     /** @description Only what was made on this day or later */
                     startDate?: string;
                     /** @description Only what was made on this day or earlier */
@@ -3249,7 +3646,9 @@ export interface paths {
                 content: {
                     "application/json": {
                         /** @enum {string} */
-                        outcome: "RELEASED" | "REFUNDED";
+                        outcome: "RELEASED" | "REFUNDED" | "SPLIT";
+                        /** @description For a SPLIT: what goes back to the buyer */
+                        buyerAmount?: number | string | null;
                         /** @description Kept in the audit log */
                         note: string;
                     };
@@ -4779,6 +5178,218 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/deposits": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "UNASSIGNED" | "CREDITED" | "DISMISSED";
+                    /** @description Only this deposit */
+                    id?: string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Deposits retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Deposit"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/deposits/{depositId}/assign": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    depositId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** Format: uuid */
+                        userId: string;
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Deposit credited successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Deposit"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/deposits/{depositId}/dismiss": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    depositId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Deposit dismissed */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Deposit"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/treasury": {
         parameters: {
             query?: never;
@@ -5392,11 +6003,13 @@ export interface paths {
         post: {
             parameters: {
                 query: {
-                    source: "SELCOM";
+                    source: "SELCOM" | "BANK";
                     /** @description The statement's first day. By default, that of its earliest line */
                     startDate?: string;
                     /** @description Its last day. By default, that of its latest line */
                     endDate?: string;
+                    /** @description For a BANK statement: credit it. Otherwise nothing changes */
+                    apply?: boolean;
                     /** @description A heading, a position from 1, or none */
                     transidColumn?: string;
                     /** @description A heading, a position from 1, or none */
@@ -5417,6 +6030,10 @@ export interface paths {
                     typeColumn?: string;
                     /** @description A heading, a position from 1, or none */
                     descriptionColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    narrationColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    balanceColumn?: string;
                     /** @description For amounts such as 10.000 */
                     decimalMark?: "DOT" | "COMMA";
                     /** @description For dates such as 01/02/2026 */
@@ -5432,7 +6049,7 @@ export interface paths {
                 };
             };
             responses: {
-                /** @description Statement compared successfully */
+                /** @description Statement read successfully */
                 200: {
                     headers: {
                         [name: string]: unknown;
@@ -5446,7 +6063,25 @@ export interface paths {
                             message: string;
                             /** @description East Africa Time */
                             action_time: string;
-                            data: components["schemas"]["SelcomStatementReport"];
+                            data: components["schemas"]["SelcomStatementReport"] | components["schemas"]["BankStatementReport"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
                         };
                     };
                 };
@@ -5508,7 +6143,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         url: string;
-                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
+                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
                         /**
                          * Format: uuid
                          * @description Only this merchant's own events are then sent
@@ -6001,6 +6636,13 @@ export interface components {
             /** @enum {string} */
             currency: "TZS";
         };
+        DepositInstructions: {
+            bankName: string;
+            accountName: string;
+            accountNumber: string;
+            /** @description To be written in the transfer's narration */
+            reference: string;
+        };
         Approval: {
             /** Format: uuid */
             approvalId: string;
@@ -6080,6 +6722,11 @@ export interface components {
             disbursementRequestId?: string;
             /**
              * Format: uuid
+             * @description On a bank transfer's row
+             */
+            depositId?: string;
+            /**
+             * Format: uuid
              * @description On an order's rows
              */
             orderId?: string;
@@ -6099,6 +6746,18 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /**
+             * Format: uuid
+             * @description The checkout that it is to pay
+             */
+            checkoutId: string | null;
+            /**
+             * Format: uuid
+             * @description The order that it placed
+             */
+            orderId: string | null;
+            /** @description If it was credited but could not pay its checkout, the code of the refusal. failureReason has words */
+            orderFailure: string | null;
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
@@ -6121,6 +6780,18 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /**
+             * Format: uuid
+             * @description The checkout that it is to pay
+             */
+            checkoutId: string | null;
+            /**
+             * Format: uuid
+             * @description The order that it placed
+             */
+            orderId: string | null;
+            /** @description If it was credited but could not pay its checkout, the code of the refusal. failureReason has words */
+            orderFailure: string | null;
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
@@ -6155,6 +6826,18 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /**
+             * Format: uuid
+             * @description The checkout that it is to pay
+             */
+            checkoutId: string | null;
+            /**
+             * Format: uuid
+             * @description The order that it placed
+             */
+            orderId: string | null;
+            /** @description If it was credited but could not pay its checkout, the code of the refusal. failureReason has words */
+            orderFailure: string | null;
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
@@ -6194,6 +6877,18 @@ export interface components {
             /** @enum {string} */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
             msisdnDisplay: string | null;
+            /**
+             * Format: uuid
+             * @description The checkout that it is to pay
+             */
+            checkoutId: string | null;
+            /**
+             * Format: uuid
+             * @description The order that it placed
+             */
+            orderId: string | null;
+            /** @description If it was credited but could not pay its checkout, the code of the refusal. failureReason has words */
+            orderFailure: string | null;
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
@@ -6438,6 +7133,12 @@ export interface components {
                 seats: number;
                 seatsTaken: number;
             } | null;
+            installments: {
+                count: number;
+                intervalSeconds: number;
+                firstAmount: number;
+                laterAmount: number;
+            } | null;
             /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
@@ -6469,11 +7170,37 @@ export interface components {
             /** @enum {string} */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
             /** @enum {string} */
-            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
             escrowNumber: string | null;
             platformFee: number | null;
             sellerAmount: number | null;
+            /** @description What the buyer has paid into escrow so far */
+            paidAmount: number | null;
+            /** @description What has gone back to the buyer */
+            refundedAmount: number | null;
+            /** @description Each refund since the sale stood */
+            refunds: {
+                amount: number;
+                /** @description The part of it that came out of the platform's fee */
+                fee: number;
+                /** @description Whether it was an admin's split of a dispute */
+                isSplit: boolean;
+                /** @description East Africa Time */
+                createdAt: string;
+            }[];
+            installments: {
+                number: number;
+                amount: number;
+                /** @enum {string} */
+                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
+                /** @description East Africa Time */
+                dueAt: string;
+                /** @description East Africa Time */
+                paidAt: string | null;
+            }[] | null;
             disputeReason: string | null;
+            /** @description The seller's side */
+            disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
             /** @description East Africa Time */
@@ -6507,11 +7234,37 @@ export interface components {
             /** @enum {string} */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
             /** @enum {string} */
-            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
             escrowNumber: string | null;
             platformFee: number | null;
             sellerAmount: number | null;
+            /** @description What the buyer has paid into escrow so far */
+            paidAmount: number | null;
+            /** @description What has gone back to the buyer */
+            refundedAmount: number | null;
+            /** @description Each refund since the sale stood */
+            refunds: {
+                amount: number;
+                /** @description The part of it that came out of the platform's fee */
+                fee: number;
+                /** @description Whether it was an admin's split of a dispute */
+                isSplit: boolean;
+                /** @description East Africa Time */
+                createdAt: string;
+            }[];
+            installments: {
+                number: number;
+                amount: number;
+                /** @enum {string} */
+                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
+                /** @description East Africa Time */
+                dueAt: string;
+                /** @description East Africa Time */
+                paidAt: string | null;
+            }[] | null;
             disputeReason: string | null;
+            /** @description The seller's side */
+            disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
             /** @description East Africa Time */
@@ -6547,11 +7300,37 @@ export interface components {
             /** @enum {string} */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
             /** @enum {string} */
-            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED";
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
             escrowNumber: string | null;
             platformFee: number | null;
             sellerAmount: number | null;
+            /** @description What the buyer has paid into escrow so far */
+            paidAmount: number | null;
+            /** @description What has gone back to the buyer */
+            refundedAmount: number | null;
+            /** @description Each refund since the sale stood */
+            refunds: {
+                amount: number;
+                /** @description The part of it that came out of the platform's fee */
+                fee: number;
+                /** @description Whether it was an admin's split of a dispute */
+                isSplit: boolean;
+                /** @description East Africa Time */
+                createdAt: string;
+            }[];
+            installments: {
+                number: number;
+                amount: number;
+                /** @enum {string} */
+                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
+                /** @description East Africa Time */
+                dueAt: string;
+                /** @description East Africa Time */
+                paidAt: string | null;
+            }[] | null;
             disputeReason: string | null;
+            /** @description The seller's side */
+            disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
             /** @description East Africa Time */
@@ -6828,7 +7607,7 @@ export interface components {
         };
         SearchHit: {
             /** @enum {string} */
-            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK";
+            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT";
             /** Format: uuid */
             id: string;
             label: string;
@@ -6933,6 +7712,11 @@ export interface components {
             disbursementRequestId?: string;
             /**
              * Format: uuid
+             * @description On a bank transfer's row
+             */
+            depositId?: string;
+            /**
+             * Format: uuid
              * @description On an order's rows
              */
             orderId?: string;
@@ -6941,6 +7725,33 @@ export interface components {
             /** @description Part of a withdrawal's amount */
             selcomFee?: number;
             account: string;
+        };
+        Deposit: {
+            /** Format: uuid */
+            depositId: string;
+            amount: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @enum {string} */
+            status: "UNASSIGNED" | "CREDITED" | "DISMISSED";
+            /**
+             * @description Why it was left for staff
+             * @enum {string|null}
+             */
+            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT" | null;
+            narration: string;
+            bankReference: string | null;
+            /** @description East Africa Time */
+            bankedAt: string;
+            /**
+             * Format: uuid
+             * @description Whose wallet was credited or, until then, whose reference it has
+             */
+            userId: string | null;
+            userName: string | null;
+            transactionRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
         };
         Treasury: {
             /** @description What customers are owed */
@@ -7020,7 +7831,10 @@ export interface components {
             }[];
         };
         SelcomStatementReport: {
-            /** @enum {string} */
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
             source: "SELCOM";
             columns: {
                 [key: string]: components["schemas"]["FoundColumn"];
@@ -7083,6 +7897,52 @@ export interface components {
             /** @description East Africa Time */
             sentAt: string | null;
         };
+        BankStatementReport: {
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            source: "BANK";
+            columns: {
+                [key: string]: components["schemas"]["FoundColumn"];
+            };
+            applied: boolean;
+            /** @description The sum of the credits */
+            total: number;
+            /** @description What is credited, or would be */
+            credits: components["schemas"]["BankLine"][];
+            /** @description Lines that an earlier statement had */
+            seen: components["schemas"]["BankLine"][];
+            /** @description Lines that are left for staff */
+            unassigned: components["schemas"]["BankLine"][];
+            ignored: {
+                /** @description In the file, counted from 1 */
+                line: number;
+                /** @enum {string} */
+                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NOT_A_DEPOSIT";
+            }[];
+        };
+        BankLine: {
+            /** @description In the file, counted from 1 */
+            line: number;
+            /** @description East Africa Time */
+            date: string;
+            amount: number;
+            narration: string;
+            /** @enum {string} */
+            verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT";
+            /**
+             * Format: uuid
+             * @description Whose reference it has
+             */
+            userId: string | null;
+            userName: string | null;
+            /**
+             * Format: uuid
+             * @description Null until it is applied
+             */
+            depositId: string | null;
+        };
         Webhook: {
             /** Format: uuid */
             webhookId: string;
@@ -7134,7 +7994,7 @@ export interface components {
             /** @description What the subject is, and whose */
             subject: {
                 /** @enum {string} */
-                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK";
+                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT";
                 /** Format: uuid */
                 id: string;
                 label: string;

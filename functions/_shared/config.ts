@@ -48,6 +48,9 @@ const Variables = z.object({
   SMS_SENDER: text,
   // Auth gives its SMS hook five seconds in all.
   SMS_TIMEOUT_MS: milliseconds.default(4000),
+  BANK_NAME: text.optional(),
+  BANK_ACCOUNT_NAME: text.optional(),
+  BANK_ACCOUNT_NUMBER: text.optional(),
   BILLING_STREET: text.default("Samora Avenue"),
   BILLING_CITY: text.default("Dar es Salaam"),
   BILLING_POSTAL_CODE: text.default("11101"),

@@ -13,3 +13,7 @@ export function isSameSecret(given: string, expected: string): boolean {
   const digest = (text: string) => createHash("sha256").update(text).digest();
   return timingSafeEqual(digest(given), digest(expected));
 }
+
+export function sha256(file: Uint8Array): string {
+  return createHash("sha256").update(file).digest("hex");
+}

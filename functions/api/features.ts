@@ -18,6 +18,7 @@ export const features: Record<string, Feature> = {
   "customers": () => import("./customers/routes.ts"),
   "settings": () => import("./settings/routes.ts"),
   "books": () => import("./books/routes.ts"),
+  "deposits": () => import("./deposits/routes.ts"),
   "treasury": () => import("./treasury/routes.ts"),
   "approvals": () => import("./approvals/routes.ts"),
   "reports": () => import("./reports/routes.ts"),

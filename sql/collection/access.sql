@@ -7,12 +7,13 @@ create policy "Staff read every top-up" on collection.requests for select to haz
 grant usage on schema collection to hazina_user;
 grant
   select,
-  insert (idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, expires_at, next_check_at),
+  insert (idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, expires_at, next_check_at),
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function
   collection.is_open, collection.status_of, collection.to_json,
-  collection.require_within_limits, collection.require_not_on_hold, collection.initiate, collection.poll
+  collection.require_within_limits, collection.require_not_on_hold, collection.initiate, collection.poll,
+  collection.list
 to hazina_user;
 grant execute on function
   collection.staff_json, collection.search, collection.detail,

@@ -22,8 +22,9 @@ language sql stable set search_path = '' as $$
   select id from collection.requests where id > p_after order by id limit p_limit;
 $$;
 
--- The wallet's owner, and whoever's phone paid.
+-- The wallet's owner, whoever's phone paid, and the seller of the checkout that it is to pay.
 create function collection.parties(p_ids uuid[]) returns setof books.party
 language sql stable set search_path = '' as $$
-  select unnest(identity.owners_of(msisdn) || user_id) from collection.requests where id = any (p_ids);
+  select unnest(identity.owners_of(msisdn) || user_id || array(select seller_id from orders.checkouts where id = checkout_id))
+  from collection.requests where id = any (p_ids);
 $$;

@@ -1,7 +1,8 @@
 -- Records the intent. Only the call that made the request is given an `order` to place with Selcom.
+-- It takes either an amount, or a checkout to pay, from which the amount follows.
 create function collection.initiate(
   p_idempotency_key text,
-  p_amount ledger.amount,
+  p_amount ledger.amount default null,
   p_channel collection.channel default null,
   p_msisdn text default null,
   p_payment_method_id uuid default null,
@@ -9,14 +10,16 @@ create function collection.initiate(
   p_redirect_url text default null,
   p_cancel_url text default null,
   p_reference text default null,
-  p_metadata jsonb default null
+  p_metadata jsonb default null,
+  p_checkout_id uuid default null,
+  p_use_balance boolean default false
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
   v_fingerprint bytea := api.fingerprint(variadic
     array[p_amount::text, p_channel::text, p_msisdn, p_payment_method_id::text, p_billing_address::text]
-    || array_remove(array['redirect ' || p_redirect_url, 'cancel ' || p_cancel_url], null)
+    || array_remove(array['redirect ' || p_redirect_url, 'cancel ' || p_cancel_url, p_checkout_id::text || p_use_balance], null)
     || api.own_parts(p_reference, p_metadata));
   v_request collection.requests;
 begin
@@ -27,6 +30,9 @@ begin
   end if;
 
   perform wallet.require_active(v_wallet);
+  if p_checkout_id is not null then
+    p_amount := orders.amount_to_collect(v_wallet, p_checkout_id, p_use_balance);
+  end if;
   perform collection.require_within_limits(v_wallet, p_amount);
   if p_payment_method_id is not null then
     select coalesce(p_channel, channel), msisdn into p_channel, p_msisdn
@@ -34,8 +40,8 @@ begin
   end if;
 
   insert into collection.requests (
-    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata,
+    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata, p_checkout_id,
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 

@@ -1,3 +1,17 @@
+-- Locks a request that may be about to be credited. One that is to pay a checkout will debit the wallet too, and a
+-- wallet's lock comes before any other.
+create function collection.lock(p_order_id text) returns collection.requests
+language plpgsql set search_path = '' as $$
+declare
+  v_request collection.requests;
+begin
+  perform from wallet.wallets
+  where user_id = (select user_id from collection.requests where order_id = p_order_id and checkout_id is not null)
+  for no key update;
+  select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
+  return v_request;
+end $$;
+
 -- The caller holds the request's lock. Nothing here looks at the request's expiry or the wallet's state:
 -- the customer's money was taken, so it is theirs.
 create function collection.credit(p_request collection.requests, p_amount numeric, p_by_hand boolean default false)
@@ -9,23 +23,33 @@ declare
     when 'HALOPESA' then 'HaloPesa' when 'SELCOM_PESA' then 'Selcom Pesa' when 'CARD' then 'Card'
   end;
   v_receipt text;
+  v_order_id uuid;
+  v_failure text;
 begin
+  perform orders.lock_checkout(p_request.checkout_id) where p_request.checkout_id is not null;
   v_receipt := ledger.receipt_of(ledger.post(
     'top-up', p_request.id, v_source || ' top-up' || coalesce(' from +' || p_request.msisdn, ''), array[
       ledger.debit(ledger.selcom_collections(), p_amount, 'WALLET_TOPUP'),
       ledger.credit((wallet.open(p_request.user_id)).account_id, p_amount, 'WALLET_TOPUP')
     ]));
 
+  if p_request.checkout_id is not null then
+    select * into v_order_id, v_failure from orders.pay_collected(p_request, p_amount);
+  end if;
+
   update collection.requests set
     status = 'COMPLETED', credited_amount = p_amount, transaction_ref = v_receipt, completed_at = now(),
-    failure_reason = null, next_check_at = collection.next_recheck(now())
+    placed_order_id = v_order_id, order_failure = v_failure, failure_reason = collection.explain_unpaid(v_failure),
+    next_check_at = collection.next_recheck(now())
   where id = p_request.id;
   perform books.withdraw_findings(p_request.id::text,
     'TOP_UP_AMOUNT_DIFFERS', 'TOP_UP_PAID_BUT_UNCONFIRMED', 'TOP_UP_UNCLEAR', 'JOB_STUCK');
 
-  -- The app has stopped polling by now.
-  if p_by_hand or not collection.is_open(p_request) then
-    perform notices.tell(p_request.user_id, 'topUpArrived', jsonb_build_object('amount', p_amount, 'reference', v_receipt));
+  -- Otherwise the app is still polling, and shows it.
+  if v_failure is not null or p_by_hand or not collection.is_open(p_request) then
+    perform notices.tell(p_request.user_id,
+      case when v_failure is not null then 'checkoutNotPaid' when v_order_id is not null then 'checkoutPaid' else 'topUpArrived' end,
+      jsonb_build_object('amount', p_amount, 'reference', v_receipt));
   end if;
 end $$;
 
@@ -49,9 +73,8 @@ create function collection.record_check(
 ) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
-  v_request collection.requests;
+  v_request collection.requests := collection.lock(p_order_id);
 begin
-  select * into strict v_request from collection.requests where order_id = p_order_id for no key update;
   perform audit.note_answer(v_request.id, p_answer);
   update collection.requests set gateway_references = array(select upper(jsonb_array_elements_text(p_references)))
   where id = v_request.id and gateway_references is null and p_references <> '[]';

@@ -77,9 +77,9 @@ create function collection.resolve(p_id uuid, p_amount ledger.amount, p_note tex
 returns jsonb
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_request collection.requests;
+  v_request collection.requests := collection.lock(collection.to_resolve(p_id));
 begin
-  select * into v_request from collection.requests where id = p_id for no key update;
+  -- It may have been credited while we waited for the lock.
   perform collection.to_resolve(p_id);
   if p_amount <> trunc(p_amount) and p_amount is distinct from p_paid_amount then
     perform api.refuse_field('amount', 'must be whole shillings');

@@ -22,11 +22,40 @@ language sql stable set search_path = '' as $$
     'paymentUrl', p_request.payment_url,
     'failureReason', p_request.failure_reason,
     'transactionRef', p_request.transaction_ref,
+    'checkoutId', p_request.checkout_id,
+    'orderId', p_request.placed_order_id,
+    'orderFailure', p_request.order_failure,
     'reference', p_request.reference,
     'metadata', p_request.metadata,
     'createdAt', api.local_time(p_request.created_at),
     'completedAt', api.local_time(p_request.completed_at),
     'reversedAt', api.local_time(p_request.reversed_at));
+$$;
+
+create function collection.explain_unpaid(p_failure text) returns text
+language sql immutable set search_path = ''
+return 'The money is in the wallet, but the checkout was not paid: ' || case
+  when p_failure = 'CHECKOUT_NOT_OPEN' then 'it had expired, been cancelled or been taken.'
+  when p_failure = 'ALREADY_ORDERED' then 'this buyer had already paid it.'
+  when p_failure = 'DAILY_LIMIT_EXCEEDED' then 'that would pass the daily spending limit.'
+  when p_failure = 'INSUFFICIENT_BALANCE' then 'there was not enough for it.'
+  when p_failure = 'SELLER_UNAVAILABLE' then 'the seller cannot take payments at the moment.'
+  when p_failure like 'WALLET%' then 'the wallet is on hold.'
+  when p_failure is not null then 'something went wrong.'
+end;
+
+create function collection.list(
+  p_page bigint, p_size integer, p_status collection.status default null, p_cursor text default null
+) returns jsonb
+language sql stable set search_path = '' as $$
+  with matches as not materialized (
+    select r, created_at, id from collection.requests r where p_status is null or collection.status_of(r) = p_status)
+  select api.page(
+    array(
+      select collection.to_json(r) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+        select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    (select count(*) from matches), p_page, p_size, p_cursor);
 $$;
 
 -- Gives the request, and its `orderId` too when it is time to ask Selcom about it.

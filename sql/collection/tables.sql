@@ -39,6 +39,10 @@ create table collection.requests (
   -- The caller's own, which mean nothing to us.
   reference text,
   metadata jsonb,
+  -- Set if it is to pay a checkout. Once it is credited, it has the order that it placed, or a refusal's code.
+  checkout_id uuid,
+  placed_order_id uuid,
+  order_failure text,
   unique (user_id, idempotency_key),
   constraint only_cards_have_no_phone check ((channel = 'CARD') = (msisdn is null)),
   constraint completed_means_credited check (
@@ -52,10 +56,11 @@ create index requests_by_time on collection.requests (created_at);
 create index requests_by_completion on collection.requests (completed_at) where completed_at is not null;
 create index requests_by_payer on collection.requests (msisdn, created_at);
 create index requests_by_own_reference on collection.requests (reference) where reference is not null;
+create index requests_by_checkout on collection.requests (checkout_id) where checkout_id is not null;
 create index requests_by_user on collection.requests (user_id, created_at);
 create index requests_by_reference on collection.requests using gin (gateway_references) where gateway_references is not null;
 
-create trigger terms_are_fixed before update of id, user_id, amount, order_id on collection.requests
+create trigger terms_are_fixed before update of id, user_id, amount, order_id, checkout_id on collection.requests
 for each statement execute function audit.refuse_change();
 
 create trigger note_status after update of status on collection.requests

@@ -39,7 +39,7 @@ begin
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
       lateral (select (entry).*) e,
       lateral (select * from ledger.postings where id = e.posting_id offset 0) p
-      left join history.causes c using (cause)
+      left join history.causes c on c.cause = split_part(p.cause, ':', 1)
     order by place);
 end $$;
 

@@ -16,6 +16,8 @@ begin
   return (
     select jsonb_build_object(
       'holder', coalesce(identity.user_name(p_user_id), 'Customer'),
+      'phone', identity.verified_phone(p_user_id),
+      'items', orders.items_by_id(array_agg((select subject_id from ledger.postings where id = e.posting_id))),
       'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
       'opening', v_opening,
       'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),

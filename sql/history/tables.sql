@@ -2,7 +2,8 @@
 create schema history;
 comment on schema history is 'Hazina: a wallet''s entries, as its owner reads them';
 
--- How to show the entries of each cause. A feature adds the rows for its own.
+-- How to show the entries of each cause. A feature adds the rows for its own. A cause that can recur for one subject is
+-- numbered, as in escrow-held:2, and is listed here without its number.
 create table history.causes (
   cause text primary key,
   -- What `referenceId` names: the posting's subject or, for WALLET, the wallet.

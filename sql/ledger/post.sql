@@ -23,7 +23,7 @@ declare
   v_posting_id bigint;
 begin
   if cardinality(p_legs) > 2 or least(p_legs[1].account_id, p_legs[2].account_id) > 0 then
-    perform ledger.lock_accounts(array(select account_id from unnest(p_legs)));
+    perform ledger.lock_accounts(array(select account_id from unnest(p_legs) where amount <> 0));
   end if;
 
   with posting as (

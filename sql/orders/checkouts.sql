@@ -5,13 +5,13 @@ begin
   return exists (select from orders.orders where checkout_id = p_checkout_id and payment_method = 'CASH_ON_DELIVERY');
 end $$;
 
--- A checkout is expired from the moment its time is up, not from the job's next run. One that was taken for cash
--- on delivery is ORDERED: nothing has been paid.
+-- A checkout is expired from the moment its time is up, not from the job's next run, unless a buyer is still being
+-- asked for their PIN. One that was taken for cash on delivery is ORDERED: nothing has been paid.
 create function orders.checkout_status(p_checkout orders.checkouts) returns text
 language plpgsql set search_path = '' as $$
 begin
   if p_checkout.status = 'OPEN' and p_checkout.expires_at <= clock_timestamp() then
-    return 'EXPIRED';
+    return case when orders.is_being_collected(p_checkout.id) then 'OPEN' else 'EXPIRED' end;
   elsif p_checkout.status = 'PAID' and orders.is_cash_on_delivery(p_checkout.id) then
     return 'ORDERED';
   end if;
@@ -22,7 +22,7 @@ create function orders.methods_taken(p_checkout orders.checkouts) returns orders
 language plpgsql stable set search_path = '' as $$
 begin
   return case
-    when p_checkout.seats is not null then '{WALLET}'
+    when p_checkout.seats is not null or p_checkout.installment_count is not null then '{WALLET}'
     else coalesce(p_checkout.payment_methods, '{WALLET, CASH_ON_DELIVERY}')
   end;
 end $$;
@@ -45,77 +45,12 @@ begin
     'group', case when p_checkout.seats is not null then
       jsonb_build_object('seats', p_checkout.seats, 'seatsTaken', p_checkout.seats_taken)
     end,
+    'installments', case when p_checkout.installment_count is not null then jsonb_build_object(
+      'count', p_checkout.installment_count, 'intervalSeconds', p_checkout.installment_seconds,
+      'firstAmount', orders.due_now(p_checkout), 'laterAmount', orders.later_part(p_checkout))
+    end,
     'createdAt', api.local_time(p_checkout.created_at),
     'expiresAt', api.local_time(p_checkout.expires_at));
-end $$;
-
-create function orders.create_checkout(
-  p_idempotency_key text,
-  p_items jsonb,
-  p_seller_id uuid default null,
-  p_buyer_id uuid default null,
-  p_seats integer default null,
-  p_expires_in_seconds integer default null,
-  p_payment_methods jsonb default null,
-  p_reference text default null,
-  p_metadata jsonb default null
-) returns jsonb
-language plpgsql set search_path = '' as $$
-declare
-  v_seller_id uuid := coalesce(p_seller_id, identity.user_id());
-  v_is_backend boolean := current_user = 'hazina_backend';
-  v_methods orders.payment_method[] := (
-    select array_agg(distinct method::orders.payment_method) from jsonb_array_elements_text(p_payment_methods) method);
-  v_items jsonb;
-  v_amount numeric;
-  v_fingerprint bytea;
-  v_checkout orders.checkouts;
-begin
-  perform identity.require_live_session();
-  -- A backend makes checkouts for many sellers at once, so only requests with the same key wait for each other.
-  perform pg_advisory_xact_lock(hashtextextended(identity.user_id() || p_idempotency_key, 0));
-  select
-    jsonb_agg(jsonb_build_object('name', name, 'quantity', quantity, 'unitPrice', "unitPrice")),
-    sum(quantity * "unitPrice")
-  into v_items, v_amount
-  from jsonb_to_recordset(p_items) as item (name text, quantity integer, "unitPrice" ledger.amount);
-  v_fingerprint := api.fingerprint(variadic
-    array[v_items::text, v_seller_id::text, p_buyer_id::text, p_seats::text, p_expires_in_seconds::text]
-    || v_methods::text[] || api.own_parts(p_reference, p_metadata));
-
-  select * into v_checkout from orders.checkouts
-  where created_by = identity.user_id() and idempotency_key = p_idempotency_key;
-  if found then
-    perform api.require_same_request(v_checkout.fingerprint, v_fingerprint);
-    return orders.checkout_json(v_checkout);
-  end if;
-
-  if v_is_backend and v_seller_id = identity.user_id() then
-    perform api.refuse_field('sellerId', 'is required');
-  elsif v_seller_id <> identity.user_id() then
-    perform identity.require_super_admin() where not v_is_backend;
-    perform identity.require_not_party(p_buyer_id);
-  end if;
-  perform wallet.open(v_seller_id);
-  if wallet.stopped_by(v_seller_id) is not null then
-    perform api.refuse('WALLET_INACTIVE');
-  elsif p_buyer_id = v_seller_id or (p_buyer_id is not null and identity.user_name(p_buyer_id) is null) then
-    perform api.refuse_field('buyerId', 'must be a user other than the seller');
-  elsif p_buyer_id is not null and p_seats > 1 then
-    perform api.refuse_field('buyerId', 'cannot be given for a group, which one buyer could never fill');
-  elsif p_seats is not null and 'WALLET' <> all (v_methods) then
-    perform api.refuse_field('paymentMethods', 'must include WALLET for a group');
-  end if;
-
-  insert into orders.checkouts (
-    seller_id, buyer_id, idempotency_key, fingerprint, items, amount, seats, payment_methods, reference, metadata, expires_at)
-  values (v_seller_id, p_buyer_id, p_idempotency_key, v_fingerprint, v_items, v_amount, p_seats, v_methods,
-    p_reference, p_metadata, now() + coalesce(make_interval(secs => p_expires_in_seconds), settings.duration('checkoutExpirySeconds')))
-  returning * into v_checkout;
-  if v_seller_id <> identity.user_id() and not v_is_backend then
-    perform audit.record('CHECKOUT_CREATED', v_checkout.id::text, jsonb_build_object('sellerId', v_seller_id), null);
-  end if;
-  return orders.checkout_json(v_checkout);
 end $$;
 
 create function orders.get_checkout(p_id uuid) returns jsonb
@@ -128,6 +63,25 @@ begin
     perform api.refuse('CHECKOUT_NOT_FOUND');
   end if;
   return orders.checkout_json(v_checkout);
+end $$;
+
+-- The checkouts that the caller sells.
+create function orders.list_checkouts(p_page bigint, p_size integer, p_status text default null, p_cursor text default null)
+returns jsonb
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_me uuid := identity.user_id();
+begin
+  return (
+    with matches as not materialized (
+      select c, created_at, id from orders.checkouts c
+      where seller_id = v_me and (p_status is null or orders.checkout_status(c) = p_status))
+    select api.page(
+      array(
+        select orders.checkout_json(c) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+          select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+          order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+      (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;
 
 create function orders.lock_checkout(p_id uuid) returns orders.checkouts

@@ -1,24 +1,25 @@
--- The four postings that an order can cause. Release and refund share one cause, so it cannot have both.
+-- The postings that every order can cause. Release and refund share one cause, so it cannot have both.
 -- For cash on delivery there is no escrow, and these do nothing.
 
--- The buyer has locked their wallet and checked their funds.
-create function orders.hold(p_order orders.orders, p_buyer_account bigint) returns orders.escrows
+-- The buyer has locked their wallet and checked their funds. `p_amount` is the order's, or its first instalment.
+create function orders.hold(p_order orders.orders, p_buyer_account bigint, p_amount numeric) returns orders.escrows
 language plpgsql security definer set search_path = '' as $$
 declare
   v_serial text := nextval('orders.escrow_numbers')::text;
   v_number text := to_char(api.local_time(now()), '"ESC-"YYYY-') || lpad(v_serial, greatest(length(v_serial), 6), '0');
   v_escrow orders.escrows;
 begin
-  insert into orders.escrows (id, number, buyer_account, seller_account, amount, fee)
-  select p_order.id, v_number, p_buyer_account, account_id, p_order.amount,
+  insert into orders.escrows (id, number, buyer_account, seller_account, amount, unpaid, fee)
+  select p_order.id, v_number, p_buyer_account, account_id, p_order.amount, p_order.amount - p_amount,
     round(p_order.amount * settings.number('escrowFeePercent') / 100, 2)
   from wallet.wallets where user_id = p_order.seller_id
   returning * into strict v_escrow;
 
   perform ledger.post('escrow-held', p_order.id, 'Payment for order (Escrow: ' || v_number || ')', array[
-    ledger.debit(p_buyer_account, p_order.amount,
-      case when p_order.is_group then 'GROUP_PURCHASE' else 'PURCHASE' end::ledger.entry_type),
-    ledger.credit(ledger.escrow(), p_order.amount, 'ESCROW_HOLD')
+    ledger.debit(p_buyer_account, p_amount, case
+      when p_order.is_group then 'GROUP_PURCHASE' when p_order.has_installments then 'INSTALLMENT_PAYMENT' else 'PURCHASE'
+    end::ledger.entry_type),
+    ledger.credit(ledger.escrow(), p_amount, 'ESCROW_HOLD')
   ]);
   return v_escrow;
 end $$;
@@ -47,6 +48,7 @@ begin
     and ('ADMIN' in (wallet.stopped_by(p_order.buyer_id), wallet.stopped_by(p_order.seller_id))) is true;
 end $$;
 
+-- If an admin has split a dispute, the buyer's part goes back in the same posting.
 create function orders.release(p_order orders.orders) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -55,8 +57,9 @@ begin
   if v_escrow.id is not null then
     perform ledger.post('escrow-settled', v_escrow.id, 'Sale (Escrow: ' || v_escrow.number || ')', array[
       ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_RELEASE'),
-      ledger.credit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE'),
-      ledger.credit(ledger.revenue(), v_escrow.fee, 'PLATFORM_FEE_COLLECTED')
+      ledger.credit(v_escrow.buyer_account, v_escrow.refunded, 'ESCROW_REFUND'),
+      ledger.credit(v_escrow.seller_account, v_escrow.amount - v_escrow.refunded - (v_escrow.fee - v_escrow.refunded_fee), 'SALE'),
+      ledger.credit(ledger.revenue(), v_escrow.fee - v_escrow.refunded_fee, 'PLATFORM_FEE_COLLECTED')
     ]);
   end if;
 end $$;
@@ -69,29 +72,17 @@ declare
   v_type ledger.entry_type := case
     when p_order.status = 'DISPUTED' then 'ESCROW_REFUND'
     when p_order.is_group then 'GROUP_REFUND'
+    when p_order.has_installments then 'INSTALLMENT_REFUND'
     else 'PURCHASE_REFUND'
   end::ledger.entry_type;
 begin
   if v_escrow.id is not null then
     perform ledger.post('escrow-settled', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
-      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_REFUND'),
-      ledger.credit(v_escrow.buyer_account, v_escrow.amount, v_type)
+      ledger.debit(ledger.escrow(), v_escrow.amount - v_escrow.unpaid, 'ESCROW_REFUND'),
+      ledger.credit(v_escrow.buyer_account, v_escrow.amount - v_escrow.unpaid, v_type)
     ]);
   end if;
-end $$;
-
--- After a release: the seller, who has locked their wallet, gives back their share and the platform its fee.
-create function orders.return_sale(p_order orders.orders, p_seller wallet.wallets) returns void
-language plpgsql security definer set search_path = '' as $$
-declare
-  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'RELEASED', 'RETURNED');
-begin
-  if v_escrow.id is not null then
-    perform orders.require_may_spend(p_seller, v_escrow.amount - v_escrow.fee);
-    perform ledger.post('escrow-returned', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
-      ledger.debit(v_escrow.seller_account, v_escrow.amount - v_escrow.fee, 'SALE_REFUND'),
-      ledger.debit(ledger.revenue(), v_escrow.fee, 'SALE_REFUND'),
-      ledger.credit(v_escrow.buyer_account, v_escrow.amount, 'PURCHASE_REFUND')
-    ]);
+  if v_escrow.unpaid > 0 then
+    update orders.installments set next_step_at = null where order_id = p_order.id and next_step_at is not null;
   end if;
 end $$;

@@ -1,5 +1,42 @@
+create function orders.refunds_json(p_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_agg(
+    jsonb_build_object('amount', amount, 'fee', fee, 'isSplit', kind = 'SPLIT', 'createdAt', api.local_time(created_at))
+    order by number)
+  from orders.refunds where order_id = p_id;
+$$;
+
+create function orders.installments_json(p_order orders.orders) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_agg(jsonb_build_object(
+    'number', number,
+    'amount', amount,
+    'status', case
+      when paid_at is not null then 'PAID'
+      when p_order.status::text <> 'AWAITING_INSTALLMENTS' then 'CANCELLED'
+      when told = 'MISSED' then 'OVERDUE'
+      else 'PENDING'
+    end,
+    'dueAt', api.local_time(due_at),
+    'paidAt', api.local_time(paid_at)) order by number)
+  from orders.installments where order_id = p_order.id;
+$$;
+
+create function orders.first_item(p_id uuid) returns text
+language sql stable set search_path = '' as $$
+  select items #>> '{0,name}' from orders.checkouts where id = (select checkout_id from orders.orders where id = p_id);
+$$;
+
+-- What was bought in each of these orders, as "2 x Kanga, 1 x Kikoi", by its id.
+create function orders.items_by_id(p_ids uuid[]) returns jsonb
+language sql stable set search_path = '' as $$
+  select coalesce(jsonb_object_agg(o.id, (
+    select left(string_agg(format('%s x %s', item -> 'quantity', item ->> 'name'), ', '), 300) from jsonb_array_elements(items) item)), '{}')
+  from orders.orders o join orders.checkouts c on c.id = checkout_id where o.id = any (p_ids);
+$$;
+
 create function orders.build_json(p_order orders.orders, p_checkout orders.checkouts, p_escrow orders.escrows) returns jsonb
-language plpgsql stable set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   return jsonb_build_object(
     'orderId', p_order.id,
@@ -16,7 +53,14 @@ begin
     'escrowNumber', p_escrow.number,
     'platformFee', p_escrow.fee,
     'sellerAmount', p_escrow.amount - p_escrow.fee,
+    'paidAmount', p_escrow.amount - p_escrow.unpaid,
+    'refundedAmount', case
+      when p_order.status in ('CANCELLED', 'REFUNDED') then p_escrow.amount - p_escrow.unpaid else p_escrow.refunded
+    end,
+    'refunds', case when p_escrow.refunded > 0 then orders.refunds_json(p_order.id) else '[]' end,
+    'installments', case when p_order.has_installments then orders.installments_json(p_order) end,
     'disputeReason', p_order.dispute_reason,
+    'disputeAnswer', p_order.dispute_answer,
     'dueAt', api.local_time(p_order.due_at),
     'createdAt', api.local_time(p_order.created_at),
     'updatedAt', api.local_time(p_order.updated_at));

@@ -69,7 +69,7 @@ $$;
 -- What is in escrow for a user's purchases, and what their open sales would pay them.
 create function orders.held_for(p_user_id uuid, out purchases numeric, out sales numeric)
 language sql stable set search_path = '' as $$
-  select sum(e.amount) filter (where buyer_id = p_user_id), sum(e.amount - fee) filter (where seller_id = p_user_id)
+  select sum(e.amount - unpaid) filter (where buyer_id = p_user_id), sum(e.amount - fee) filter (where seller_id = p_user_id)
   from orders.orders o join orders.escrows e using (id)
   where (buyer_id = p_user_id or seller_id = p_user_id) and o.status not in ('COMPLETED', 'CANCELLED', 'REFUNDED');
 $$;

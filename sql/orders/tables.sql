@@ -4,7 +4,7 @@ comment on schema orders is 'Hazina: checkouts, orders and escrow';
 -- Locks are always taken in this order: the caller's wallet, a checkout, its orders, then ledger accounts.
 
 create type orders.status as enum (
-  'AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED', 'COMPLETED', 'CANCELLED', 'REFUNDED'
+  'AWAITING_GROUP', 'PLACED', 'SHIPPED', 'DISPUTED', 'COMPLETED', 'CANCELLED', 'REFUNDED', 'AWAITING_INSTALLMENTS'
 );
 create type orders.payment_method as enum ('WALLET', 'CASH_ON_DELIVERY');
 
@@ -30,9 +30,13 @@ create table orders.checkouts (
   -- The caller's own, which mean nothing to us.
   reference text,
   metadata jsonb,
+  -- Null unless it is paid in parts.
+  installment_count integer,
+  installment_seconds integer,
   unique (created_by, idempotency_key)
 );
 
+create index checkouts_by_seller on orders.checkouts (seller_id, created_at);
 create index checkouts_by_reference on orders.checkouts (reference) where reference is not null;
 create index checkouts_to_expire on orders.checkouts (expires_at) where status = 'OPEN';
 
@@ -50,6 +54,9 @@ create table orders.orders (
   due_at timestamptz,
   created_at timestamptz not null default now(),
   updated_at timestamptz not null default now(),
+  has_installments boolean not null default false,
+  -- The seller's side of a dispute.
+  dispute_answer text,
   unique (checkout_id, buyer_id),
   constraint only_placed_and_shipped_orders_have_a_timer
     check ((status in ('PLACED', 'SHIPPED')) = (due_at is not null))
@@ -71,17 +78,65 @@ create table orders.escrows (
   amount ledger.amount not null,
   -- Fixed when the buyer pays.
   fee ledger.amount not null check (fee <= amount),
-  -- RETURNED is released, and then refunded by the seller.
-  status text not null default 'HELD' check (status in ('HELD', 'RELEASED', 'REFUNDED', 'RETURNED'))
+  -- RETURNED is released, and then refunded in full by the seller.
+  status text not null default 'HELD' check (status in ('HELD', 'RELEASED', 'REFUNDED', 'RETURNED')),
+  -- The instalments that are still to come. The escrow holds its amount less these.
+  unpaid numeric(15, 2) not null default 0,
+  -- What has gone back to the buyer in parts, and how much of that came out of the fee. See refunds.sql.
+  refunded numeric(15, 2) not null default 0,
+  refunded_fee numeric(15, 2) not null default 0
 );
 
-create index escrows_held on orders.escrows (id) include (amount) where status = 'HELD';
+create index escrows_held on orders.escrows (id) include (amount, unpaid) where status = 'HELD';
 
 create index escrows_by_number on orders.escrows (number);
 
 create sequence orders.escrow_numbers;
 
-create trigger terms_are_fixed before update of seller_id, buyer_id, items, amount, seats on orders.checkouts
+-- The parts of an order that is paid by instalments. They are guarded by the order's lock.
+create table orders.installments (
+  order_id uuid references orders.orders,
+  number integer,
+  buyer_id uuid not null,
+  amount ledger.amount not null check (amount > 0),
+  due_at timestamptz not null,
+  paid_at timestamptz,
+  -- Only for a part that was paid early.
+  idempotency_key text,
+  -- When the timer next looks at it. Only an order's next unpaid part has this.
+  next_step_at timestamptz,
+  -- The last thing that the buyer was told about it.
+  told text check (told in ('DUE', 'MISSED')),
+  primary key (order_id, number),
+  unique (buyer_id, idempotency_key)
+);
+
+create index installments_due on orders.installments (next_step_at) where next_step_at is not null;
+
+-- Money that went back to the buyer of a sale that stood: from the seller, or as an admin's SPLIT of a dispute.
+create table orders.refunds (
+  order_id uuid references orders.escrows,
+  number integer,
+  seller_id uuid not null,
+  -- LAST is the one that leaves nothing.
+  kind text not null check (kind in ('SPLIT', 'PART', 'LAST')),
+  amount ledger.amount not null check (amount > 0),
+  fee ledger.amount not null check (fee <= amount),
+  idempotency_key text,
+  fingerprint bytea,
+  created_at timestamptz not null default now(),
+  primary key (order_id, number),
+  unique (seller_id, idempotency_key)
+);
+
+create trigger append_only before update or delete or truncate on orders.refunds
+for each statement execute function audit.refuse_rewrite();
+
+create trigger terms_are_fixed before update of order_id, number, buyer_id, amount on orders.installments
+for each statement execute function audit.refuse_change();
+
+create trigger terms_are_fixed before update of seller_id, buyer_id, items, amount, seats, installment_count
+on orders.checkouts
 for each statement execute function audit.refuse_change();
 
 create trigger terms_are_fixed before update of id, checkout_id, buyer_id, seller_id, payment_method, amount

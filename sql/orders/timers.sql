@@ -15,7 +15,7 @@ begin
         perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
         perform orders.release(v_order);
       else
-        perform orders.move(v_order, '{AWAITING_GROUP, PLACED}', 'CANCELLED');
+        perform orders.move(v_order, '{AWAITING_GROUP, AWAITING_INSTALLMENTS, PLACED}', 'CANCELLED');
         perform orders.refund_escrow(v_order);
       end if;
     exception when others then
@@ -68,7 +68,8 @@ begin
     select id from (
       select id, sum(seats_taken) over (order by expires_at, id) - seats_taken as refunds_before
       from (
-        select id, expires_at, seats_taken from orders.checkouts where status = 'OPEN' and expires_at <= now()
+        select id, expires_at, seats_taken from orders.checkouts
+        where status = 'OPEN' and expires_at <= now() and not orders.is_being_collected(id)
         order by expires_at limit 5000 for no key update skip locked) due
     ) counted where refunds_before < 500), 'EXPIRED');
 end $$;

@@ -25,13 +25,19 @@ begin
   return v_order;
 end $$;
 
+create function orders.require_status(p_order orders.orders, p_statuses orders.status[]) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_order.status <> all (p_statuses) then
+    perform api.refuse('ORDER_STATUS_CONFLICT', jsonb_build_object('status', p_order.status));
+  end if;
+end $$;
+
 -- Every change of a locked order's status comes through here, so whoever loses a race is refused.
 create function orders.move(p_order orders.orders, p_from orders.status[], p_to orders.status) returns void
 language plpgsql set search_path = '' as $$
 begin
-  if p_order.status <> all (p_from) then
-    perform api.refuse('ORDER_STATUS_CONFLICT', jsonb_build_object('status', p_order.status));
-  end if;
+  perform orders.require_status(p_order, p_from);
   update orders.orders set status = p_to, due_at = orders.deadline(p_to), updated_at = now() where id = p_order.id;
 end $$;
 
@@ -77,8 +83,8 @@ begin
   v_order := orders.lock(p_id, null);
   perform orders.move(v_order,
     case identity.user_id()
-      when v_order.seller_id then '{AWAITING_GROUP, PLACED, SHIPPED}'
-      else '{AWAITING_GROUP, PLACED}'
+      when v_order.seller_id then '{AWAITING_GROUP, AWAITING_INSTALLMENTS, PLACED, SHIPPED}'
+      else '{AWAITING_GROUP, AWAITING_INSTALLMENTS, PLACED}'
     end::orders.status[],
     'CANCELLED');
   perform orders.free_seat(v_order);
@@ -96,14 +102,16 @@ begin
   return orders.get(p_id);
 end $$;
 
-create function orders.refund(p_id uuid) returns jsonb
+-- The seller's side, for whoever decides the dispute. A later answer takes the place of an earlier one.
+create function orders.answer_dispute(p_id uuid, p_answer text) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
-  v_wallet wallet.wallets := wallet.lock_mine();
   v_order orders.orders := orders.lock(p_id, 'seller');
 begin
-  perform orders.move(v_order, '{COMPLETED}', 'REFUNDED');
-  perform wallet.require_active(v_wallet);
-  perform orders.return_sale(v_order, v_wallet);
+  perform orders.require_status(v_order, '{DISPUTED}');
+  update orders.orders set dispute_answer = p_answer where id = p_id and dispute_answer is distinct from p_answer;
+  if found then
+    perform orders.announce(v_order, orders.get(p_id), 'DISPUTE_ANSWERED');
+  end if;
   return orders.get(p_id);
 end $$;

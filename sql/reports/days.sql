@@ -2,7 +2,7 @@ create function reports.add_up(p_after_id bigint, p_until_id bigint) returns set
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan set jit = off as $$
 begin
   return query
-  select api.local_time(posted_at)::date, least(account_id, 0)::bigint, cause,
+  select api.local_time(posted_at)::date, least(account_id, 0)::bigint, split_part(cause, ':', 1),
     coalesce(-sum(amount) filter (where amount < 0), 0), coalesce(sum(amount) filter (where amount > 0), 0), min(p.id), max(p.id)
   from ledger.postings p, lateral (
     select account_id, amount, min(created_at) over () as posted_at from ledger.entries where posting_id = p.id) e

@@ -74,6 +74,7 @@ select name, coalesce(to_jsonb(value), 'null'), 1, 31536000, value is null from 
   ('collectionPollSeconds', 10),
   ('payoutPollSeconds', 180),
   ('checkoutExpirySeconds', 900),
+  ('installmentGraceSeconds', 604800),
   ('shipDeadlineSeconds', 1209600),
   ('autoReleaseSeconds', 1209600)
 ) durations (name, value);

@@ -151,6 +151,8 @@ Deno.test("no input gives a 500, and input that is refused changes nothing", asy
     await app.admin(),
     await registerMerchant(app),
   ];
+  // A webhook that is accepted must lead to this stack, and nowhere else.
+  ids.url = `${app.apiUrl}/nowhere`;
   const callerOf = (path) =>
     path.includes("/admin/") ? admin : path.startsWith("/api/v1/") ? owner : merchant;
   // These two come last, because what they accept changes how the others answer.

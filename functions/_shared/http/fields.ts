@@ -48,6 +48,15 @@ export function walletChoice<const Values extends readonly string[]>(values: Val
   return choice(values, namesOfWallet);
 }
 
+/** True or false, also as a query string or a form writes them. */
+export const Switch = z.preprocess(
+  (typed) =>
+    typeof typed === "string"
+      ? { true: true, false: false, 1: true, 0: false }[clean(typed).toLowerCase()] ?? typed
+      : typed,
+  z.boolean("must be true or false"),
+);
+
 export const Email = text(254).overwrite(clean).pipe(z.email("must be a well-formed email address"));
 
 export const Id = z.string("must be a UUID").overwrite(cleanId).check(z.guid("must be a UUID")).toLowerCase()

@@ -7,7 +7,17 @@ export const Owner = z.object({ userId: Id, userName: z.string(), userPhone: z.s
 
 /** A thing that has a page of its own. */
 export const Hit = z.object({
-  kind: z.enum(["CUSTOMER", "TOP_UP", "PAYOUT", "ORDER", "CHECKOUT", "MOVEMENT", "APPROVAL", "WEBHOOK"]),
+  kind: z.enum([
+    "CUSTOMER",
+    "TOP_UP",
+    "PAYOUT",
+    "ORDER",
+    "CHECKOUT",
+    "MOVEMENT",
+    "APPROVAL",
+    "WEBHOOK",
+    "DEPOSIT",
+  ]),
   id: Id,
   label: z.string().meta({ example: "Top-up of 50,000 TZS by Duka Bora" }),
 }).meta({ id: "SearchHit" });

@@ -46,6 +46,7 @@ export const Transaction = z.object({
   referenceId: Id,
   collectionRequestId: Id.optional().meta({ description: "On a top-up's rows" }),
   disbursementRequestId: Id.optional().meta({ description: "On a payout's rows" }),
+  depositId: Id.optional().meta({ description: "On a bank transfer's row" }),
   orderId: Id.optional().meta({ description: "On an order's rows" }),
   platformFee: Money.optional().meta({
     description: "Part of a withdrawal's amount, or taken before a sale's",

@@ -36,12 +36,23 @@ export const en = {
       "The buyer has disputed an order of {amount:money}: {item:name}. Our staff will decide it.",
     orderReleased: "{share:money} is now in your wallet for your sale: {item:name}. Ref {reference}",
     orderRefunded:
-      "{amount:money} has been refunded to your wallet for your order: {item:name}. Ref {reference}",
+      "{refund:money} has been refunded to your wallet for your order: {item:name}. Ref {reference}",
     orderCancelled: "An order of {amount:money} has been cancelled: {item:name}.",
     disputeDecidedForBuyer: "The dispute over an order of {amount:money} was decided for the buyer.",
     disputeDecidedForSeller: "The dispute over an order of {amount:money} was decided for the seller.",
     orderDecidedForBuyer: "An order of {amount:money} was decided for the buyer.",
     orderDecidedForSeller: "An order of {amount:money} was decided for the seller.",
+    orderSplit:
+      "An order of {amount:money} was decided with {refund:money} back to the buyer, and the rest for the seller.",
+    checkoutPaid: "Your payment of {amount:money} has arrived, and your order is made. Ref {reference}",
+    checkoutNotPaid:
+      "Your {amount:money} has arrived, but your order could not be made. The money is in your wallet. Ref {reference}",
+    depositArrived: "Your bank transfer of {amount:money} has arrived in your wallet. Ref {reference}",
+    installmentDue:
+      "Your next installment of {amount:money} for {item:name} is taken from your wallet on {until:time}.",
+    installmentTaken: "Your installment of {amount:money} for {item:name} has been paid from your wallet.",
+    installmentMissed:
+      "We could not take {amount:money} for {item:name}. Unless it is paid by {until:time}, your order is refunded.",
   },
 
   /** What to do next about a top-up, by its status. */
@@ -165,5 +176,9 @@ export const en = {
     MERCHANT_NOT_VERIFIED: "Your merchant account has not been approved.",
     PROVIDER_UNSUPPORTED: "We cannot pay numbers on that network.",
     PAYOUT_FAILED: "The payment failed, and your wallet has been refunded.",
+    ALREADY_ORDERED: "You already have an order from this offer.",
+    NOTHING_TO_COLLECT: "Your balance is enough. Please pay from your wallet.",
+    REFUND_TOO_LARGE: "Only {remaining:money} of this order is left to refund.",
+    BANK_TRANSFERS_OFF: "Top-ups by bank transfer are not available.",
   },
 };

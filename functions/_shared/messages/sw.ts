@@ -35,12 +35,23 @@ export const sw: typeof en = {
     orderShipped: "Oda yako iko njiani: {item:name}. Thibitisha kwenye programu ukiipokea.",
     orderDisputed: "Mnunuzi amelalamikia oda ya {amount:money}: {item:name}. Wahudumu wetu wataamua.",
     orderReleased: "{share:money} zimeingia kwenye pochi yako kwa mauzo ya {item:name}. Kumb. {reference}",
-    orderRefunded: "{amount:money} zimerudishwa kwenye pochi yako kwa oda ya {item:name}. Kumb. {reference}",
+    orderRefunded: "{refund:money} zimerudishwa kwenye pochi yako kwa oda ya {item:name}. Kumb. {reference}",
     orderCancelled: "Oda ya {amount:money} imeghairiwa: {item:name}.",
     disputeDecidedForBuyer: "Mgogoro wa oda ya {amount:money} umeamuliwa kwa upande wa mnunuzi.",
     disputeDecidedForSeller: "Mgogoro wa oda ya {amount:money} umeamuliwa kwa upande wa muuzaji.",
     orderDecidedForBuyer: "Oda ya {amount:money} imeamuliwa kwa upande wa mnunuzi.",
     orderDecidedForSeller: "Oda ya {amount:money} imeamuliwa kwa upande wa muuzaji.",
+    orderSplit:
+      "Oda ya {amount:money} imeamuliwa: {refund:money} zinarudi kwa mnunuzi, na zilizobaki ni za muuzaji.",
+    checkoutPaid: "Malipo yako ya {amount:money} yamefika, na oda yako imewekwa. Kumb. {reference}",
+    checkoutNotPaid:
+      "{amount:money} zako zimefika, lakini oda haikuweza kuwekwa. Pesa ziko kwenye pochi yako. Kumb. {reference}",
+    depositArrived: "{amount:money} ulizotuma kwa benki zimeingia kwenye pochi yako. Kumb. {reference}",
+    installmentDue:
+      "Awamu yako ijayo ya {amount:money} kwa {item:name} itakatwa kwenye pochi yako {until:time}.",
+    installmentTaken: "Awamu yako ya {amount:money} kwa {item:name} imelipwa kutoka kwenye pochi yako.",
+    installmentMissed:
+      "Hatukuweza kukata {amount:money} kwa {item:name}. Isipolipwa hadi {until:time}, oda itaghairiwa urejeshewe pesa.",
   },
 
   topUp: {
@@ -160,5 +171,9 @@ export const sw: typeof en = {
     MERCHANT_NOT_VERIFIED: "Akaunti yako ya biashara haijaidhinishwa.",
     PROVIDER_UNSUPPORTED: "Hatuwezi kulipa namba za mtandao huo.",
     PAYOUT_FAILED: "Malipo yameshindikana, na pesa zimerudishwa kwenye pochi yako.",
+    ALREADY_ORDERED: "Tayari una oda kutoka kwenye ofa hii.",
+    NOTHING_TO_COLLECT: "Salio lako linatosha. Tafadhali lipa kwa pochi yako.",
+    REFUND_TOO_LARGE: "Zimebaki {remaining:money} tu za kurejeshwa kwenye oda hii.",
+    BANK_TRANSFERS_OFF: "Kuweka pesa kwa njia ya benki hakupatikani.",
   },
 };

@@ -1,13 +1,16 @@
 import { z } from "zod";
-import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Id, requirePhone } from "../../_shared/http/fields.ts";
-import { invalidPhone, keyReused } from "../../_shared/http/refusals.ts";
+import type { Arguments } from "../../_shared/database.ts";
+import { type Context, endpoint } from "../../_shared/http/endpoint.ts";
+import { choice, filter, Id, requirePhone } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { invalidPhone, keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { acceptedLanguage, CATALOGUES } from "../../_shared/messages/words.ts";
 import { invalidField, Refusal } from "../../_shared/refusal.ts";
 import { Order, placeOrder } from "../../_shared/selcom/checkout.ts";
 import { checkTopUp, TopUpToCheck } from "../../_shared/settlement/top-ups.ts";
+import { mayBuyRefusals } from "../orders/refusals.ts";
 import { walletInactive } from "../wallet/refusals.ts";
-import { NewTopUp, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
+import { NewCollection, NewTopUp, type Payer, PlacedTopUp, StartedTopUp, TopUpStatus } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
 /** An app polls every five seconds, so a poll does not wait as long for Selcom as the job does. */
@@ -15,6 +18,36 @@ const POLL_TIMEOUT_MS = 3000;
 
 const Intent = z.object({ request: PlacedTopUp, order: Order.nullable() });
 const Poll = z.object({ request: TopUpStatus, orderId: z.string().nullable() });
+
+const startRefusals: Refusals = {
+  ...invalidPhone,
+  ...walletInactive,
+  ...keyReused,
+  DAILY_LIMIT_EXCEEDED: [400, "Daily top-up limit of {limit} TZS exceeded. {remaining} TZS of it is left."],
+  MAX_BALANCE_EXCEEDED: [400, "A wallet holds at most {limit} TZS. You can add {remaining} TZS more."],
+  PHONE_REQUIRED: [400, "Phone number is required for {channel} payments."],
+  PAYMENT_METHOD_NOT_FOUND: [404, "Payment method not found"],
+  PAYMENT_METHOD_UNUSABLE: [400, "Only an active Tanzanian mobile-money method can start a top-up."],
+  PAYMENT_INITIATION_FAILED: [400, "Payment initiation failed: {failure}"],
+};
+
+async function start(
+  { params, body, call, headers, services: { selcom, run } }: Context<Arguments, unknown, Payer>,
+): Promise<z.output<typeof StartedTopUp>> {
+  const { request, order } = Intent.parse(
+    await call("collection.initiate", { ...params, ...body, msisdn: payer(body) }),
+  );
+  if (!order) return withNextStep(request, headers);
+
+  const placement = await placeOrder(selcom, order, body);
+  const placed = PlacedTopUp.parse(
+    await run("collection.record_placement", { orderId: order.orderId, ...placement }),
+  );
+  if (placement.failure && placed.status === "FAILED") {
+    throw new Refusal("PAYMENT_INITIATION_FAILED", { failure: placement.failure });
+  }
+  return withNextStep(placed, headers);
+}
 
 const initiate = endpoint({
   method: "POST",
@@ -25,35 +58,42 @@ const initiate = endpoint({
   body: NewTopUp,
   message: "Collection initiated successfully",
   data: StartedTopUp,
-  refusals: {
-    ...invalidPhone,
-    ...walletInactive,
-    ...keyReused,
-    DAILY_LIMIT_EXCEEDED: [400, "Daily top-up limit of {limit} TZS exceeded. {remaining} TZS of it is left."],
-    MAX_BALANCE_EXCEEDED: [400, "A wallet holds at most {limit} TZS. You can add {remaining} TZS more."],
-    PHONE_REQUIRED: [400, "Phone number is required for {channel} payments."],
-    PAYMENT_METHOD_NOT_FOUND: [404, "Payment method not found"],
-    PAYMENT_METHOD_UNUSABLE: [400, "Only an active Tanzanian mobile-money method can start a top-up."],
-    PAYMENT_INITIATION_FAILED: [400, "Payment initiation failed: {failure}"],
-  },
-  async handle({ body, call, headers, services: { selcom, run } }) {
-    const { request, order } = Intent.parse(
-      await call("collection.initiate", { ...body, msisdn: payer(body) }),
-    );
-    if (!order) return withNextStep(request, headers);
-
-    const placement = await placeOrder(selcom, order, body);
-    const placed = PlacedTopUp.parse(
-      await run("collection.record_placement", { orderId: order.orderId, ...placement }),
-    );
-    if (placement.failure && placed.status === "FAILED") {
-      throw new Refusal("PAYMENT_INITIATION_FAILED", { failure: placement.failure });
-    }
-    return withNextStep(placed, headers);
-  },
+  refusals: startRefusals,
+  handle: start,
 });
 
-function payer({ channel, msisdn, paymentMethodId }: z.output<typeof NewTopUp>): string | undefined {
+const collect = endpoint({
+  method: "POST",
+  path: "/checkouts/{checkoutId}/collect",
+  summary: "Pay a checkout by mobile money or card: a top-up that places the order when it is credited",
+  access: "user",
+  rateGroup: "top-ups",
+  params: z.object({ checkoutId: Id }),
+  body: NewCollection,
+  message: "Collection initiated successfully",
+  data: StartedTopUp,
+  refusals: {
+    ...startRefusals,
+    ...mayBuyRefusals,
+    DAILY_LIMIT_EXCEEDED: [400, "Daily limit of {limit} TZS exceeded. {remaining} TZS of it is left."],
+    ALREADY_ORDERED: [400, "You already have an order from this checkout."],
+    NOTHING_TO_COLLECT: [400, "The wallet already holds enough. Use POST /checkouts/CHECKOUT_ID/pay."],
+  },
+  handle: start,
+});
+
+const list = endpoint({
+  method: "GET",
+  path: "/collection",
+  summary: "List my top-ups, newest first",
+  access: "user",
+  query: PageQuery.extend({ status: filter(choice(TopUpStatus.shape.status.options)) }),
+  message: "Collections retrieved successfully",
+  data: pageOf(TopUpStatus),
+  handle: ({ call, query }) => call("collection.list", query),
+});
+
+function payer({ channel, msisdn, paymentMethodId }: Payer): string | undefined {
   if (paymentMethodId && (msisdn || channel === "CARD")) {
     throw invalidField("paymentMethodId", "cannot be combined with a phone number or a card");
   }
@@ -103,4 +143,4 @@ const webhook = endpoint({
   },
 });
 
-export const endpoints = [initiate, status, webhook, ...staffRoutes];
+export const endpoints = [initiate, collect, status, list, webhook, ...staffRoutes];

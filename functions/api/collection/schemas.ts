@@ -10,6 +10,7 @@ import {
   Money,
   optional,
   Receipt,
+  Switch,
   text,
   Time,
   walletChoice,
@@ -41,9 +42,8 @@ const ReturnUrl = optional(
   ).transform((url) => url || undefined),
 );
 
-export const NewTopUp = z.object({
+const Payer = z.object({
   channel: optional(walletChoice(CHANNELS)),
-  amount: WholeAmount,
   msisdn: optional(Digits),
   paymentMethodId: optional(Id).meta({
     description: "A saved mobile-money method, in place of channel and msisdn",
@@ -59,9 +59,18 @@ export const NewTopUp = z.object({
   path: ["channel"],
   // Reported together with any other field that is missing.
   when: ({ issues }) => issues.every(({ path }) => path?.length),
-}).meta({
-  example: { channel: "MPESA", amount: 50000, msisdn: "255712345678", idempotencyKey: "b7c1e0a4-1741234567" },
 });
+export type Payer = z.output<typeof Payer>;
+
+const EXAMPLE = { channel: "MPESA", msisdn: "255712345678", idempotencyKey: "b7c1e0a4-1741234567" };
+
+export const NewTopUp = Payer.safeExtend({ amount: WholeAmount }).meta({
+  example: { ...EXAMPLE, amount: 50000 },
+});
+
+export const NewCollection = Payer.safeExtend({
+  useBalance: optional(Switch).meta({ description: "Collect only what the wallet lacks" }),
+}).meta({ example: EXAMPLE });
 
 const TopUp = z.object({
   collectionRequestId: Id,
@@ -70,6 +79,13 @@ const TopUp = z.object({
   currency: Currency,
   status: z.enum(["PENDING", "AWAITING_CUSTOMER_ACTION", "COMPLETED", "FAILED", "EXPIRED"]),
   msisdnDisplay: Masked.nullable(),
+  checkoutId: Id.nullable().meta({ description: "The checkout that it is to pay" }),
+  orderId: Id.nullable().meta({ description: "The order that it placed" }),
+  orderFailure: z.string().nullable().meta({
+    description:
+      "If it was credited but could not pay its checkout, the code of the refusal. failureReason has words",
+    example: "CHECKOUT_NOT_OPEN",
+  }),
   ...OwnFieldsShown,
 });
 

@@ -34,7 +34,7 @@ export function render(statement: Statement): Promise<BlobPart> {
 }
 
 /** Each of these starts at a height on the page, and gives the height at which it ended. */
-function drawHeading(sheet: Sheet, { holder, walletId, first, last }: Statement): number {
+function drawHeading(sheet: Sheet, { holder, phone, walletId, first, last }: Statement): number {
   sheet.text("Hazina", LEFT, TOP, { size: 22, bold: true, color: COLORS.brand });
   sheet.text("Wallet statement", RIGHT, TOP, { size: 14, rightWithin: 200 });
   sheet.box(LEFT, TOP - 12, RIGHT - LEFT, 1.5, COLORS.brand);
@@ -49,7 +49,11 @@ function drawHeading(sheet: Sheet, { holder, walletId, first, last }: Statement)
 
   let y = TOP - 34;
   sheet.text("ACCOUNT HOLDER", LEFT, y, { size: 7, color: COLORS.faint });
-  for (const line of sheet.wrap(holder, 280, 11).slice(0, MOST_LINES)) {
+  // A user who has given no name is shown as a masked phone, which proves nothing to a bank.
+  const name = [!(phone && holder.includes("****")) && holder, phone && `+${phone}`].filter(Boolean).join(
+    ", ",
+  );
+  for (const line of sheet.wrap(name, 280, 11).slice(0, MOST_LINES)) {
     sheet.text(line, LEFT, y -= 14, { size: 11 });
   }
   if (walletId) sheet.text(`Wallet ${walletId}`, LEFT, y - 13, { color: COLORS.faint });
@@ -99,7 +103,10 @@ function drawTable(sheet: Sheet, statement: Statement, top: number): void {
   let y = drawBalanceLine(sheet, drawColumnHeads(sheet, top), "Opening balance", ["", "", money(balance)]);
 
   for (const row of statement.rows) {
-    const lines = sheet.wrap(row.description, DETAILS_WIDTH);
+    const items = statement.items[row.orderId ?? ""];
+    const lines = [row.description, ...items ? [items] : []].flatMap((text) =>
+      sheet.wrap(text, DETAILS_WIDTH)
+    );
     if (lines.splice(MOST_LINES).length > 0) lines[MOST_LINES - 1] += "…";
     const height = (lines.length + 1) * LINE + 9;
     // A row is never split, and there is always room below it for the totals.

@@ -3,6 +3,9 @@ import { Transaction } from "../../_shared/http/transactions.ts";
 
 export const StatementData = z.object({
   holder: z.string(),
+  phone: z.string().nullable(),
+  /** What was bought, by the id of its order. */
+  items: z.record(z.string(), z.string().nullable()),
   walletId: z.string().nullable(),
   opening: z.number(),
   moneyIn: z.number(),

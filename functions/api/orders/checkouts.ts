@@ -1,15 +1,13 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, Id } from "../../_shared/http/fields.ts";
-import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
+import { choice, filter, Id } from "../../_shared/http/fields.ts";
+import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
+import { keyReused, ownAccount } from "../../_shared/http/refusals.ts";
 import { insufficientBalance, walletInactive } from "../wallet/refusals.ts";
-import { spendLimit, wrongParty } from "./refusals.ts";
+import { checkoutNotFound, checkoutNotOpen, mayBuyRefusals, wrongParty } from "./refusals.ts";
 import { Checkout, NewCheckout, Order, PAYMENT_METHODS } from "./schemas.ts";
 
 const CheckoutId = z.object({ checkoutId: Id });
-
-const notFound: Refusals = { CHECKOUT_NOT_FOUND: [404, "Checkout not found"] };
-const notOpen: Refusals = { CHECKOUT_NOT_OPEN: [400, "This checkout is no longer open: it is {status}."] };
 
 const create = endpoint({
   method: "POST",
@@ -21,8 +19,24 @@ const create = endpoint({
   message: "Checkout created successfully",
   data: Checkout,
   refusals: { ...walletInactive, ...keyReused, ...ownAccount },
-  handle: ({ call, body: { group, ...checkout } }) =>
-    call("orders.create_checkout", { ...checkout, ...group }),
+  handle: ({ call, body: { group, installments, ...checkout } }) =>
+    call("orders.create_checkout", {
+      ...checkout,
+      ...group,
+      installmentCount: installments?.count,
+      installmentSeconds: installments?.intervalSeconds,
+    }),
+});
+
+const list = endpoint({
+  method: "GET",
+  path: "/checkouts",
+  summary: "List the checkouts that I sell, newest first",
+  access: "user",
+  query: PageQuery.extend({ status: filter(choice(Checkout.shape.status.options)) }),
+  message: "Checkouts retrieved successfully",
+  data: pageOf(Checkout),
+  handle: ({ call, query }) => call("orders.list_checkouts", query),
 });
 
 const read = endpoint({
@@ -34,7 +48,7 @@ const read = endpoint({
   params: CheckoutId,
   message: "Checkout retrieved successfully",
   data: Checkout,
-  refusals: notFound,
+  refusals: checkoutNotFound,
   handle: ({ call, params }) => call("orders.get_checkout", { id: params.checkoutId }),
 });
 
@@ -46,7 +60,7 @@ const cancel = endpoint({
   params: CheckoutId,
   message: "Checkout cancelled successfully",
   data: Checkout,
-  refusals: { ...notFound, ...notOpen, ...wrongParty },
+  refusals: { ...checkoutNotFound, ...checkoutNotOpen, ...wrongParty },
   handle: ({ call, params }) => call("orders.cancel_checkout", { id: params.checkoutId }),
 });
 
@@ -60,19 +74,13 @@ const pay = endpoint({
   message: "Order placed successfully",
   data: Order,
   refusals: {
-    ...notFound,
-    ...notOpen,
+    ...mayBuyRefusals,
     ...walletInactive,
     ...insufficientBalance,
-    ...spendLimit,
-    ...ownAccount,
-    OWN_CHECKOUT: [400, "You cannot pay your own checkout."],
     GROUP_NEEDS_WALLET: [400, "A group purchase must be paid from the wallet."],
-    SELLER_UNAVAILABLE: [400, "This seller cannot take payments at the moment."],
-    PAYMENT_METHOD_NOT_ACCEPTED: [400, "This seller does not take {method} for this checkout."],
     ORDER_ALREADY_ENDED: [400, "Your order from this checkout was {status}, so it cannot be paid again."],
   },
   handle: ({ call, params, body }) => call("orders.pay", { ...params, ...body }),
 });
 
-export const checkouts = [create, read, cancel, pay];
+export const checkouts = [create, list, read, cancel, pay];

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, text } from "../../_shared/http/fields.ts";
+import { Amount, choice, filter, IdempotencyKey, optional, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import { signInTooOld, walletInactive, walletUnderReview } from "../wallet/refusals.ts";
+import { keyReused } from "../../_shared/http/refusals.ts";
+import { insufficientBalance, signInTooOld, walletInactive, walletUnderReview } from "../wallet/refusals.ts";
 import { checkouts } from "./checkouts.ts";
-import { orderNotFound, spendLimit, stepRefusals, wrongParty } from "./refusals.ts";
+import { orderNotFound, sellerUnavailable, spendLimit, stepRefusals, wrongParty } from "./refusals.ts";
 import { Order, ORDER_STATUSES, OrderId } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
@@ -78,10 +79,38 @@ const steps = [
     message: "Dispute opened successfully",
     body: z.object({ reason: text(1000).meta({ example: "It never arrived" }) }, "must be an object"),
   }),
-  step("refund", "orders.refund", {
-    summary: "Refund a completed order as the seller",
-    message: "Order refunded successfully",
+  step("answer-dispute", "orders.answer_dispute", {
+    summary: "Give the seller's side of a dispute",
+    message: "Answer recorded successfully",
+    body: z.object(
+      { answer: text(2000).meta({ example: "It was signed for on Tuesday" }) },
+      "must be an object",
+    ),
+  }),
+  step("installments", "orders.pay_early", {
+    summary: "Pay the next installment now, as the buyer",
+    message: "Installment paid successfully",
+    body: z.object({ idempotencyKey: IdempotencyKey }, "must be an object"),
     refusals: {
+      ...walletInactive,
+      ...insufficientBalance,
+      ...spendLimit,
+      ...sellerUnavailable,
+      ...keyReused,
+    },
+  }),
+  step("refund", "orders.refund", {
+    summary: "Refund a completed order as the seller, or a part of it",
+    message: "Order refunded successfully",
+    body: z.object({
+      amount: optional(Amount).meta({ description: "By default, all that is left" }),
+      idempotencyKey: optional(IdempotencyKey).meta({ description: "Needed with an amount" }),
+    }, "must be an object").refine(({ amount, idempotencyKey }) => !amount || idempotencyKey, {
+      path: ["idempotencyKey"],
+    }),
+    refusals: {
+      ...keyReused,
+      REFUND_TOO_LARGE: [400, "Only {remaining} TZS of this order is left to refund."],
       ...walletInactive,
       ...walletUnderReview,
       ...spendLimit,

@@ -21,16 +21,17 @@ export const ORDER_STATUSES = [
   "COMPLETED",
   "CANCELLED",
   "REFUNDED",
+  "AWAITING_INSTALLMENTS",
 ] as const;
 export const PAYMENT_METHODS = ["WALLET", "CASH_ON_DELIVERY"] as const;
 
 export const OrderId = z.object({ orderId: Id });
 
-function count(most: number) {
-  const message = `must be a whole number from 1 to ${most}`;
+function count(most: number, least = 1) {
+  const message = `must be a whole number from ${least} to ${most}`;
   return z.preprocess(
     (value) => typeof value === "string" && /^\d+$/.test(ungrouped(value)) ? Number(ungrouped(value)) : value,
-    z.int(message).min(1, message).max(most, message),
+    z.int(message).min(least, message).max(most, message),
   );
 }
 
@@ -54,6 +55,10 @@ export const NewCheckout = z.object({
   group: optional(
     z.object({ seats: count(1000), expiresInSeconds: optional(count(31_536_000)) }, "must be an object"),
   ),
+  installments: optional(
+    z.object({ count: count(24, 2), intervalSeconds: count(31_536_000) }, "must be an object"),
+  )
+    .meta({ description: "The buyer pays in this many parts, and the order is placed by the last" }),
 }, "must be an object").meta({
   example: { items: [{ name: "Kanga", quantity: 2, unitPrice: 25000 }], idempotencyKey: "cart-1741234567" },
 });
@@ -74,6 +79,8 @@ export const Checkout = z.object({
     .meta({ description: "ORDERED is taken for cash on delivery, so nothing has been paid" }),
   paymentMethods: z.array(z.enum(PAYMENT_METHODS)),
   group: z.object({ seats: z.number(), seatsTaken: z.number() }).nullable(),
+  installments: z.object({ count: z.int(), intervalSeconds: z.int(), firstAmount: Money, laterAmount: Money })
+    .nullable(),
   createdAt: Time,
   expiresAt: Time,
 }).meta({ id: "Checkout" });
@@ -92,7 +99,23 @@ export const Order = z.object({
   escrowNumber: z.string().meta({ example: "ESC-2026-000045" }).nullable(),
   platformFee: Money.meta({ example: 2500 }).nullable(),
   sellerAmount: Money.meta({ example: 47500 }).nullable(),
+  paidAmount: Money.nullable().meta({ description: "What the buyer has paid into escrow so far" }),
+  refundedAmount: Money.nullable().meta({ description: "What has gone back to the buyer", example: 0 }),
+  refunds: z.array(z.object({
+    amount: Money,
+    fee: Money.meta({ description: "The part of it that came out of the platform's fee", example: 2500 }),
+    isSplit: z.boolean().meta({ description: "Whether it was an admin's split of a dispute" }),
+    createdAt: Time,
+  })).meta({ description: "Each refund since the sale stood" }),
+  installments: z.array(z.object({
+    number: z.int(),
+    amount: Money,
+    status: z.enum(["PENDING", "PAID", "OVERDUE", "CANCELLED"]),
+    dueAt: Time,
+    paidAt: Time.nullable(),
+  })).nullable(),
   disputeReason: z.string().nullable(),
+  disputeAnswer: z.string().nullable().meta({ description: "The seller's side" }),
   dueAt: Time.nullable().meta({
     description: "When it is refunded if it is not shipped, or released if it is",
   }),

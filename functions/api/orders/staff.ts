@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, Note } from "../../_shared/http/fields.ts";
+import { Amount, choice, filter, Note, optional } from "../../_shared/http/fields.ts";
 import { pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { DayFilters, Owner, Story } from "../../_shared/http/staff.ts";
@@ -44,7 +44,17 @@ const resolve = endpoint({
   summary: "Decide a dispute, or end any order whose money is still held",
   access: "staff",
   params: OrderId,
-  body: z.object({ outcome: choice(["RELEASED", "REFUNDED"]), note: Note }, "must be an object"),
+  body: z.object({
+    outcome: choice(["RELEASED", "REFUNDED", "SPLIT"]),
+    buyerAmount: optional(Amount).meta({ description: "For a SPLIT: what goes back to the buyer" }),
+    note: Note,
+  }, "must be an object").refine(
+    ({ outcome, buyerAmount }) => (outcome === "SPLIT") === (buyerAmount !== undefined),
+    {
+      path: ["buyerAmount"],
+      message: "is only for a SPLIT",
+    },
+  ),
   mayWait: true,
   message: "Dispute resolved successfully",
   data: Order,

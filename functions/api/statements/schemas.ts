@@ -1,15 +1,17 @@
 import { z } from "zod";
-import { choice, Day, filter, Id, Money, Time } from "../../_shared/http/fields.ts";
+import { choice, Day, filter, Id, Money, Switch, Time } from "../../_shared/http/fields.ts";
 import { FoundColumn, SKIP_REASONS, tableQuery } from "../../_shared/tables/read.ts";
+import { bankColumns } from "./bank-lines.ts";
 import { selcomColumns } from "./selcom-lines.ts";
 
 export const StatementQuery = z.object({
-  source: choice(["SELCOM"]).meta({ example: "SELCOM" }),
+  source: choice(["SELCOM", "BANK"]).meta({ example: "SELCOM" }),
   startDate: filter(Day).meta({
     description: "The statement's first day. By default, that of its earliest line",
   }),
   endDate: filter(Day).meta({ description: "Its last day. By default, that of its latest line" }),
-  ...tableQuery(selcomColumns),
+  apply: filter(Switch).meta({ description: "For a BANK statement: credit it. Otherwise nothing changes" }),
+  ...tableQuery({ ...selcomColumns, ...bankColumns }),
 });
 
 const Line = z.object({
@@ -54,3 +56,27 @@ export const SelcomReport = z.object({
   columns: z.record(z.string(), FoundColumn),
   ...Comparison.shape,
 }).meta({ id: "SelcomStatementReport" });
+
+const BankLine = z.object({
+  line: Line.shape.line,
+  date: Time,
+  amount: Money,
+  narration: z.string(),
+  verdict: z.enum(["NEW", "SEEN", "NO_REFERENCE", "MAYBE_REPEATED", "OWN_ACCOUNT"]),
+  userId: Id.nullable().meta({ description: "Whose reference it has" }),
+  userName: z.string().nullable(),
+  depositId: Id.nullable().meta({ description: "Null until it is applied" }),
+}).meta({ id: "BankLine" });
+
+export const WeighedLines = z.object({ total: Money, lines: z.array(BankLine) });
+
+export const BankReport = z.object({
+  source: z.literal("BANK"),
+  columns: z.record(z.string(), FoundColumn),
+  applied: z.boolean(),
+  total: Money.meta({ description: "The sum of the credits" }),
+  credits: z.array(BankLine).meta({ description: "What is credited, or would be" }),
+  seen: z.array(BankLine).meta({ description: "Lines that an earlier statement had" }),
+  unassigned: z.array(BankLine).meta({ description: "Lines that are left for staff" }),
+  ignored: z.array(z.object({ line: Line.shape.line, reason: z.enum([...SKIP_REASONS, "NOT_A_DEPOSIT"]) })),
+}).meta({ id: "BankStatementReport" });

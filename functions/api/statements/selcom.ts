@@ -1,14 +1,10 @@
 import type { z } from "zod";
 import type { Context } from "../../_shared/http/endpoint.ts";
+import { sha256 } from "../../_shared/keys.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { readTable } from "../../_shared/tables/read.ts";
 import { Comparison, type SelcomReport, type StatementQuery } from "./schemas.ts";
 import { selcomColumns, selcomLines } from "./selcom-lines.ts";
-
-async function sha256(file: Uint8Array): Promise<string> {
-  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", file.slice()));
-  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
-}
 
 /** Selcom has no call that lists payouts, so its statement is the only check on all of them at once. */
 export async function compareWithSelcom(
@@ -26,7 +22,7 @@ export async function compareWithSelcom(
   }
 
   const comparison = Comparison.parse(
-    await call("statements.compare_payouts", { lines, startDate, endDate, fileHash: await sha256(file) }),
+    await call("statements.compare_payouts", { lines, startDate, endDate, fileHash: sha256(file) }),
   );
   const ignored = [
     ...comparison.ignored,

@@ -1,8 +1,9 @@
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
+import { bankTransfersOff, requireBank } from "../deposits/refusals.ts";
 import { insufficientBalance, signInTooOld, walletInactive } from "./refusals.ts";
-import { Adjustment, Balance, Reason, Wallet, WalletId } from "./schemas.ts";
+import { Adjustment, Balance, DepositInstructions, Reason, Wallet, WalletId } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
 const myWallet = endpoint({
@@ -25,6 +26,21 @@ const balance = endpoint({
   message: "Balance retrieved successfully",
   data: Balance,
   handle: ({ call }) => call("wallet.balance"),
+});
+
+const depositInstructions = endpoint({
+  method: "GET",
+  path: "/wallet/deposit-instructions",
+  summary: "Get where to send a bank transfer, and the reference that brings it to my wallet",
+  access: "user",
+  rateGroup: "wallet",
+  message: "Deposit instructions retrieved successfully",
+  data: DepositInstructions,
+  refusals: { ...bankTransfersOff, ...walletInactive },
+  handle: async ({ call, services }) => ({
+    ...requireBank(services.config),
+    reference: await call("deposits.my_reference"),
+  }),
 });
 
 const asOwnerOrStaff = { access: "user-or-staff", rateGroup: "wallet", staffRateGroup: "admin" } as const;
@@ -123,4 +139,14 @@ const withdraw = endpoint({
   handle: ({ call, body }) => call("wallet.adjust", { ...body, direction: "DEBIT" }),
 });
 
-export const endpoints = [myWallet, balance, byId, activate, deactivate, topUp, withdraw, ...staffRoutes];
+export const endpoints = [
+  myWallet,
+  balance,
+  depositInstructions,
+  byId,
+  activate,
+  deactivate,
+  topUp,
+  withdraw,
+  ...staffRoutes,
+];

@@ -34,3 +34,13 @@ export const Adjustment = z.object({
   idempotencyKey: optional(IdempotencyKey),
   note: optional(Note),
 }, "must be an object");
+
+export const DepositInstructions = z.object({
+  bankName: z.string().meta({ example: "CRDB Bank" }),
+  accountName: z.string().meta({ example: "Hazina Trust Account" }),
+  accountNumber: z.string().meta({ example: "0150000000000" }),
+  reference: z.string().meta({
+    description: "To be written in the transfer's narration",
+    example: "HZ7KD4MXAP",
+  }),
+}).meta({ id: "DepositInstructions" });
