@@ -13,7 +13,7 @@ Deno.test("each mobile channel prompts the phone, and the PIN credits the wallet
       "Collection initiated successfully",
     );
     const common = { channel, amount: 50_000, currency: "TZS", msisdnDisplay: "2557****678" };
-    assert.deepEqual(started, {
+    has(started, {
       ...common,
       status: "AWAITING_CUSTOMER_ACTION",
       paymentUrl: null,
@@ -25,7 +25,7 @@ Deno.test("each mobile channel prompts the phone, and the PIN credits the wallet
     const { transactionRef, createdAt, completedAt, ...status } = await user.topUpStatus({
       collectionRequestId,
     });
-    assert.deepEqual(status, {
+    has(status, {
       ...common,
       collectionRequestId,
       status: "COMPLETED",

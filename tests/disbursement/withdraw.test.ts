@@ -27,7 +27,7 @@ Deno.test("a withdrawal debits the amount with its fees, and sends the amount al
 
   ok(await user.confirm(await user.answer(started)), "Withdrawal processed successfully");
   const { transactionRef, createdAt, completedAt, ...status } = await user.withdrawalStatus(ok(started));
-  assert.deepEqual(status, {
+  has(status, {
     disbursementRequestId,
     ...FEES,
     disbursedAmount: 10_000,

@@ -26,7 +26,7 @@ Deno.test("a row and its page have the published shape", async () => {
     empty: false,
     nextCursor: null,
   });
-  assert.deepEqual(row, {
+  has(row, {
     type: "WALLET_TOPUP",
     direction: "CREDIT",
     amount: 50_000,

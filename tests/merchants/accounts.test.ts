@@ -63,7 +63,10 @@ Deno.test("a failed login reads the same whoever has the address", async () => {
     }, { email: ordinary.email, password: PASSWORD }]
   ) {
     const { status, body } = await login(attempt);
-    assert.deepEqual([status, body], [401, { message: "Invalid email or password." }]);
+    assert.deepEqual([status, body], [401, {
+      message: "Invalid email or password.",
+      userMessage: "That email or password is wrong.",
+    }]);
   }
 });
 
@@ -114,7 +117,7 @@ Deno.test("an ordinary user's token, or none, gets 401 and moves nothing", async
         await caller.post("/api/logout"),
       ]
     ) {
-      assert.deepEqual([reply.status, Object.keys(reply.body)], [401, ["message"]]);
+      assert.deepEqual([reply.status, Object.keys(reply.body)], [401, ["message", "userMessage"]]);
     }
   }
   assert.equal(await user.balance(), 50_000);

@@ -7,6 +7,7 @@ import { startStack } from "../../supabase/local/stack.ts";
 import { assert, ok } from "./assert.ts";
 import { codeFor } from "./authenticator.ts";
 import { assertDocumented } from "./openapi.ts";
+import { copyOfTemplate } from "./template.ts";
 import { newPhone, User } from "./user.ts";
 import { Wiretap } from "./wiretap.ts";
 
@@ -45,16 +46,26 @@ export class App {
 
   async start(options = {}) {
     const log = createLog((line) => this.logs.push(line));
-    this.stack = await startStack({ schedule: false, log, ...options });
+    const isPlain = !options.dataDir && !options.install && !options.postgres?.binDir;
+    this.copy = isPlain ? await copyOfTemplate(LIVE_ENV) : undefined;
+    this.stack = await startStack({ schedule: false, log, dataDir: this.copy?.dataDir, ...options });
     Object.assign(this, { apiUrl: this.stack.apiUrl, sql: this.stack.sql });
+    if (isPlain) {
+      // These clocks started when the template was made.
+      await this.sql.unsafe(`
+        update books.progress set checked_at = default;
+        update books.reconciliation set finished_at = default;
+        update treasury.reported_float set read_at = default`);
+    }
     this.gateway = new Wiretap(this.stack);
     this.defaults = Object.fromEntries(await this.sql`select name, value from settings.entries`.values());
     await this.settings(NO_RATE_LIMITS);
     return this;
   }
 
-  [Symbol.asyncDispose]() {
-    return this.stack?.[Symbol.asyncDispose]();
+  async [Symbol.asyncDispose]() {
+    await this.stack?.[Symbol.asyncDispose]();
+    await this.copy?.remove();
   }
 
   supabase(key = this.stack.secrets.publishableKey) {
@@ -248,7 +259,7 @@ export class App {
 /** One stack for a test file. Each test starts with the default settings and a well-behaved gateway. */
 export function useApp(options) {
   const app = new App();
-  Deno.test.beforeAll(() => app.start(options));
+  Deno.test.beforeAll(() => app.start({ postgres: { settings: { fsync: "off" } }, ...options }));
   Deno.test.afterAll(() => app[Symbol.asyncDispose]());
   Deno.test.beforeEach(async () => {
     app.gateway.reset();

@@ -12,6 +12,11 @@ export const Hit = z.object({
   label: z.string().meta({ example: "Top-up of 50,000 TZS by Duka Bora" }),
 }).meta({ id: "SearchHit" });
 
+/** A union, since the OpenAPI generator gets `nullable` wrong for a named schema. */
+export const Subject = z.union([Hit, z.null()]).meta({
+  description: "What the subject is, if it has a page",
+});
+
 export const DayFilters = {
   startDate: filter(Day).meta({ description: "Only what was made on this day or later" }),
   endDate: filter(Day).meta({ description: "Only what was made on this day or earlier" }),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { filter, Id, Money, text, Time } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
-import { DayFilters, Hit } from "../../_shared/http/staff.ts";
+import { DayFilters, Subject } from "../../_shared/http/staff.ts";
 
 const AuditEntry = z.object({
   id: z.number(),
@@ -10,7 +10,7 @@ const AuditEntry = z.object({
   actorName: z.string().nullable(),
   action: z.string().meta({ example: "SETTINGS_CHANGED" }),
   subjectId: z.string().nullable(),
-  subject: Hit.nullable().meta({ description: "What the subject is, and whose" }),
+  subject: Subject,
   amount: Money.nullable(),
   details: z.record(z.string(), z.unknown()),
   note: z.string().nullable(),

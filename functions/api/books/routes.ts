@@ -3,7 +3,7 @@ import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
-import { Hit } from "../../_shared/http/staff.ts";
+import { Subject } from "../../_shared/http/staff.ts";
 import { titledPage, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 
 const Books = z.object({
@@ -19,7 +19,7 @@ const Books = z.object({
       id: Id,
       kind: z.string(),
       subjectId: z.string(),
-      subject: Hit.nullable(),
+      subject: Subject,
       message: z.string(),
       createdAt: Time,
     }),

@@ -31,7 +31,8 @@ export const BEFORE = `
 
   create table sample.queued as select
     (select coalesce(max(id), 0) from notices.outbox) as last_notice,
-    (select coalesce(max(id), 0) from notices.alerts) as last_alert;
+    (select coalesce(max(id), 0) from notices.alerts) as last_alert,
+    (select coalesce(max(id), 0) from events.events) as last_event;
 
   create view sample.top_ups as select * from collection.requests where user_id in (select id from sample.people);
   create view sample.payouts as select * from disbursement.payouts where user_id in (select id from sample.people);
@@ -100,5 +101,6 @@ export const AFTER = `
   update sample.payouts set next_poll_at = now() + interval '1 hour' where next_poll_at is not null;
   delete from notices.outbox where id > (select last_notice from sample.queued);
   delete from notices.alerts where id > (select last_alert from sample.queued);
+  delete from webhooks.deliveries where event_id > (select last_event from sample.queued);
 
   delete from auth.sessions where user_id in (select id from sample.people);`;
