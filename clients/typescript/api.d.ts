@@ -7670,7 +7670,8 @@ export interface components {
                 id: string;
                 kind: string;
                 subjectId: string;
-                subject: components["schemas"]["SearchHit"] & (Record<string, never> | null);
+                /** @description What the subject is, if it has a page */
+                subject: components["schemas"]["SearchHit"] | null;
                 message: string;
                 /** @description East Africa Time */
                 createdAt: string;
@@ -7991,14 +7992,8 @@ export interface components {
             actorName: string | null;
             action: string;
             subjectId: string | null;
-            /** @description What the subject is, and whose */
-            subject: {
-                /** @enum {string} */
-                kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT";
-                /** Format: uuid */
-                id: string;
-                label: string;
-            } | null;
+            /** @description What the subject is, if it has a page */
+            subject: components["schemas"]["SearchHit"] | null;
             amount: number | null;
             details: {
                 [key: string]: unknown;

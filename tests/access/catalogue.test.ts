@@ -23,6 +23,7 @@ const names = async (query) => (await query.values()).flat().sort();
 /** Every step that a request can take with more than its own rights. Adding one is a decision. */
 const PRIVILEGED = {
   hazina_user: [
+    "deposits.my_reference",
     "disbursement.debit",
     "identity.contact",
     "identity.has_ended",
@@ -35,6 +36,9 @@ const PRIVILEGED = {
     "orders.close_checkouts",
     "orders.hold",
     "orders.is_cash_on_delivery",
+    "orders.is_being_collected",
+    "orders.pay_part",
+    "orders.plan_installments",
     "orders.refund_escrow",
     "orders.release",
     "orders.return_sale",
@@ -68,6 +72,10 @@ const PRIVILEGED = {
     "search.describe",
     "search.find",
     "orders.tell_parties",
+    "deposits.assign",
+    "deposits.dismiss",
+    "deposits.read_statement",
+    "orders.record_refund",
     "treasury.move",
     "treasury.reverse",
     "events.feed",

@@ -22,6 +22,7 @@ export async function belongings(app) {
     findingId: crypto.randomUUID(),
     webhookId: await addWebhook(app),
     deliveryId: crypto.randomUUID(),
+    depositId: crypto.randomUUID(),
     approvalId: crypto.randomUUID(),
     movementId: crypto.randomUUID(),
     walletId: (await walletOf(owner)).walletId,

@@ -1,11 +1,11 @@
-import { App, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { App, BANK_ENV, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { purchase, registerMerchant } from "../support/market.ts";
 import { operations } from "../support/openapi.ts";
 import { move } from "../support/treasury.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
-const app = useApp();
+const app = useApp({ env: BANK_ENV });
 
 /** Two super admins and a customer, with approvals on from 10,000. */
 async function office() {
@@ -98,6 +98,14 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
   const frozen = `/wallet/${(await walletOf(await app.user())).walletId}`;
   ok(await second.put(`${frozen}/deactivate`, { reason: "Fraud" }));
 
+  const upload = (narration) =>
+    asker.post(
+      "/admin/statements?source=BANK&apply=true",
+      `Date,Narration,Credit\n2026-01-20,${narration},1000`,
+    );
+  const [{ depositId }] = ok(await upload("Cash")).unassigned;
+  const { reference } = ok(await friend.get("/wallet/deposit-instructions"));
+
   const note = "As agreed";
   const attempts = {
     "POST /wallet/topup": () => adjust(1000),
@@ -119,10 +127,13 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "POST /admin/treasury/movements/{movementId}/reverse": () =>
       asker.post(`/admin/treasury/movements/${movementId}/reverse`),
     "PUT /wallet/{walletId}/activate": () => asker.put(`${frozen}/activate`),
+    "POST /admin/statements": () => upload(reference),
+    "POST /admin/deposits/{depositId}/assign": () =>
+      asker.post(`/admin/deposits/${depositId}/assign`, { userId: friend.id, note }),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
   // Every other change that staff can make moves no money. A new one must be put in one list or the other.
-  const harmless = /\/(approve|reject|close|statements)$|\/webhooks/;
+  const harmless = /\/(approve|reject|close|dismiss)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))
     .filter(({ path }) => !harmless.test(path)).map(({ method, path }) =>

@@ -37,6 +37,12 @@ export const LIVE_ENV = {
   SMS_SENDER: "HAZINA",
 };
 
+export const BANK_ENV = {
+  BANK_NAME: "CRDB Bank",
+  BANK_ACCOUNT_NAME: "Hazina Trust",
+  BANK_ACCOUNT_NUMBER: "0150000000000",
+};
+
 /** A whole stack, with the levers that a test needs. Nothing runs on a schedule until the test says so. */
 export class App {
   logs = [];
@@ -207,6 +213,22 @@ export class App {
     return new User(this, { id, phone, email, token: data.session.access_token });
   }
 
+  /** What the books' own checks say of these requests, or of them all. */
+  async breaches(ids) {
+    return [
+      ...await this.sql`
+        select * from books.check_requests(coalesce(${
+        ids ?? null
+      }::uuid[], array(select distinct subject_id from ledger.postings)))
+        union all select * from books.check_system_accounts()`,
+    ];
+  }
+
+  async textsTo(user) {
+    await this.runJob("send-notices");
+    return await user.messages();
+  }
+
   async systemBalances() {
     return Object.fromEntries(
       await this.sql`select name, balance::float8 from ledger.system_balances()`.values(),
@@ -251,7 +273,7 @@ export class App {
         (select balance from ledger.system_balances() where name = 'PAYOUTS_IN_FLIGHT') =
           (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts",
         (select balance from ledger.system_balances() where name = 'ESCROW') =
-          (select coalesce(sum(amount), 0) from orders.escrows where status = 'HELD') as "escrowEqualsHolds"`;
+          (select coalesce(sum(amount - unpaid), 0) from orders.escrows where status = 'HELD') as "escrowEqualsHolds"`;
     for (const [check, holds] of Object.entries(books)) assert(holds, check);
   }
 }

@@ -23,6 +23,18 @@ const decide = (admin, { order }, outcome) =>
   admin.post(`/admin/orders/${order.orderId}/resolve`, { outcome, note: "Saw the waybill" });
 
 export const stories = {
+  async "a sale from before an upgrade can be refunded in parts"(old) {
+    const { seller, order, balances } = await purchase(old, { steps: ["ship", "confirm-delivery"] });
+    return {
+      async finish(app) {
+        ok(await seller.post(`/orders/${order.orderId}/refund`, { amount: 4000, idempotencyKey: "part" }));
+        assert.deepEqual(await balances(), [34_000, 15_200]);
+        ok(await step(seller, order, "refund"));
+        assert.deepEqual([await balances(), await app.breaches([order.orderId])], [[50_000, 0], []]);
+      },
+    };
+  },
+
   async "a placed one is not paid twice, and is released at the fee that it was paid with"(old) {
     await old.settings({ escrowFeePercent: 7.5 });
     const placed = await sale(old);
