@@ -10,6 +10,9 @@ import { JOBS } from "./work.ts";
 
 const Order = z.object({ limit: z.int().min(1).max(1000) }).catch({ limit: 100 });
 
+/** Supabase's runtime can keep a worker alive after its reply. Plain Deno has no such thing, and needs none. */
+const runtime: typeof globalThis & { EdgeRuntime?: { waitUntil(work: Promise<unknown>): void } } = globalThis;
+
 export function createJobs(worker: Worker): Hono {
   const app = new Hono().basePath("/jobs");
   const allowance = new Allowance();
@@ -28,9 +31,15 @@ export function createJobs(worker: Worker): Hono {
       allowance.renew();
       const log = withFields(worker.log, { requestId: crypto.randomUUID(), job });
       const { limit } = Order.parse(await c.req.json().catch(() => null));
-      const tally = await work({ services: await worker.services(log), limit, allowance });
-      log("info", "job.finished", { ...tally });
-      return c.json(tally);
+      const working = work({ services: await worker.services(log), limit, allowance })
+        .then((tally) => (log("info", "job.finished", { ...tally }), tally));
+
+      // pg_net sends nothing more until it has every reply, so one slow job would hold up all the others.
+      if (!runtime.EdgeRuntime || !c.req.header("X-Jobs-Signature")) return c.json(await working);
+      runtime.EdgeRuntime.waitUntil(
+        working.catch((error) => log("error", "job.failed", { error: describeError(error) })),
+      );
+      return c.body(null, 202);
     });
   }
 

@@ -15,6 +15,8 @@ export interface Call {
   /** The most rows that it is to handle. */
   limit: number;
   allowance: Allowance;
+  /** The call that takes up what this one cannot. There is at most one, however many queues it drains. */
+  followUp?: Promise<unknown>;
 }
 
 export interface Queue<Row> {
@@ -61,7 +63,8 @@ async function attempt<Row>(
  * Works through the due rows. If the worker's allowance runs
  * out first, the rest go to a new call, which Supabase gives to a worker that has CPU to spare.
  */
-export async function drain<Row>({ services, limit, allowance }: Call, queue: Queue<Row>): Promise<Tally> {
+export async function drain<Row>(call: Call, queue: Queue<Row>): Promise<Tally> {
+  const { services, limit, allowance } = call;
   const { run } = services;
   const tally = { done: 0, failed: 0 };
   const deadline = Date.now() + WORK_MS;
@@ -69,7 +72,7 @@ export async function drain<Row>({ services, limit, allowance }: Call, queue: Qu
   for (let left = limit; left > 0 && Date.now() < deadline; left -= BATCH_SIZE) {
     const wanted = Math.min(left, BATCH_SIZE);
     if (!allowance.take(wanted * queue.cost)) {
-      await run("jobs.call", { job: queue.job, limit: left });
+      await (call.followUp ??= run("jobs.call", { job: queue.job, limit: left }));
       break;
     }
     const rows = Claimed.parse(

@@ -13,7 +13,8 @@ begin
     perform webhooks.queue(v_id, p_type, p_user_ids);
   end if;
   if p_id_field is not null then
-    perform events.hint(p_type, jsonb_build_object(p_id_field, p_data -> p_id_field, 'status', p_data -> 'status'), p_user_ids);
+    perform events.hint(p_type,
+      jsonb_strip_nulls(jsonb_build_object(p_id_field, p_data -> p_id_field, 'status', p_data -> 'status')), p_user_ids);
   end if;
 end $$;
 

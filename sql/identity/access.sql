@@ -7,6 +7,6 @@ grant execute on function
   identity.require_super_admin, identity.verified_phone, identity.require_verified_phone,
   identity.user_name, identity.contact, identity.claims, identity.session_id, identity.signed_in_at,
   identity.has_ended, identity.require_not_party, identity.actor_id, identity.lacks_second_factor,
-  identity.refuse_role
+  identity.refuse_role, identity.is_backend
 to hazina_user;
 grant execute on function identity.super_admins to hazina_staff;

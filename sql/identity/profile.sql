@@ -30,6 +30,12 @@ begin
   return exists (select from auth.users where id = p_user_id and (deleted_at is not null or banned_until > now()));
 end $$;
 
+create function identity.is_backend(p_user_id uuid) returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return exists (select from auth.users where id = p_user_id and raw_app_meta_data -> 'roles' ? 'PLATFORM_BACKEND');
+end $$;
+
 create function identity.super_admins() returns uuid[]
 language plpgsql stable security definer set search_path = '' as $$
 begin

@@ -18,7 +18,7 @@ end $$;
 -- The same without waiting for the minute, once for each transaction. The call leaves when that commits. If it cannot
 -- be made, the minute's own call does the work or reports the fault, so the caller is not troubled with it.
 create function jobs.call_soon(p_job text) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set lock_timeout = '50ms' as $$
 declare
   v_flag text := 'hazina.called_' || replace(p_job, '-', '_');
 begin

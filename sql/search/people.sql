@@ -70,6 +70,8 @@ language sql stable set search_path = '' as $$
     else search.words(p_q)
   end)
   union all
+  select search.users(array[lower(p_q)]) where p_q ~ '^[^@ ]+[._-][^@ ]*$'
+  union all
   -- Six digits from the middle of a number may start with a zero.
   select search.users(array[p_q]) where p_q ~ '^0[0-9]{5,}$';
 $$;

@@ -690,7 +690,8 @@ begin
     perform webhooks.queue(v_id, p_type, p_user_ids);
   end if;
   if p_id_field is not null then
-    perform events.hint(p_type, jsonb_build_object(p_id_field, p_data -> p_id_field, 'status', p_data -> 'status'), p_user_ids);
+    perform events.hint(p_type,
+      jsonb_strip_nulls(jsonb_build_object(p_id_field, p_data -> p_id_field, 'status', p_data -> 'status')), p_user_ids);
   end if;
 end $function$;
 
@@ -735,6 +736,7 @@ CREATE OR REPLACE FUNCTION events.hint (
   RETURNS void
   LANGUAGE plpgsql
   SET search_path TO ''
+  SET lock_timeout TO '50ms'
   AS $function$
 begin
   perform realtime.send(p_payload, p_type, 'hazina:' || user_id) from unnest(p_user_ids) user_id;
@@ -852,12 +854,26 @@ begin
     and exists (select from auth.users where id = identity.user_id() and raw_app_meta_data -> 'roles' ? p_role);
 end $function$;
 
+CREATE OR REPLACE FUNCTION identity.is_backend (
+  p_user_id uuid
+)
+  RETURNS boolean
+  LANGUAGE plpgsql
+  STABLE
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+begin
+  return exists (select from auth.users where id = p_user_id and raw_app_meta_data -> 'roles' ? 'PLATFORM_BACKEND');
+end $function$;
+
 CREATE OR REPLACE FUNCTION jobs.call_soon (
   p_job text
 )
   RETURNS void
   LANGUAGE plpgsql
   SET search_path TO ''
+  SET lock_timeout TO '50ms'
   AS $function$
 declare
   v_flag text := 'hazina.called_' || replace(p_job, '-', '_');
@@ -1534,6 +1550,8 @@ CREATE OR REPLACE FUNCTION search.ids_named (
     else search.words(p_q)
   end)
   union all
+  select search.users(array[lower(p_q)]) where p_q ~ '^[^@ ]+[._-][^@ ]*$'
+  union all
   -- Six digits from the middle of a number may start with a zero.
   select search.users(array[p_q]) where p_q ~ '^0[0-9]{5,}$';
 $function$;
@@ -2043,6 +2061,10 @@ REVOKE ALL ON FUNCTION "events"."to_json"(events.events) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "identity"."database_role"(text, jsonb) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION "identity"."is_backend"(uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "identity"."is_backend"(uuid) TO "hazina_user";
+
 REVOKE ALL ON FUNCTION "jobs"."call_soon"(text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "ledger"."subject_named"(text) FROM "hazina_backend";
@@ -2204,6 +2226,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function disbursement.search(bigint,integer,disbursement.status,text,text,text,text,text,date,date) to hazina_staff', 'grant execute on function disbursement.search(bigint,integer,disbursement.status,text,text,text,text,text,date,date) to hazina_staff'),
   ('grant', 'execute on function events.feed(integer,bigint) to hazina_backend', 'grant execute on function events.feed(integer,bigint) to hazina_backend'),
   ('grant', 'execute on function events.feed(integer,bigint) to hazina_staff', 'grant execute on function events.feed(integer,bigint) to hazina_staff'),
+  ('grant', 'execute on function identity.is_backend(uuid) to hazina_user', 'grant execute on function identity.is_backend(uuid) to hazina_user'),
   ('grant', 'execute on function ledger.subject_named(text) to hazina_backend', 'grant execute on function ledger.subject_named(text) to hazina_backend'),
   ('grant', 'execute on function merchants.pay(text,ledger.amount,text,integer,text,text,jsonb) to hazina_user', 'grant execute on function merchants.pay(text,ledger.amount,text,integer,text,text,jsonb) to hazina_user'),
   ('grant', 'execute on function orders.announce(orders.orders,jsonb) to hazina_user', 'grant execute on function orders.announce(orders.orders,jsonb) to hazina_user'),

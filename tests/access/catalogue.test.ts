@@ -27,6 +27,7 @@ const PRIVILEGED = {
     "identity.contact",
     "identity.has_ended",
     "identity.has_role",
+    "identity.is_backend",
     "identity.require_live_session",
     "identity.signed_in_at",
     "identity.user_name",

@@ -25,6 +25,7 @@ Deno.test("a backend sells for any seller and reads the order, at the merchants'
   assert.equal(ok(await backend.get("/admin/orders?q=cart 9")).content[0].orderId, order.orderId);
   assert.equal(ok(await backend.get("/admin/events")).events.at(-1).data.orderId, order.orderId);
   invalid(await offer(backend), "sellerId");
+  invalid(await offer(backend, { sellerId: (await app.admin("PLATFORM_BACKEND")).id }), "sellerId");
 
   await app.sql`update auth.users set raw_app_meta_data = '{}' where id = ${backend.id}`;
   refusedAs(await backend.get("/admin/events"), 403, "FORBIDDEN");

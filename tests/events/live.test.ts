@@ -20,7 +20,7 @@ Deno.test("a user hears an id and a status on their own topic, and cannot join a
   assert.deepEqual([prying.status, prying.heard, inPublic.heard], ["CHANNEL_ERROR", [], []]);
 });
 
-Deno.test("the client's wait reads at once on a hint, and closes its channel afterwards", async () => {
+Deno.test("the client's wait reads at once on a hint, and afterwards closes its channel, but not the app's", async () => {
   const user = await app.user();
   const supabase = app.supabase();
   await supabase.auth.signInWithPassword({ email: user.email, password: PASSWORD });
@@ -36,9 +36,24 @@ Deno.test("the client's wait reads at once on a hint, and closes its channel aft
   await app.simulator("POST", `/orders/${await app.orderId(started)}/pay`);
   assert.equal((await waiting).status, "COMPLETED");
   await eventually(() => supabase.getChannels().length === 0 && !supabase.realtime.isConnected());
+
+  const appsOwn = supabase.channel(`hazina:${user.id}`, { config: { private: true } }).subscribe();
+  await eventually(() => appsOwn.state === "joined");
+  const second = await hazina.topUp({ channel: "MPESA", amount: 5000, msisdn: user.phone });
+  const waitingAgain = hazina.waitForTopUp(second, { onUpdate: () => reads++ });
+  await eventually(() => reads === 4);
+  await app.simulator("POST", `/orders/${await app.orderId(second)}/pay`);
+  await waitingAgain;
+  await user.balance();
+  assert.equal(appsOwn.state, "joined");
+  await supabase.removeAllChannels();
 });
 
-Deno.test("a payment goes through when Realtime is not there", async () => {
+Deno.test("a payment goes through when Realtime is locked, or is not there", async () => {
+  await app.sql.begin(async (sql) => {
+    await sql`lock table realtime.messages`;
+    await app.funded();
+  });
   const rename = (from, to) => app.tamper((sql) => sql.unsafe(`alter schema ${from} rename to ${to}`));
   await rename("realtime", "gone");
   const user = await app.funded(7000).finally(() => rename("gone", "realtime"));

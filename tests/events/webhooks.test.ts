@@ -164,3 +164,29 @@ Deno.test("a payment goes through when the jobs cannot be called", async () => {
   await app.runJob("send-webhooks");
   assert.equal(hook.calls.length, 1);
 });
+
+Deno.test("many webhooks take a few calls to the jobs, and on Supabase no call waits for a receiver", async () => {
+  const admin = await app.admin();
+  await using hooks = new AsyncDisposableStack();
+  const all = [];
+  for (const _ of Array(30)) all.push(hooks.use(await receive(admin)));
+  await app.funded();
+  await app.stack.net.settle();
+  assert(all.every(({ calls }) => calls.length === 1));
+  assert(app.logs.filter((line) => line.includes("job.finished")).length <= 4);
+  await hooks.disposeAsync();
+
+  const [kept, { promise: answered, resolve: answer }] = [[], Promise.withResolvers()];
+  await using slow = await receive(admin, { answer: () => answered });
+  globalThis.EdgeRuntime = { waitUntil: (work) => kept.push(work) };
+  try {
+    ok(await admin.post(`${slow.path}/test`));
+    await app.stack.net.settle();
+    assert.equal((await slow.log())[0].status, "PENDING");
+  } finally {
+    delete globalThis.EdgeRuntime;
+    answer();
+  }
+  await Promise.all(kept);
+  assert.equal((await slow.log())[0].status, "DELIVERED");
+});

@@ -21,7 +21,7 @@ Deno.test("a refusal keeps its message, and gains one for the user in their lang
   });
   has((await user.post("/disbursement/confirm", answer, SWAHILI)).body, {
     message: "Invalid OTP code.",
-    userMessage: "Namba ya siri si sahihi. Majaribio yaliyobaki: 1.",
+    userMessage: "Msimbo si sahihi. Majaribio yaliyobaki: 1.",
   });
   assert.equal(
     (await user.startWithdrawal({ amount: 60_000 })).body.userMessage,
@@ -47,8 +47,8 @@ Deno.test("codes and notices follow each user's locale", async () => {
   ok(await seller.startAddingChannel());
   assert.ifError((await app.supabase().auth.signInWithOtp({ phone: seller.phone })).error);
   const [signIn, addChannel] = await seller.messages();
-  assert.match(addChannel, /^Namba yako ya siri ni \d{6}\. Usimpe mtu\. Itumie kuruhusu kutoa pesa/);
-  assert.match(signIn, /^Namba yako ya siri ni \d{6}\. Usimpe mtu\. Itumie kuingia\.$/);
+  assert.match(addChannel, /^Msimbo wako ni \d{6}\. Usimpe mtu\. Utumie kuruhusu kutoa pesa/);
+  assert.match(signIn, /^Msimbo wako ni \d{6}\. Usimpe mtu\. Utumie kuingia\.$/);
 });
 
 Deno.test("each side is told of a sale, a shipment, a dispute, a release and a refund, unless that is turned off", async () => {

@@ -147,7 +147,7 @@ Deno.test("a super admin decides a dispute once, with a note, and both parties a
     assert.equal((await historyOf(sale.buyer)).at(-1)[0], type);
     await app.runJob("send-notices");
     for (const party of [sale.buyer, sale.seller]) {
-      assert.match((await party.messages())[0], /dispute .* was decided/);
+      assert.match((await party.messages()).join(), /dispute .* was decided/);
     }
   }
 });

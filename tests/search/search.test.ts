@@ -25,7 +25,7 @@ Deno.test("a customer is found by a name, an email, six digits of a phone, or an
   });
   const { channelId } = await user.addChannel();
   await assertFirst(`CUSTOMER ${user.id}`, [
-    ...["kahawa", "CAFE kah", "Ngambo", "ng’ambo", "duka.la-mama@hazina.test", "Duka.la-Mama@"],
+    ...["kahawa", "CAFE kah", "Ngambo", "ng’ambo", "duka.la-mama@hazina.test", "Duka.la-Mama@", "duka.la-ma"],
     ...["0713 048 627", "+255713048627", "048627", "130486", "0713048", "048 627", "713048"],
     ...[user.id.toUpperCase(), (await walletOf(user)).walletId, channelId],
   ]);

@@ -5,6 +5,7 @@ export declare class Hints {
     private readonly supabase;
     private readonly listeners;
     private channel;
+    private heard?;
     constructor(supabase: Supabase);
     /** Calls `onHint` whenever the thing with this id may have changed. Gives a function that stops it. */
     watch(id: string, onHint: () => void): () => void;

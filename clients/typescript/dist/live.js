@@ -32,9 +32,15 @@ export class Hints {
             return undefined;
         await this.supabase.realtime?.setAuth();
         const tell = (payload) => this.listeners.forEach((listener) => listener(payload));
-        return this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } })
-            .on("broadcast", { event: "*" }, ({ payload }) => tell(payload))
-            .subscribe((status) => status === "SUBSCRIBED" && tell());
+        const before = [...this.supabase.getChannels?.() ?? []];
+        const channel = this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } });
+        if (channel !== this.heard) {
+            this.heard = channel?.on("broadcast", { event: "*" }, ({ payload }) => tell(payload));
+        }
+        // If the app has joined the topic itself, the channel is the app's to close.
+        return before.includes(channel)
+            ? undefined
+            : channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
     }
     async close(channel) {
         if (!channel)

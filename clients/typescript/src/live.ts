@@ -9,6 +9,7 @@ type Listener = (payload?: unknown) => void;
 export class Hints {
   private readonly listeners = new Set<Listener>();
   private channel: Promise<Channel | undefined> = Promise.resolve(undefined);
+  private heard?: Channel;
 
   constructor(private readonly supabase: Supabase) {}
 
@@ -34,9 +35,15 @@ export class Hints {
     if (!userId || this.listeners.size === 0) return undefined;
     await this.supabase.realtime?.setAuth();
     const tell: Listener = (payload) => this.listeners.forEach((listener) => listener(payload));
-    return this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } })
-      .on("broadcast", { event: "*" }, ({ payload }) => tell(payload))
-      .subscribe((status) => status === "SUBSCRIBED" && tell());
+    const before = [...this.supabase.getChannels?.() ?? []];
+    const channel = this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } });
+    if (channel !== this.heard) {
+      this.heard = channel?.on("broadcast", { event: "*" }, ({ payload }) => tell(payload));
+    }
+    // If the app has joined the topic itself, the channel is the app's to close.
+    return before.includes(channel)
+      ? undefined
+      : channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
   }
 
   private async close(channel?: Channel): Promise<undefined> {

@@ -1,15 +1,16 @@
 import type { en } from "./en.ts";
 
-/** The same in Swahili. A model wrote it, and no native speaker has read it yet. */
+/**
+ * The same in Swahili. A model wrote it, and no native speaker has read it yet. A code is a "msimbo":
+ * "namba ya siri" is what people call their mobile-money PIN, which we must never seem to ask for.
+ */
 export const sw: typeof en = {
   sms: {
-    signInCode: "Namba yako ya siri ni {code}. Usimpe mtu. Itumie kuingia.",
-    addChannelCode:
-      "Namba yako ya siri ni {code}. Usimpe mtu. Itumie kuruhusu kutoa pesa kwenda {to}, {name:name}.",
+    signInCode: "Msimbo wako ni {code}. Usimpe mtu. Utumie kuingia.",
+    addChannelCode: "Msimbo wako ni {code}. Usimpe mtu. Utumie kuruhusu kutoa pesa kwenda {to}, {name:name}.",
     deleteChannelCode:
-      "Namba yako ya siri ni {code}. Usimpe mtu. Itumie kufuta njia ya kutoa pesa {to}, {name:name}.",
-    sendMoneyCode:
-      "Namba yako ya siri ni {code}. Usimpe mtu. Itumie kutuma {amount:money} kwa {to}, {name:name}.",
+      "Msimbo wako ni {code}. Usimpe mtu. Utumie kufuta njia ya kutoa pesa {to}, {name:name}.",
+    sendMoneyCode: "Msimbo wako ni {code}. Usimpe mtu. Utumie kutuma {amount:money} kwa {to}, {name:name}.",
     phoneChanged:
       "Namba ya simu ya pochi yako imebadilishwa kuwa {to}. Kama si wewe, wasiliana na huduma kwa wateja sasa.",
     topUpArrived: "{amount:money} ulizoweka zimeingia kwenye pochi yako. Kumb. {reference}",
@@ -114,15 +115,15 @@ export const sw: typeof en = {
     ALREADY_PROCESSING: "Ombi hili tayari linashughulikiwa.",
     DISBURSEMENT_NOT_FOUND: "Ombi hilo la kutoa pesa halijapatikana.",
     OTP_INVALID: [
-      "Namba ya siri si sahihi. Majaribio yaliyobaki: {triesLeft}.",
-      "Namba hiyo ya siri si halali. Tafadhali anza upya.",
+      "Msimbo si sahihi. Majaribio yaliyobaki: {triesLeft}.",
+      "Msimbo huo si halali. Tafadhali anza upya.",
     ],
-    OTP_LOCKED: "Umekosea namba ya siri mara nyingi mno. Tafadhali anza upya.",
-    OTP_EXPIRED: "Muda wa namba hiyo ya siri umeisha. Tafadhali anza upya.",
-    OTP_PAUSED: "Umekosea namba ya siri mara nyingi mno. Tafadhali jaribu tena kesho.",
-    OTP_SEND_LIMIT: "Umeomba namba za siri mara nyingi mno. Tafadhali subiri dakika 10.",
-    OTP_CHANNEL_MISMATCH: "Namba hiyo ya siri ni ya akaunti nyingine.",
-    SMS_UNAVAILABLE: "Hatukuweza kutuma namba yako ya siri. Tafadhali jaribu tena.",
+    OTP_LOCKED: "Umekosea msimbo mara nyingi mno. Tafadhali anza upya.",
+    OTP_EXPIRED: "Muda wa msimbo huo umeisha. Tafadhali anza upya.",
+    OTP_PAUSED: "Umekosea msimbo mara nyingi mno. Tafadhali jaribu tena kesho.",
+    OTP_SEND_LIMIT: "Umeomba misimbo mara nyingi mno. Tafadhali subiri dakika 10.",
+    OTP_CHANNEL_MISMATCH: "Msimbo huo ni wa akaunti nyingine.",
+    SMS_UNAVAILABLE: "Hatukuweza kutuma msimbo wako. Tafadhali jaribu tena.",
     BANK_CODE_REQUIRED: "Tafadhali chagua benki.",
     ACCOUNT_NOT_FOUND: "Akaunti hiyo haijapatikana. Tafadhali hakiki namba.",
     ACCOUNT_LOOKUP_FAILED: "Hatukuweza kuhakiki akaunti hiyo. Tafadhali jaribu tena.",
