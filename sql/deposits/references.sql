@@ -40,6 +40,6 @@ begin
   return (
     select (array_agg(user_id))[1] from deposits.wallet_references
     where reference = any (array(
-      select found[1] from regexp_matches(deposits.squeezed(p_text), '(HZ[' || deposits.alphabet() || ']{8})', 'g') found))
+      select candidate[1] from regexp_matches(deposits.squeezed(p_text), '(HZ[' || deposits.alphabet() || ']{8})', 'g') candidate))
     having count(*) = 1);
 end $$;

@@ -18,45 +18,50 @@ begin
     when v_references_differ or p_line.named_user_id <> p_known.named_user_id then 'OTHER'
     when '00:00' not in (p_line.banked_at::time, p_known.banked_at::time)
       and date_trunc('minute', p_line.banked_at) <> date_trunc('minute', p_known.banked_at) then 'OTHER'
-    when v_words_differ and v_references_differ is null and p_line.named_user_id is null then 'OTHER'
+    when v_words_differ and v_references_differ is null
+      and (p_line.named_user_id = coalesce(p_known.named_user_id, p_known.user_id)) is not true then 'OTHER'
     when v_words_differ and v_references_differ is null and p_line.balance <> p_known.balance then 'OTHER'
     when v_words_differ or p_line.balance <> p_known.balance then 'UNSURE'
     else 'SAME'
   end;
 end $$;
 
--- What each line is: SEEN, as the deposit `seen_as`; NEW, for its named user; or a reason to leave it for staff.
-create function deposits.weigh(p_lines deposits.line[]) returns table (line deposits.line, verdict text, seen_as uuid)
-language plpgsql stable set search_path = '' as $$
+-- What each line is: SEEN; NEW, for its named user; or a reason to leave it for staff. Its `id` is the deposit that it
+-- was seen as, or that it would become.
+create function deposits.weigh(p_lines deposits.line[]) returns setof deposits.weighed
+language plpgsql set search_path = '' as $$
 declare
+  v_line deposits.line;
   v_group text;
   v_taken uuid[];
+  v_seen_as uuid;
   v_likeness text;
+  v_verdict text;
 begin
   -- Lines that are the same as a deposit choose first.
-  for line in
+  for v_line in
     select * from unnest(p_lines) l order by banked_at::date, amount, not exists (
       select from deposits.deposits d
       where (d.banked_at::date, d.amount) = (l.banked_at::date, l.amount) and deposits.compare(l, d) = 'SAME'), l.line
   loop
-    if v_group is distinct from format('%s %s', line.banked_at::date, line.amount) then
-      v_group := format('%s %s', line.banked_at::date, line.amount);
+    if v_group is distinct from format('%s %s', v_line.banked_at::date, v_line.amount) then
+      v_group := format('%s %s', v_line.banked_at::date, v_line.amount);
       v_taken := '{}';
     end if;
 
-    select id, likeness into seen_as, v_likeness from deposits.deposits d, deposits.compare(line, d) likeness
-    where (banked_at::date, amount) = (line.banked_at::date, line.amount) and id <> all (v_taken) and likeness <> 'OTHER'
+    select id, likeness into v_seen_as, v_likeness from deposits.deposits d, deposits.compare(v_line, d) likeness
+    where (banked_at::date, amount) = (v_line.banked_at::date, v_line.amount) and id <> all (v_taken) and likeness <> 'OTHER'
     order by likeness, created_at limit 1;
-    v_taken := array_remove(v_taken || seen_as, null);
+    v_taken := array_remove(v_taken || v_seen_as, null);
 
-    verdict := case
+    v_verdict := case
       when v_likeness = 'SAME' then 'SEEN'
       when v_likeness = 'UNSURE' then 'MAYBE_REPEATED'
-      when line.named_user_id is null then 'NO_REFERENCE'
-      when line.named_user_id in (identity.user_id(), identity.actor_id()) then 'OWN_ACCOUNT'
+      when v_line.named_user_id is null then 'NO_REFERENCE'
+      when v_line.named_user_id in (identity.user_id(), identity.actor_id()) then 'OWN_ACCOUNT'
       else 'NEW'
     end;
-    return next;
+    return next (v_line, v_verdict, case v_verdict when 'SEEN' then v_seen_as else gen_random_uuid() end)::deposits.weighed;
   end loop;
 end $$;
 
@@ -73,14 +78,13 @@ begin
   perform identity.require_super_admin();
   perform pg_advisory_xact_lock(hashtextextended('deposits', 0)) where p_apply;
   v_weighed := array(
-    select (line, verdict, case verdict when 'SEEN' then seen_as else gen_random_uuid() end)::deposits.weighed
-    from deposits.weigh(array(
+    select w from deposits.weigh(array(
       select (line, date, amount, coalesce(narration, ''), reference, balance,
         -- No reference has an I, so none is made from the end of one cell and the start of the next.
         deposits.user_named_in(concat_ws(' I ', narration, reference)))::deposits.line
       from jsonb_to_recordset(p_lines)
-        as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric)))
-    order by (line).line);
+        as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric))) w
+    order by (w.line).line);
 
   select count(*), coalesce(sum((line).amount), 0) into v_count, v_total from unnest(v_weighed) where verdict = 'NEW';
   if (select count(*) from unnest(v_weighed) where verdict <> 'SEEN') > v_most_new then

@@ -42,8 +42,8 @@ begin
     return orders.checkout_json(v_checkout);
   end if;
 
-  if v_is_backend and v_seller_id = identity.user_id() then
-    perform api.refuse_field('sellerId', 'is required');
+  if (v_is_backend or p_seller_id is not null) and identity.is_backend(v_seller_id) then
+    perform api.refuse_field('sellerId', 'must name a seller, which a backend cannot be');
   elsif v_seller_id <> identity.user_id() then
     perform identity.require_super_admin() where not v_is_backend;
     perform identity.require_not_party(p_buyer_id);

@@ -14,7 +14,7 @@ begin
     'amount', p_order.amount,
     'refund', coalesce(v_refund -> 'amount', p_shown -> 'refundedAmount'),
     'share', (p_shown ->> 'sellerAmount')::numeric - coalesce((v_refund -> 'amount')::numeric - (v_refund -> 'fee')::numeric, 0),
-    'item', p_shown #> '{items,0,name}',
+    'item', orders.name_items(p_shown -> 'items'),
     'reference', p_shown -> 'escrowNumber'))
   from (values
     ('PLACED', p_order.seller_id, 'orderPlaced', true),
@@ -25,7 +25,9 @@ begin
     ('REFUNDED', p_order.buyer_id, 'orderRefunded', v_is_paid),
     ('PARTIALLY_REFUNDED', p_order.buyer_id, 'orderRefunded', true),
     ('CANCELLED', p_order.buyer_id, 'orderCancelled', not v_is_paid and p_order.buyer_id is distinct from identity.user_id()),
-    ('CANCELLED', p_order.seller_id, 'orderCancelled', not p_order.is_group and p_order.seller_id is distinct from identity.user_id())
+    ('CANCELLED', p_order.seller_id, 'orderCancelled', p_order.seller_id is distinct from identity.user_id()
+      -- A group that never filled was never a sale.
+      and (not p_order.is_group or (select status from orders.checkouts where id = p_order.checkout_id) = 'PAID'))
   ) notices (news, party, notice, applies)
   where news = v_news and applies and settings.value('orderNotices')::boolean;
 end $$;

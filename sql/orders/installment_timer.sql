@@ -1,7 +1,8 @@
 create function orders.tell_of_part(p_part orders.installments, p_notice text, p_until timestamptz) returns void
 language sql set search_path = '' as $$
   select notices.tell(p_part.buyer_id, p_notice, jsonb_build_object(
-    'amount', p_part.amount, 'until', api.local_time(p_until), 'item', orders.first_item(p_part.order_id)));
+    'amount', p_part.amount, 'until', api.local_time(p_until), 'item', orders.name_items(items)))
+  from orders.checkouts where id = (select checkout_id from orders.orders where id = p_part.order_id);
 $$;
 
 -- One step for a part whose time has come: remind, take, wait for the money, or give up and refund.

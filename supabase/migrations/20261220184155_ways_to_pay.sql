@@ -486,7 +486,8 @@ begin
     when v_references_differ or p_line.named_user_id <> p_known.named_user_id then 'OTHER'
     when '00:00' not in (p_line.banked_at::time, p_known.banked_at::time)
       and date_trunc('minute', p_line.banked_at) <> date_trunc('minute', p_known.banked_at) then 'OTHER'
-    when v_words_differ and v_references_differ is null and p_line.named_user_id is null then 'OTHER'
+    when v_words_differ and v_references_differ is null
+      and (p_line.named_user_id = coalesce(p_known.named_user_id, p_known.user_id)) is not true then 'OTHER'
     when v_words_differ and v_references_differ is null and p_line.balance <> p_known.balance then 'OTHER'
     when v_words_differ or p_line.balance <> p_known.balance then 'UNSURE'
     else 'SAME'
@@ -695,14 +696,13 @@ begin
   perform identity.require_super_admin();
   perform pg_advisory_xact_lock(hashtextextended('deposits', 0)) where p_apply;
   v_weighed := array(
-    select (line, verdict, case verdict when 'SEEN' then seen_as else gen_random_uuid() end)::deposits.weighed
-    from deposits.weigh(array(
+    select w from deposits.weigh(array(
       select (line, date, amount, coalesce(narration, ''), reference, balance,
         -- No reference has an I, so none is made from the end of one cell and the start of the next.
         deposits.user_named_in(concat_ws(' I ', narration, reference)))::deposits.line
       from jsonb_to_recordset(p_lines)
-        as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric)))
-    order by (line).line);
+        as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric))) w
+    order by (w.line).line);
 
   select count(*), coalesce(sum((line).amount), 0) into v_count, v_total from unnest(v_weighed) where verdict = 'NEW';
   if (select count(*) from unnest(v_weighed) where verdict <> 'SEEN') > v_most_new then
@@ -789,51 +789,49 @@ begin
   return (
     select (array_agg(user_id))[1] from deposits.wallet_references
     where reference = any (array(
-      select found[1] from regexp_matches(deposits.squeezed(p_text), '(HZ[' || deposits.alphabet() || ']{8})', 'g') found))
+      select candidate[1] from regexp_matches(deposits.squeezed(p_text), '(HZ[' || deposits.alphabet() || ']{8})', 'g') candidate))
     having count(*) = 1);
 end $function$;
 
 CREATE OR REPLACE FUNCTION deposits.weigh (
   p_lines deposits.line[]
 )
-  RETURNS TABLE (
-    line    deposits.line,
-    verdict text,
-    seen_as uuid
-  )
+  RETURNS SETOF deposits.weighed
   LANGUAGE plpgsql
-  STABLE
   SET search_path TO ''
   AS $function$
 declare
+  v_line deposits.line;
   v_group text;
   v_taken uuid[];
+  v_seen_as uuid;
   v_likeness text;
+  v_verdict text;
 begin
   -- Lines that are the same as a deposit choose first.
-  for line in
+  for v_line in
     select * from unnest(p_lines) l order by banked_at::date, amount, not exists (
       select from deposits.deposits d
       where (d.banked_at::date, d.amount) = (l.banked_at::date, l.amount) and deposits.compare(l, d) = 'SAME'), l.line
   loop
-    if v_group is distinct from format('%s %s', line.banked_at::date, line.amount) then
-      v_group := format('%s %s', line.banked_at::date, line.amount);
+    if v_group is distinct from format('%s %s', v_line.banked_at::date, v_line.amount) then
+      v_group := format('%s %s', v_line.banked_at::date, v_line.amount);
       v_taken := '{}';
     end if;
 
-    select id, likeness into seen_as, v_likeness from deposits.deposits d, deposits.compare(line, d) likeness
-    where (banked_at::date, amount) = (line.banked_at::date, line.amount) and id <> all (v_taken) and likeness <> 'OTHER'
+    select id, likeness into v_seen_as, v_likeness from deposits.deposits d, deposits.compare(v_line, d) likeness
+    where (banked_at::date, amount) = (v_line.banked_at::date, v_line.amount) and id <> all (v_taken) and likeness <> 'OTHER'
     order by likeness, created_at limit 1;
-    v_taken := array_remove(v_taken || seen_as, null);
+    v_taken := array_remove(v_taken || v_seen_as, null);
 
-    verdict := case
+    v_verdict := case
       when v_likeness = 'SAME' then 'SEEN'
       when v_likeness = 'UNSURE' then 'MAYBE_REPEATED'
-      when line.named_user_id is null then 'NO_REFERENCE'
-      when line.named_user_id in (identity.user_id(), identity.actor_id()) then 'OWN_ACCOUNT'
+      when v_line.named_user_id is null then 'NO_REFERENCE'
+      when v_line.named_user_id in (identity.user_id(), identity.actor_id()) then 'OWN_ACCOUNT'
       else 'NEW'
     end;
-    return next;
+    return next (v_line, v_verdict, case v_verdict when 'SEEN' then v_seen_as else gen_random_uuid() end)::deposits.weighed;
   end loop;
 end $function$;
 
@@ -1005,7 +1003,7 @@ begin
     'amount', p_order.amount,
     'refund', coalesce(v_refund -> 'amount', p_shown -> 'refundedAmount'),
     'share', (p_shown ->> 'sellerAmount')::numeric - coalesce((v_refund -> 'amount')::numeric - (v_refund -> 'fee')::numeric, 0),
-    'item', p_shown #> '{items,0,name}',
+    'item', orders.name_items(p_shown -> 'items'),
     'reference', p_shown -> 'escrowNumber'))
   from (values
     ('PLACED', p_order.seller_id, 'orderPlaced', true),
@@ -1016,7 +1014,9 @@ begin
     ('REFUNDED', p_order.buyer_id, 'orderRefunded', v_is_paid),
     ('PARTIALLY_REFUNDED', p_order.buyer_id, 'orderRefunded', true),
     ('CANCELLED', p_order.buyer_id, 'orderCancelled', not v_is_paid and p_order.buyer_id is distinct from identity.user_id()),
-    ('CANCELLED', p_order.seller_id, 'orderCancelled', not p_order.is_group and p_order.seller_id is distinct from identity.user_id())
+    ('CANCELLED', p_order.seller_id, 'orderCancelled', p_order.seller_id is distinct from identity.user_id()
+      -- A group that never filled was never a sale.
+      and (not p_order.is_group or (select status from orders.checkouts where id = p_order.checkout_id) = 'PAID'))
   ) notices (news, party, notice, applies)
   where news = v_news and applies and settings.value('orderNotices')::boolean;
 end $function$;
@@ -1227,8 +1227,8 @@ begin
     return orders.checkout_json(v_checkout);
   end if;
 
-  if v_is_backend and v_seller_id = identity.user_id() then
-    perform api.refuse_field('sellerId', 'is required');
+  if (v_is_backend or p_seller_id is not null) and identity.is_backend(v_seller_id) then
+    perform api.refuse_field('sellerId', 'must name a seller, which a backend cannot be');
   elsif v_seller_id <> identity.user_id() then
     perform identity.require_super_admin() where not v_is_backend;
     perform identity.require_not_party(p_buyer_id);
@@ -1359,17 +1359,6 @@ begin
         order by expires_at limit 5000 for no key update skip locked) due
     ) counted where refunds_before < 500), 'EXPIRED');
 end $function$;
-
-CREATE OR REPLACE FUNCTION orders.first_item (
-  p_id uuid
-)
-  RETURNS text
-  LANGUAGE sql
-  STABLE
-  SET search_path TO ''
-  AS $function$
-  select items #>> '{0,name}' from orders.checkouts where id = (select checkout_id from orders.orders where id = p_id);
-$function$;
 
 CREATE OR REPLACE FUNCTION orders.held_for (
   p_user_id uuid,
@@ -1565,6 +1554,16 @@ begin
   perform orders.require_status(p_order, p_from);
   update orders.orders set status = p_to, due_at = orders.deadline(p_to), updated_at = now() where id = p_order.id;
 end $function$;
+
+CREATE OR REPLACE FUNCTION orders.name_items (
+  p_items jsonb
+)
+  RETURNS text
+  LANGUAGE sql
+  IMMUTABLE
+  SET search_path TO ''
+RETURN CASE jsonb_array_length(p_items) WHEN 1 THEN (p_items #>> '{0,name}'::text[]) ELSE
+  ((("left"((p_items #>> '{0,name}'::text[]), 34) || ' (+'::text) || ((jsonb_array_length(p_items) - 1))::text) || ')'::text) END;
 
 CREATE OR REPLACE FUNCTION orders.open_amounts()
   RETURNS SETOF books.open_amount
@@ -2140,7 +2139,8 @@ CREATE OR REPLACE FUNCTION orders.tell_of_part (
   SET search_path TO ''
   AS $function$
   select notices.tell(p_part.buyer_id, p_notice, jsonb_build_object(
-    'amount', p_part.amount, 'until', api.local_time(p_until), 'item', orders.first_item(p_part.order_id)));
+    'amount', p_part.amount, 'until', api.local_time(p_until), 'item', orders.name_items(items)))
+  from orders.checkouts where id = (select checkout_id from orders.orders where id = p_part.order_id);
 $function$;
 
 CREATE OR REPLACE FUNCTION orders.tell_parties (
@@ -2360,8 +2360,6 @@ REVOKE ALL ON FUNCTION "orders"."due_now"(orders.checkouts) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "orders"."due_now"(orders.checkouts) TO "hazina_user";
 
-REVOKE ALL ON FUNCTION "orders"."first_item"(uuid) FROM PUBLIC;
-
 REVOKE ALL ON FUNCTION "orders"."hold"(orders.orders, bigint, numeric) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "orders"."hold"(orders.orders, bigint, numeric) TO "hazina_user";
@@ -2385,6 +2383,8 @@ GRANT EXECUTE ON FUNCTION "orders"."later_part"(orders.checkouts) TO "hazina_use
 REVOKE ALL ON FUNCTION "orders"."list_checkouts"(bigint, integer, text, text) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "orders"."list_checkouts"(bigint, integer, text, text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "orders"."name_items"(jsonb) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "orders"."pay_collected"(collection.requests, numeric) FROM PUBLIC;
 

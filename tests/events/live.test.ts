@@ -40,8 +40,9 @@ Deno.test("the client's wait reads at once on a hint, and afterwards closes its 
   const appsOwn = supabase.channel(`hazina:${user.id}`, { config: { private: true } }).subscribe();
   await eventually(() => appsOwn.state === "joined");
   const second = await hazina.topUp({ channel: "MPESA", amount: 5000, msisdn: user.phone });
+  reads = 0;
   const waitingAgain = hazina.waitForTopUp(second, { onUpdate: () => reads++ });
-  await eventually(() => reads === 4);
+  await eventually(() => reads === 2);
   await app.simulator("POST", `/orders/${await app.orderId(second)}/pay`);
   await waitingAgain;
   await user.balance();

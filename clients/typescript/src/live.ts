@@ -41,9 +41,8 @@ export class Hints {
       this.heard = channel?.on("broadcast", { event: "*" }, ({ payload }) => tell(payload));
     }
     // If the app has joined the topic itself, the channel is the app's to close.
-    return before.includes(channel)
-      ? undefined
-      : channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
+    if (before.includes(channel)) return void tell();
+    return channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
   }
 
   private async close(channel?: Channel): Promise<undefined> {

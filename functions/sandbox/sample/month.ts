@@ -1,7 +1,7 @@
 import { arrivals, regularsMonth } from "./business/customers.ts";
 import { handCredit, pendingApproval, treasury } from "./business/office.ts";
 import { type Channels, merchantPayouts, withdrawals } from "./business/payouts.ts";
-import { disputes, everydaySales, groupPurchases } from "./business/sales.ts";
+import { disputes, everydaySales, groupPurchases, laterPayments } from "./business/sales.ts";
 import { everydayTopUps, troubledTopUps } from "./business/top-ups.ts";
 import type { Calendar } from "./calendar.ts";
 import type { Cast } from "./people.ts";
@@ -20,6 +20,7 @@ const BUSINESS: ((script: Script, cast: Cast, channels: Channels) => void)[] = [
   groupPurchases,
   handCredit,
   pendingApproval,
+  laterPayments,
 ];
 
 export function planMonth(calendar: Calendar, cast: Cast): Step[] {

@@ -141,3 +141,20 @@ export function groupPurchases(script: Script, { shops: [shop], customers }: Cas
 
   gather(script.on(28.8), ["Share of a 50 kg sack of sugar", 29_000], 5, customers.slice(7, 10), 7);
 }
+
+/** A phone that is being paid off week by week, and a sale that was partly refunded. */
+export function laterPayments(script: Script, { shops, customers }: Cast): void {
+  const layBy = script.on(27.3);
+  topUpFor(layBy, customers[3], 140_000);
+  const phone = pay(
+    layBy,
+    customers[3],
+    offer(layBy, shops[2], STOCK[2][3], { installmentCount: 4, installmentSeconds: 604_800 }),
+  );
+  layBy.days(1.5).as(customers[3], "orders.pay_early", { ...phone, idempotencyKey: layBy.key() });
+
+  const sale = script.on(21.4);
+  const pots = buy(sale, customers[6], shops[3], STOCK[3][2]);
+  deliver(sale, shops[3], customers[6], pots);
+  sale.seconds(600).as(shops[3], "orders.refund", { ...pots, amount: 8000, idempotencyKey: sale.key() });
+}
