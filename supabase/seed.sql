@@ -10,6 +10,7 @@ begin
   end if;
 
   insert into settings.sandbox default values;
+  update settings.entries set value = 'true' where name = 'transfersEnabled';
 
   -- Where the database finds the `jobs` function under `supabase start`.
   perform vault.create_secret(secret, name) from (values

@@ -565,7 +565,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -654,7 +654,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -743,7 +743,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                     direction: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -832,7 +832,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate: string;
@@ -1103,7 +1103,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                     direction?: "DEBIT" | "CREDIT";
                     /** @description A date, or a date and time. East African without a zone. */
                     startDate?: string;
@@ -2145,7 +2145,7 @@ export interface paths {
                     cursor?: string | null;
                     /** @description A phone, an id or any reference */
                     q?: string;
-                    status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+                    status?: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
                     kind?: "WITHDRAWAL" | "MERCHANT";
                     /** @description Only what was made on this day or later */
                     startDate?: string;
@@ -2330,6 +2330,248 @@ export interface paths {
                 };
             };
         };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/transfers/initiate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        phone: string | number;
+                        /** @description TZS, as a number or as text such as "50,000". */
+                        amount: number | string;
+                        /** @description Made once for each action, and sent again on every retry. */
+                        idempotencyKey: string | number;
+                        /** @description Both of them see it in their history */
+                        note?: string | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description OTP sent to your verified phone number */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StartedTransfer"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/transfers/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: {
+                    otpToken?: string | null;
+                    otpCode?: string | number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        otpToken?: string | null;
+                        otpCode?: string | number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Transfer completed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Transfer"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/transfers/{transferId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    transferId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Transfer retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Transfer"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/transfers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    /** @description A phone, an id or any reference */
+                    q?: string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Transfers retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["StaffTransfer"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -4510,6 +4752,596 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/payments/bulk": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: {
+                    /** @description Only check the rows, and give the total */
+                    dryRun?: boolean;
+                    /** @description A heading, a position from 1, or none */
+                    msisdnColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    amountColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    nameColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    referenceColumn?: string;
+                    /** @description For amounts such as 10.000 */
+                    decimalMark?: "DOT" | "COMMA";
+                    /** @description For dates such as 01/02/2026 */
+                    dateOrder?: "DMY" | "MDY";
+                };
+                header?: {
+                    /** @description Required, except in a dry run */
+                    "Idempotency-Key"?: string | number;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        payments: (unknown | {
+                            msisdn: string | number;
+                            /** @description TZS, as a number or as text such as "50,000". */
+                            amount: number | string;
+                            name: string;
+                            /** @description Your own name for it. Search finds it, and it need not be unique */
+                            reference?: string | number | null;
+                        } | null)[];
+                    };
+                    "text/csv": string;
+                };
+            };
+            responses: {
+                /** @description Done */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["AcceptedBatch"];
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/payments/bulk/{batchId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For a signed-in user. */
+        get: {
+            parameters: {
+                query?: {
+                    format?: "JSON" | "CSV";
+                };
+                header?: never;
+                path: {
+                    batchId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Done */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["BatchWithRows"];
+                        "text/csv": unknown;
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/payments/bulk/{batchId}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    batchId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Done */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["BatchWithRows"];
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/batches": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Batches retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["StaffBatch"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/batches/{batchId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    batchId: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Batch retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["BatchDetail"];
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/batches/{batchId}/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    batchId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Batch cancelled successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["BatchDetail"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/wallet/close": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description OTP sent to your verified phone number */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["StartedClosing"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/wallet/close/confirm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For a signed-in user. */
+        post: {
+            parameters: {
+                query?: {
+                    otpToken?: string | null;
+                    otpCode?: string | number | null;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: {
+                content: {
+                    "application/json": {
+                        otpToken?: string | null;
+                        otpCode?: string | number | null;
+                    };
+                };
+            };
+            responses: {
+                /** @description Wallet closed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["ClosedWallet"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/unclaimed": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        get: {
+            parameters: {
+                query?: {
+                    /** @description Counted from 0 */
+                    page?: number | null;
+                    /** @description More than 100 gives 100 */
+                    size?: number | null;
+                    /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+                    cursor?: string | null;
+                    status?: "HELD" | "RETURNED";
+                    /** @description Only the row, or the rows of the user, with this id */
+                    id?: string;
+                };
+                header?: never;
+                path?: never;
+                cookie?: never;
+            };
+            requestBody?: never;
+            responses: {
+                /** @description Unclaimed money retrieved successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: {
+                                content: components["schemas"]["Unclaimed"][];
+                                pageable: {
+                                    pageNumber: number;
+                                    pageSize: number;
+                                    sort: {
+                                        sorted: boolean;
+                                        unsorted: boolean;
+                                        empty: boolean;
+                                    };
+                                    offset: number;
+                                    paged: boolean;
+                                    unpaged: boolean;
+                                };
+                                totalElements: number;
+                                totalPages: number;
+                                last: boolean;
+                                size: number;
+                                number: number;
+                                sort: {
+                                    sorted: boolean;
+                                    unsorted: boolean;
+                                    empty: boolean;
+                                };
+                                numberOfElements: number;
+                                first: boolean;
+                                empty: boolean;
+                                /** @description Null on the last page */
+                                nextCursor: string | null;
+                            };
+                        };
+                    };
+                };
+            };
+        };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/admin/unclaimed/{unclaimedId}/return": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    unclaimedId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /**
+                         * Format: uuid
+                         * @description Their new account. Without it, the money is booked as paid from the bank
+                         */
+                        userId?: string | null;
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Unclaimed money returned successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Unclaimed"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/events": {
         parameters: {
             query?: never;
@@ -5113,7 +5945,7 @@ export interface paths {
                     size?: number | null;
                     /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
                     cursor?: string | null;
-                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+                    type?: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
                 };
                 header?: never;
                 path?: never;
@@ -6143,7 +6975,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         url: string;
-                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
+                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[] | null;
                         /**
                          * Format: uuid
                          * @description Only this merchant's own events are then sent
@@ -6610,6 +7442,8 @@ export interface components {
             currentBalance: number;
             isActive: boolean;
             /** @description East Africa Time */
+            closedAt: string | null;
+            /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
             updatedAt: string;
@@ -6674,6 +7508,8 @@ export interface components {
             currentBalance: number;
             isActive: boolean;
             /** @description East Africa Time */
+            closedAt: string | null;
+            /** @description East Africa Time */
             createdAt: string;
             /** @description East Africa Time */
             updatedAt: string;
@@ -6690,7 +7526,7 @@ export interface components {
             id: string;
             transactionRef: string;
             /** @enum {string} */
-            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
             /** @enum {string} */
             direction: "DEBIT" | "CREDIT";
             amount: number;
@@ -6707,7 +7543,7 @@ export interface components {
             /** @description East Africa Time */
             createdAt: string;
             /** @enum {string} */
-            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
+            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY" | "TRANSFER" | "UNCLAIMED";
             /** Format: uuid */
             referenceId: string;
             /**
@@ -6727,10 +7563,15 @@ export interface components {
             depositId?: string;
             /**
              * Format: uuid
+             * @description On a transfer's rows
+             */
+            transferId?: string;
+            /**
+             * Format: uuid
              * @description On an order's rows
              */
             orderId?: string;
-            /** @description Part of a withdrawal's amount, or taken before a sale's */
+            /** @description Part of a withdrawal's or a transfer's amount, or taken before a sale's */
             platformFee?: number;
             /** @description Part of a withdrawal's amount */
             selcomFee?: number;
@@ -6969,7 +7810,7 @@ export interface components {
             destination: string;
             accountHolderName: string;
             /** @enum {string} */
-            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
@@ -7005,7 +7846,7 @@ export interface components {
             destination: string;
             accountHolderName: string;
             /** @enum {string} */
-            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
@@ -7044,7 +7885,7 @@ export interface components {
             destination: string;
             accountHolderName: string;
             /** @enum {string} */
-            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW";
+            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
             failureReason: string | null;
             transactionRef: string | null;
             supportRef: string | null;
@@ -7073,6 +7914,72 @@ export interface components {
             bankName: string | null;
             timeline: components["schemas"]["Step"][];
             postings: components["schemas"]["Posting"][];
+        };
+        StartedTransfer: {
+            /** Format: uuid */
+            transferId: string;
+            /** @enum {string} */
+            status: "PENDING_OTP" | "COMPLETED";
+            amount: number;
+            fee: number;
+            totalDebited: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @description Partly hidden */
+            recipientName: string;
+            recipientPhone: string;
+            note: string | null;
+            transactionRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            completedAt: string | null;
+            /** Format: uuid */
+            otpToken: string;
+        };
+        Transfer: {
+            /** Format: uuid */
+            transferId: string;
+            /** @enum {string} */
+            status: "PENDING_OTP" | "COMPLETED";
+            amount: number;
+            fee: number;
+            totalDebited: number;
+            /** @enum {string} */
+            currency: "TZS";
+            /** @description Partly hidden */
+            recipientName: string;
+            recipientPhone: string;
+            note: string | null;
+            transactionRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            completedAt: string | null;
+        };
+        StaffTransfer: {
+            /** Format: uuid */
+            transferId: string;
+            /** @enum {string} */
+            status: "PENDING_OTP" | "COMPLETED";
+            amount: number;
+            fee: number;
+            totalDebited: number;
+            /** @enum {string} */
+            currency: "TZS";
+            recipientName: string;
+            recipientPhone: string;
+            note: string | null;
+            transactionRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            completedAt: string | null;
+            /** Format: uuid */
+            senderId: string;
+            senderName: string;
+            /** Format: uuid */
+            recipientId: string;
         };
         AccountLookup: {
             accountHolderName: string;
@@ -7498,6 +8405,112 @@ export interface components {
             };
         };
         MerchantPayments: {
+            payments: components["schemas"]["MerchantPayment"][];
+            page: number;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        MerchantPayment: {
+            /** Format: uuid */
+            id: string;
+            reference: string;
+            /** @description Selcom's own, once it has answered */
+            gatewayReference: string | null;
+            /** @description The caller's own */
+            merchantReference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+            msisdn: string;
+            name: string;
+            provider: string | null;
+            amount: number;
+            charge: number;
+            total: number;
+            /** @enum {string} */
+            status: "completed" | "pending" | "failed";
+            failureReason: string | null;
+            supportRef: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+        };
+        Merchant: {
+            /** Format: uuid */
+            id: string;
+            name: string;
+            email: string;
+            phone: string | null;
+            /** @enum {string} */
+            status: "unverified" | "verified" | "rejected";
+            /** @description East Africa Time */
+            createdAt: string;
+            wallet: {
+                /** Format: uuid */
+                id: string;
+                balance: number;
+                /** @enum {string} */
+                currency: "TZS";
+            };
+        };
+        /** @description A dry run has only the totals, the warnings and the ignored lines */
+        AcceptedBatch: {
+            /** Format: uuid */
+            batchId?: string;
+            /** @enum {string} */
+            status?: "processing" | "finished";
+            /** @description How many rows it has */
+            count: number;
+            /** @description What the recipients get */
+            amount: number;
+            fees: number;
+            /** @description What the wallet pays */
+            total: number;
+            counts?: {
+                pending: number;
+                completed: number;
+                failed: number;
+            };
+            /** @description The pending rows that can still be cancelled */
+            unsent?: number;
+            /** @description East Africa Time */
+            createdAt?: string;
+            message: string;
+            /** @description In a dry run: the code that would refuse it as a whole */
+            wouldBeRefusedWith?: string | null;
+            warnings: {
+                msisdn: string;
+                lines: number[];
+                message: string;
+            }[];
+            /** @description A file's titles and totals */
+            ignored: {
+                line: number;
+                /** @enum {string} */
+                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE";
+            }[];
+        };
+        BatchWithRows: {
+            /** Format: uuid */
+            batchId: string;
+            /** @enum {string} */
+            status: "processing" | "finished";
+            /** @description How many rows it has */
+            count: number;
+            /** @description What the recipients get */
+            amount: number;
+            fees: number;
+            /** @description What the wallet pays */
+            total: number;
+            counts: {
+                pending: number;
+                completed: number;
+                failed: number;
+            };
+            /** @description The pending rows that can still be cancelled */
+            unsent: number;
+            /** @description East Africa Time */
+            createdAt: string;
             payments: {
                 /** Format: uuid */
                 id: string;
@@ -7522,28 +8535,117 @@ export interface components {
                 supportRef: string | null;
                 /** @description East Africa Time */
                 createdAt: string;
+                line: number;
             }[];
-            page: number;
-            /** @description Null on the last page */
-            nextCursor: string | null;
         };
-        Merchant: {
+        StaffBatch: {
             /** Format: uuid */
-            id: string;
-            name: string;
-            email: string;
-            phone: string | null;
+            batchId: string;
             /** @enum {string} */
-            status: "unverified" | "verified" | "rejected";
+            status: "processing" | "finished";
+            /** @description How many rows it has */
+            count: number;
+            /** @description What the recipients get */
+            amount: number;
+            fees: number;
+            /** @description What the wallet pays */
+            total: number;
+            counts: {
+                pending: number;
+                completed: number;
+                failed: number;
+            };
+            /** @description The pending rows that can still be cancelled */
+            unsent: number;
             /** @description East Africa Time */
             createdAt: string;
-            wallet: {
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            userPhone: string | null;
+        };
+        BatchDetail: {
+            /** Format: uuid */
+            batchId: string;
+            /** @enum {string} */
+            status: "processing" | "finished";
+            /** @description How many rows it has */
+            count: number;
+            /** @description What the recipients get */
+            amount: number;
+            fees: number;
+            /** @description What the wallet pays */
+            total: number;
+            counts: {
+                pending: number;
+                completed: number;
+                failed: number;
+            };
+            /** @description The pending rows that can still be cancelled */
+            unsent: number;
+            /** @description East Africa Time */
+            createdAt: string;
+            payments: {
                 /** Format: uuid */
                 id: string;
-                balance: number;
+                reference: string;
+                /** @description Selcom's own, once it has answered */
+                gatewayReference: string | null;
+                /** @description The caller's own */
+                merchantReference: string | null;
+                /** @description The caller's own */
+                metadata: {
+                    [key: string]: unknown;
+                } | null;
+                msisdn: string;
+                name: string;
+                provider: string | null;
+                amount: number;
+                charge: number;
+                total: number;
                 /** @enum {string} */
-                currency: "TZS";
-            };
+                status: "completed" | "pending" | "failed";
+                failureReason: string | null;
+                supportRef: string | null;
+                /** @description East Africa Time */
+                createdAt: string;
+                line: number;
+            }[];
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            userPhone: string | null;
+        };
+        StartedClosing: {
+            /** Format: uuid */
+            otpToken: string;
+            /** @description What is too small to withdraw, and will be set aside */
+            unclaimedAmount: number;
+        };
+        ClosedWallet: {
+            /** Format: uuid */
+            walletId: string;
+            /** @description East Africa Time */
+            closedAt: string;
+        };
+        Unclaimed: {
+            /** Format: uuid */
+            unclaimedId: string;
+            /** Format: uuid */
+            userId: string;
+            userName: string;
+            amount: number;
+            /** @enum {string} */
+            status: "HELD" | "RETURNED";
+            /**
+             * Format: uuid
+             * @description The user whose wallet it went to, unless it was paid from the bank
+             */
+            returnedTo: string | null;
+            /** @description East Africa Time */
+            createdAt: string;
+            /** @description East Africa Time */
+            returnedAt: string | null;
         };
         EventFeed: {
             events: components["schemas"]["Event"][];
@@ -7607,7 +8709,7 @@ export interface components {
         };
         SearchHit: {
             /** @enum {string} */
-            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT";
+            kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT" | "TRANSFER" | "BATCH" | "UNCLAIMED";
             /** Format: uuid */
             id: string;
             label: string;
@@ -7629,6 +8731,8 @@ export interface components {
             /** @enum {string|null} */
             deactivatedBy: "OWNER" | "ADMIN" | null;
             deactivationReason: string | null;
+            /** @description East Africa Time */
+            closedAt: string | null;
             /** @enum {string|null} */
             merchantStatus: "unverified" | "verified" | "rejected" | null;
             balance: number;
@@ -7682,7 +8786,7 @@ export interface components {
             id: string;
             transactionRef: string;
             /** @enum {string} */
-            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY";
+            type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
             /** @enum {string} */
             direction: "DEBIT" | "CREDIT";
             amount: number;
@@ -7698,7 +8802,7 @@ export interface components {
             /** @description East Africa Time */
             createdAt: string;
             /** @enum {string} */
-            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY";
+            referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY" | "TRANSFER" | "UNCLAIMED";
             /** Format: uuid */
             referenceId: string;
             /**
@@ -7718,10 +8822,15 @@ export interface components {
             depositId?: string;
             /**
              * Format: uuid
+             * @description On a transfer's rows
+             */
+            transferId?: string;
+            /**
+             * Format: uuid
              * @description On an order's rows
              */
             orderId?: string;
-            /** @description Part of a withdrawal's amount, or taken before a sale's */
+            /** @description Part of a withdrawal's or a transfer's amount, or taken before a sale's */
             platformFee?: number;
             /** @description Part of a withdrawal's amount */
             selcomFee?: number;
@@ -7767,6 +8876,7 @@ export interface components {
                     wallets: number;
                     escrow: number;
                     payoutsInFlight: number;
+                    unclaimed: number;
                 };
                 held: {
                     collections: number;

@@ -22,6 +22,12 @@ export const EVENT_TYPES = {
   "deposit.credited": "Deposit",
   "wallet.frozen": "Wallet",
   "wallet.unfrozen": "Wallet",
+  "wallet.closed": "Wallet",
+  "transfer.completed": "Transfer",
+  "batch.accepted": "Batch",
+  "batch.finished": "Batch",
+  "unclaimed.held": "Unclaimed",
+  "unclaimed.returned": "Unclaimed",
   "finding.opened": "Finding",
   "ledger.sealed": "Seal",
 };

@@ -26,6 +26,8 @@ export interface Queue<Row> {
   claim: string;
   /** More arguments for it. */
   claimWith?: Arguments;
+  /** It may hold rows back for a moment, so only an empty claim means that there is no more to do. */
+  isPaced?: boolean;
   row: z.ZodType<Row>;
   /** What one row takes from the allowance. */
   cost: number;
@@ -82,7 +84,7 @@ export async function drain<Row>(call: Call, queue: Queue<Row>): Promise<Tally> 
     for (const isDone of await Promise.all(rows.map((row) => attempt(services, queue, row)))) {
       tally[isDone ? "done" : "failed"]++;
     }
-    if (rows.length < wanted) break;
+    if (rows.length < (queue.isPaced ? 1 : wanted)) break;
   }
   return tally;
 }

@@ -1,8 +1,8 @@
 /** The scheduled work that needs the network. */
 import { z } from "zod";
 import { wordSms } from "../_shared/messages/words.ts";
-import { SentTransfer } from "../_shared/selcom/payouts.ts";
-import { queryPayout } from "../_shared/settlement/payouts.ts";
+import { SentTransfer, Transfer } from "../_shared/selcom/payouts.ts";
+import { queryPayout, sendPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
 import { checkFloat } from "./float.ts";
@@ -19,6 +19,21 @@ const pollPayouts: Job = (call) =>
     timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
     handle: (transfer) => queryPayout(call.services, transfer),
   });
+
+/** The float is read first, so that rows which it cannot pay wait rather than fail. */
+const sendBatches: Job = async (call) => {
+  await checkFloat(call.services);
+  return await drain(call, {
+    job: "batches",
+    claim: "bulk.claim_due",
+    isPaced: true,
+    row: Transfer,
+    // A POST opens a connection of its own.
+    cost: 3,
+    timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
+    handle: (transfer) => sendPayout(call.services, transfer),
+  });
+};
 
 const checkTopUps: Job = (call) =>
   drain(call, {
@@ -66,6 +81,7 @@ const sendNotices: Job = (call) => {
 /** By the name that `jobs.dispatch` is given in the schedule. */
 export const JOBS: Record<string, Job> = {
   "payouts": pollPayouts,
+  "batches": sendBatches,
   "top-ups": checkTopUps,
   "notices": sendNotices,
   "webhooks": async (call) => await (await import("./webhooks.ts")).sendWebhooks(call),

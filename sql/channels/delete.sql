@@ -41,3 +41,9 @@ begin
   end if;
   return null;
 end $$;
+
+-- See closing/close.sql.
+create function channels.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  delete from channels.channels where user_id = p_user_id;
+$$;

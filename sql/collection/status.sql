@@ -80,3 +80,9 @@ begin
 
   return jsonb_build_object('request', collection.to_json(v_request), 'orderId', v_order_id);
 end $$;
+
+-- See closing/close.sql.
+create function collection.under_way(p_user_id uuid) returns text
+language sql stable set search_path = '' as $$
+  select 'a top-up' from collection.requests r where user_id = p_user_id and collection.is_open(r) and expires_at > now() limit 1;
+$$;

@@ -16,7 +16,7 @@ grant
 on disbursement.payouts to hazina_user;
 grant execute on function
   disbursement.to_json, disbursement.get, disbursement.list, disbursement.quote, disbursement.history_details,
-  disbursement.require_within_limits, disbursement.require_payable,
+  disbursement.require_within_limits, disbursement.require_may_send, disbursement.require_payable,
   disbursement.usable_channel, disbursement.initiate, disbursement.confirm, disbursement.debit
 to hazina_user;
 grant execute on function

@@ -46,3 +46,9 @@ language sql stable set search_path = '' as $$
         order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
     (select count(*) from matches), p_page, p_size, p_cursor);
 $$;
+
+-- See closing/close.sql.
+create function disbursement.under_way(p_user_id uuid) returns text
+language sql stable set search_path = '' as $$
+  select 'a payout' from disbursement.payouts where user_id = p_user_id and debited_at is not null and settled_at is null limit 1;
+$$;

@@ -2,7 +2,7 @@ create schema disbursement;
 comment on schema disbursement is 'Hazina: payouts through Selcom';
 
 create type disbursement.status as enum (
-  'PENDING_OTP', 'FAILED', 'PROCESSING', 'AWAITING_CONFIRMATION', 'MANUAL_REVIEW', 'COMPLETED', 'REFUNDED'
+  'PENDING_OTP', 'FAILED', 'PROCESSING', 'AWAITING_CONFIRMATION', 'MANUAL_REVIEW', 'COMPLETED', 'REFUNDED', 'QUEUED'
 );
 
 -- A user's withdrawal, or a merchant's payment to anyone. From the debit on, both take the same path.
@@ -34,7 +34,7 @@ create table disbursement.payouts (
   transaction_ref text,
   support_ref text unique,
   polls integer not null default 0,
-  -- Null once there is nothing more to ask.
+  -- Null once there is nothing more to ask, and infinity while it is QUEUED in a batch.
   next_poll_at timestamptz,
   created_at timestamptz not null default now(),
   debited_at timestamptz,

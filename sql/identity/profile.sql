@@ -27,7 +27,7 @@ end $$;
 create function identity.has_ended(p_user_id uuid) returns boolean
 language plpgsql stable security definer set search_path = '' as $$
 begin
-  return exists (select from auth.users where id = p_user_id and (deleted_at is not null or banned_until > now()));
+  return not exists (select from auth.users where id = p_user_id and deleted_at is null and (banned_until > now()) is not true);
 end $$;
 
 create function identity.is_backend(p_user_id uuid) returns boolean
@@ -42,18 +42,19 @@ begin
   return array(select id from auth.users where raw_app_meta_data -> 'roles' ? 'SUPER_ADMIN' and not identity.has_ended(id));
 end $$;
 
--- For display only: users edit their own metadata.
+-- For display only: users edit their own metadata. Null for an id that names nobody.
 create function identity.user_name(p_user_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
-  return (
+  return coalesce((
     select left(coalesce(
       nullif(btrim(raw_user_meta_data ->> 'username'), ''),
       nullif(btrim(raw_user_meta_data ->> 'name'), ''),
       api.mask(nullif(phone, '')),
       nullif(split_part(email, '@', 1), ''),
       'Customer'), 200)
-    from auth.users where id = p_user_id);
+    from auth.users where id = p_user_id
+  ), (select 'Deleted user' from wallet.wallets where user_id = p_user_id));
 end $$;
 
 -- What Selcom asks to know about a buyer or a sender.

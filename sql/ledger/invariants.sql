@@ -10,19 +10,27 @@ create trigger never_removed before delete or truncate on ledger.accounts
 for each statement execute function audit.refuse_rewrite();
 
 -- A posting's legs are inserted by one statement. No leg is zero, so legs that balance are two or more.
--- Postings are never removed, so finding this one does a foreign key's work, once rather than for each leg.
+-- Postings are never removed, so finding each one does a foreign key's work, once rather than for each leg.
 create function ledger.require_sound_legs() returns trigger
 language plpgsql set search_path = '' as $$
 declare
   v_problem text;
+  v_is_a_set boolean;
 begin
-  select case
-    when sum(amount) <> 0 or min(posting_id) <> max(posting_id) then 'The legs of a posting must sum to zero'
+  select min(posting_id) <> max(posting_id), case
+    when sum(amount) <> 0 then 'The legs of a posting must sum to zero'
     when not exists (select from ledger.postings where id = min(legs.posting_id))
       then 'A posting needs legs, and legs a posting'
     when bool_or((account_id > 0) <> (sequence is not null) or (sequence is null) <> (balance_after is null))
       then 'Wallets keep a running balance, and system accounts do not'
-  end into v_problem from legs;
+  end into v_is_a_set, v_problem from legs;
+
+  -- Grouping costs more than all of the above, so one posting alone is spared it.
+  if v_is_a_set and v_problem is null then
+    select case when sum(amount) <> 0 then 'The legs of a posting must sum to zero' else 'A posting needs legs, and legs a posting' end
+    into v_problem from legs group by posting_id
+    having sum(amount) <> 0 or not exists (select from ledger.postings where id = legs.posting_id offset 0) limit 1;
+  end if;
   if v_problem is not null then
     raise check_violation using message = v_problem;
   end if;

@@ -17,6 +17,11 @@ begin
   return (select ledger.receipt(e) from ledger.entries e where posting_id = p_posting_id and account_id > 0);
 end $$;
 
+create function ledger.receipt_of(p_subject_id uuid, p_cause text) returns text
+language sql set search_path = '' as $$
+  select ledger.receipt_of(id) from ledger.postings where subject_id = p_subject_id and cause = p_cause;
+$$;
+
 -- #2026T123456
 create function ledger.reference(p_entry ledger.entries) returns text
 language plpgsql stable set search_path = '' as $$

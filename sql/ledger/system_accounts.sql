@@ -18,6 +18,8 @@ create function ledger.bank() returns bigint language sql immutable set search_p
 create function ledger.owner_funds() returns bigint language sql immutable set search_path = '' return -9;
 -- Money that we owe or have paid, and cannot get back.
 create function ledger.losses() returns bigint language sql immutable set search_path = '' return -10;
+-- Owed to people whose wallets are closed.
+create function ledger.unclaimed() returns bigint language sql immutable set search_path = '' return -11;
 
 insert into ledger.system_accounts (id, name) values
   (ledger.selcom_collections(), 'SELCOM_COLLECTIONS'),
@@ -29,7 +31,8 @@ insert into ledger.system_accounts (id, name) values
   (ledger.adjustments(), 'MANUAL_ADJUSTMENTS'),
   (ledger.bank(), 'BANK'),
   (ledger.owner_funds(), 'OWNER_FUNDS'),
-  (ledger.losses(), 'LOSSES');
+  (ledger.losses(), 'LOSSES'),
+  (ledger.unclaimed(), 'UNCLAIMED');
 
 -- A system account's balance is its checkpoint plus the entries after it.
 create function ledger.system_balances() returns table (id bigint, name text, balance numeric)

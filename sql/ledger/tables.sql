@@ -9,18 +9,21 @@ create domain ledger.movement as numeric(15, 2) check (value <> 0 and value < 1e
 -- A foreign key would lock a system account's row. A range covers those accounts instead, and posting fails
 -- unless it finds a wallet's account to update. It is "not valid" so that widening it reads no old entry.
 create domain ledger.account_id as bigint;
-alter domain ledger.account_id add constraint account_exists check (value >= -10 and value <> 0) not valid;
+alter domain ledger.account_id add constraint account_exists check (value >= -11 and value <> 0) not valid;
 
 create type ledger.entry_type as enum (
   'WALLET_TOPUP', 'WALLET_WITHDRAWAL', 'WITHDRAWAL_REFUND',
   'PURCHASE', 'PURCHASE_REFUND', 'SALE', 'SALE_REFUND', 'GROUP_PURCHASE', 'GROUP_REFUND',
   'INSTALLMENT_PAYMENT', 'INSTALLMENT_REFUND',
   'ESCROW_HOLD', 'ESCROW_RELEASE', 'ESCROW_REFUND', 'PLATFORM_FEE_COLLECTED',
-  'TOPUP_REVERSAL', 'TREASURY'
+  'TOPUP_REVERSAL', 'TREASURY', 'TRANSFER_OUT', 'TRANSFER_IN', 'UNCLAIMED', 'UNCLAIMED_RETURN'
 );
 
 -- One side of a posting, before it is posted. A credit is positive and a debit negative.
 create type ledger.leg as (account_id bigint, amount numeric, type ledger.entry_type);
+
+-- A posting, before it is posted.
+create type ledger.draft as (cause text, subject_id uuid, description text, legs ledger.leg[]);
 
 -- A wallet's account. Its id is positive.
 create table ledger.accounts (
@@ -28,7 +31,9 @@ create table ledger.accounts (
   owner_id uuid not null unique,
   balance ledger.amount not null default 0,
   entry_count integer not null default 0,
-  last_entry_at timestamptz not null default '-infinity'
+  last_entry_at timestamptz not null default '-infinity',
+  -- Whatever reaches a closed account is moved on as unclaimed.
+  is_closed boolean not null default false
 ) with (fillfactor = 70);
 
 -- The platform's own accounts. Their ids are negative. Nearly every posting touches one, so posting

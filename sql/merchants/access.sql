@@ -7,7 +7,7 @@ create policy "Staff manage every merchant" on merchants.merchants to hazina_sta
 grant usage on schema merchants to hazina_user;
 grant select on merchants.merchants to hazina_user;
 grant execute on function
-  merchants.to_json, merchants.me, merchants.payment_json, merchants.pay, merchants.payments
+  merchants.to_json, merchants.me, merchants.require_verified, merchants.payment_json, merchants.pay, merchants.payments
 to hazina_user;
 
 grant update (status) on merchants.merchants to hazina_staff;

@@ -70,3 +70,19 @@ begin
   end if;
   return merchants.to_json(v_merchant);
 end $$;
+
+create function merchants.require_verified() returns void
+language plpgsql stable set search_path = '' as $$
+declare
+  v_status text := merchants.me() ->> 'status';
+begin
+  if v_status <> 'verified' then
+    perform api.refuse('MERCHANT_NOT_VERIFIED', jsonb_build_object('status', v_status));
+  end if;
+end $$;
+
+-- See closing/close.sql.
+create function merchants.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  update merchants.merchants set phone = null, email = '', status = 'rejected' where user_id = p_user_id;
+$$;

@@ -27,15 +27,12 @@ create function merchants.pay(
 language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock_mine();
-  v_status text := merchants.me() ->> 'status';
   v_fingerprint bytea := api.fingerprint(
     variadic array[p_msisdn, p_amount::text, p_name] || api.own_parts(p_reference, p_metadata));
   v_payout disbursement.payouts;
   v_transfer jsonb;
 begin
-  if v_status <> 'verified' then
-    perform api.refuse('MERCHANT_NOT_VERIFIED', jsonb_build_object('status', v_status));
-  end if;
+  perform merchants.require_verified();
   select * into v_payout from disbursement.payouts where kind = 'MERCHANT' and idempotency_key = p_idempotency_key;
   if found then
     perform api.require_same_request(v_payout.fingerprint, v_fingerprint);

@@ -48,41 +48,41 @@ begin
     and ('ADMIN' in (wallet.stopped_by(p_order.buyer_id), wallet.stopped_by(p_order.seller_id))) is true;
 end $$;
 
--- If an admin has split a dispute, the buyer's part goes back in the same posting.
-create function orders.release(p_order orders.orders) returns void
-language plpgsql security definer set search_path = '' as $$
+-- The posting for an escrow that has just been released or refunded. `p_order` is the order as it stood before. If an
+-- admin has split a dispute, the buyer's part goes back with the release.
+create function orders.settlement(p_order orders.orders, p_escrow orders.escrows) returns ledger.draft
+language plpgsql immutable set search_path = '' as $$
 declare
-  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'RELEASED');
+  v_fee numeric := p_escrow.fee - p_escrow.refunded_fee;
+  v_held numeric := p_escrow.amount - p_escrow.unpaid;
 begin
-  if v_escrow.id is not null then
-    perform ledger.post('escrow-settled', v_escrow.id, 'Sale (Escrow: ' || v_escrow.number || ')', array[
-      ledger.debit(ledger.escrow(), v_escrow.amount, 'ESCROW_RELEASE'),
-      ledger.credit(v_escrow.buyer_account, v_escrow.refunded, 'ESCROW_REFUND'),
-      ledger.credit(v_escrow.seller_account, v_escrow.amount - v_escrow.refunded - (v_escrow.fee - v_escrow.refunded_fee), 'SALE'),
-      ledger.credit(ledger.revenue(), v_escrow.fee - v_escrow.refunded_fee, 'PLATFORM_FEE_COLLECTED')
-    ]);
+  if p_escrow.status = 'RELEASED' then
+    return ('escrow-settled', p_escrow.id, 'Sale (Escrow: ' || p_escrow.number || ')', array[
+      ledger.debit(ledger.escrow(), v_held, 'ESCROW_RELEASE'),
+      ledger.credit(p_escrow.buyer_account, p_escrow.refunded, 'ESCROW_REFUND'),
+      ledger.credit(p_escrow.seller_account, v_held - p_escrow.refunded - v_fee, 'SALE'),
+      ledger.credit(ledger.revenue(), v_fee, 'PLATFORM_FEE_COLLECTED')
+    ])::ledger.draft;
   end if;
+  return ('escrow-settled', p_escrow.id, 'Refund for order (Escrow: ' || p_escrow.number || ')', array[
+    ledger.debit(ledger.escrow(), v_held, 'ESCROW_REFUND'),
+    ledger.credit(p_escrow.buyer_account, v_held, case
+      when p_order.status = 'DISPUTED' then 'ESCROW_REFUND'
+      when p_order.is_group then 'GROUP_REFUND'
+      when p_order.has_installments then 'INSTALLMENT_REFUND'
+      else 'PURCHASE_REFUND'
+    end::ledger.entry_type)
+  ])::ledger.draft;
 end $$;
+
+create function orders.release(p_order orders.orders) returns void
+language sql security definer set search_path = '' as $$
+  select ledger.post(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'RELEASED') e where id is not null;
+$$;
 
 -- `p_order` is the order as it stood before it ended.
 create function orders.refund_escrow(p_order orders.orders) returns void
-language plpgsql security definer set search_path = '' as $$
-declare
-  v_escrow orders.escrows := orders.move_escrow(p_order.id, 'HELD', 'REFUNDED');
-  v_type ledger.entry_type := case
-    when p_order.status = 'DISPUTED' then 'ESCROW_REFUND'
-    when p_order.is_group then 'GROUP_REFUND'
-    when p_order.has_installments then 'INSTALLMENT_REFUND'
-    else 'PURCHASE_REFUND'
-  end::ledger.entry_type;
-begin
-  if v_escrow.id is not null then
-    perform ledger.post('escrow-settled', v_escrow.id, 'Refund for order (Escrow: ' || v_escrow.number || ')', array[
-      ledger.debit(ledger.escrow(), v_escrow.amount - v_escrow.unpaid, 'ESCROW_REFUND'),
-      ledger.credit(v_escrow.buyer_account, v_escrow.amount - v_escrow.unpaid, v_type)
-    ]);
-  end if;
-  if v_escrow.unpaid > 0 then
-    update orders.installments set next_step_at = null where order_id = p_order.id and next_step_at is not null;
-  end if;
-end $$;
+language sql security definer set search_path = '' as $$
+  select ledger.post(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'REFUNDED') e where id is not null;
+  update orders.installments set next_step_at = null where order_id = p_order.id and next_step_at is not null;
+$$;

@@ -110,3 +110,13 @@ begin
           order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
       (select count(*) from matches), p_page, p_size, p_cursor));
 end $$;
+
+-- See closing/close.sql.
+create function orders.under_way(p_user_id uuid) returns text
+language sql set search_path = '' as $$
+  select 'an order' from orders.orders
+  where (buyer_id = p_user_id or seller_id = p_user_id) and status not in ('COMPLETED', 'CANCELLED', 'REFUNDED')
+  union all
+  select 'a checkout' from orders.checkouts c where seller_id = p_user_id and status = 'OPEN' and orders.checkout_status(c) = 'OPEN'
+  limit 1;
+$$;

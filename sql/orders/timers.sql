@@ -1,28 +1,44 @@
--- Ends locked orders whose time is up: a shipped one is released, and any other is cancelled and refunded.
--- One that fails becomes a finding, and does not hold up the rest.
-create function orders.end_all(p_orders orders.orders[]) returns void
+-- Ends locked orders whose time is up, all or none: a shipped one is released, and any other is cancelled and refunded.
+create function orders.end_together(p_orders orders.orders[]) returns void
 language plpgsql set search_path = '' as $$
 declare
-  v_order orders.orders;
+  v_ids uuid[] := array(select id from unnest(p_orders));
+  v_drafts ledger.draft[];
+begin
+  if exists (select from orders.misdirected(v_ids)) then
+    perform api.refuse('ESCROW_UNDER_REVIEW');
+  end if;
+  update orders.orders
+  set status = case status when 'SHIPPED' then 'COMPLETED' else 'CANCELLED' end::orders.status, due_at = null, updated_at = now()
+  where id = any (v_ids);
+
+  with settled as (
+    update orders.escrows e set status = case o.status when 'SHIPPED' then 'RELEASED' else 'REFUNDED' end
+    from unnest(p_orders) o where e.id = o.id
+    returning orders.settlement(o, e) as draft)
+  select array(select draft from settled) into v_drafts;
+  -- An escrow that had ended already makes this fail, since its cause has been posted.
+  perform ledger.post_all(v_drafts);
+  perform books.withdraw_findings(id::text, 'ORDER_OVERDUE', 'ORDER_STUCK') from unnest(v_ids) id;
+end $$;
+
+-- If they cannot end together they end one by one, so that one that fails becomes a finding and holds up no other.
+create function orders.end_all(p_orders orders.orders[]) returns void
+language plpgsql set search_path = '' as $$
 begin
   perform ledger.lock_accounts(array(
     select case o.status when 'SHIPPED' then seller_account else buyer_account end
     from unnest(p_orders) o join orders.escrows using (id)));
-
-  foreach v_order in array p_orders loop
-    begin
-      if v_order.status = 'SHIPPED' then
-        perform orders.move(v_order, '{SHIPPED}', 'COMPLETED');
-        perform orders.release(v_order);
-      else
-        perform orders.move(v_order, '{AWAITING_GROUP, AWAITING_INSTALLMENTS, PLACED}', 'CANCELLED');
-        perform orders.refund_escrow(v_order);
-      end if;
-    exception when others then
-      perform books.report_condition('ORDER_STUCK', v_order.id::text, 'This order could not be ended: ' || sqlerrm);
-      update orders.orders set due_at = now() + interval '1 hour' where id = v_order.id and due_at is not null;
-    end;
-  end loop;
+  begin
+    perform orders.end_together(p_orders) where cardinality(p_orders) > 0;
+  exception when others then
+    if cardinality(p_orders) > 1 then
+      perform orders.end_all(array[o]) from unnest(p_orders) o;
+    else
+      perform books.report_condition('ORDER_STUCK', p_orders[1].id::text, 'This order could not be ended: ' || sqlerrm);
+      update orders.orders set due_at = now() + interval '1 hour' where id = p_orders[1].id and due_at is not null;
+    end if;
+  end;
 end $$;
 
 -- A batch holds its wallets' locks until it commits, so it is kept short.

@@ -1,7 +1,7 @@
 create schema otp;
 comment on schema otp is 'Hazina: one-time codes sent by SMS';
 
-create type otp.purpose as enum ('ADD_CHANNEL', 'DELETE_CHANNEL', 'WITHDRAW');
+create type otp.purpose as enum ('ADD_CHANNEL', 'DELETE_CHANNEL', 'WITHDRAW', 'TRANSFER', 'CLOSE_WALLET');
 
 -- The edge makes the code and hashes it with a key that the database never sees.
 create table otp.codes (

@@ -42,3 +42,9 @@ begin
   return api.refusal(case v_code.status when 'LOCKED' then 'OTP_LOCKED' else 'OTP_INVALID' end,
     jsonb_build_object('triesLeft', settings.number('otpAttempts') - v_code.failures));
 end $$;
+
+-- See closing/close.sql.
+create function otp.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  delete from otp.codes where user_id = p_user_id;
+$$;

@@ -91,3 +91,9 @@ begin
   perform payment_methods.find(p_id);
   delete from payment_methods.methods where id = p_id;
 end $$;
+
+-- See closing/close.sql.
+create function payment_methods.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  delete from payment_methods.methods where user_id = p_user_id;
+$$;

@@ -20,7 +20,7 @@ begin
     || array(
       select substr(number, start) from unnest(array[phone, ltrim(merchant ->> 'phone', '+')]) number,
         generate_series(1, length(number) - 5) start)) term
-  where id = any (p_ids) and deleted_at is null and term <> ''
+  where id = any (p_ids) and deleted_at is null and term <> '' and (term !~ '^[0-9]+$' or not wallet.is_closed(id))
   on conflict do nothing;
 end $$;
 
@@ -78,11 +78,19 @@ $$;
 
 create function search.described(p_ids uuid[]) returns setof search.hit
 language sql stable set search_path = '' as $$
-  select id, 'CUSTOMER', id, search.name_and_contact(id), array[id] from auth.users where id = any (p_ids);
+  select id, 'CUSTOMER', id, search.name_and_contact(id), array[id] from unnest(p_ids) id where identity.user_name(id) is not null;
 $$;
 
 create function search.name_and_contact(p_user_id uuid) returns text
 language sql stable set search_path = '' as $$
-  select concat_ws(', ', identity.user_name(id), coalesce('+' || nullif(phone, ''), nullif(email, '')))
-  from auth.users where id = p_user_id;
+  select concat_ws(', ', identity.user_name(p_user_id), case
+    when wallet.is_closed(p_user_id) then 'closed'
+    else (select coalesce('+' || nullif(phone, ''), nullif(email, '')) from auth.users where id = p_user_id)
+  end);
+$$;
+
+-- See closing/close.sql.
+create function search.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  select search.index_users(array[p_user_id]);
 $$;

@@ -30,6 +30,7 @@ create table settings.entries (
 insert into settings.entries (name, value, lowest, highest, decimals) values
   ('platformFee', '500', 0, 1000000, 2),
   ('selcomFee', '1500', 0, 1000000, 2),
+  ('transferFee', '0', 0, 1000000, 2),
   ('escrowFeePercent', '5', 0, 100, 2),
   ('minTopUp', '1000', 1, 1e12, 0),
   ('maxTopUp', '5000000', 1, 1e12, 0),
@@ -39,6 +40,7 @@ insert into settings.entries (name, value, lowest, highest, decimals) values
   ('dailySpendLimit', '10000000', 0, 1e12, 0),
   ('floatWarningLevel', '1000000', 0, 1e12, 0),
   ('payoutsPaused', 'false', null, null, 0),
+  ('transfersEnabled', 'false', null, null, 0),
   ('orderNotices', 'true', null, null, 0),
   ('staffNeedSecondFactor', 'false', null, null, 0);
 
@@ -54,6 +56,7 @@ select name, to_jsonb(value), 1, 1000000 from (values
   ('otpFailuresPerDay', 15),
   ('maxChannels', 5),
   ('payoutMaxPolls', 20),
+  ('bulkPayoutsPerMinute', 1000),
   ('readsPerMinute', 60),
   ('movesPerMinute', 10),
   ('adminPerMinute', 30),

@@ -38,3 +38,9 @@ begin
       api.shillings(p_balance), api.shillings(lower(v_expected)), api.shillings(upper(v_expected))));
   end if;
 end $$;
+
+create function treasury.record_float_refusal(p_answer text) returns void
+language sql set search_path = '' as $$
+  update treasury.reported_float set refused_at = now();
+  select books.report_condition('FLOAT_LOW', 'SELCOM_FLOAT', 'Selcom refused a payout for lack of float: ' || p_answer);
+$$;

@@ -8,6 +8,7 @@ language sql stable set search_path = '' as $$
       ('WALLETS', 'owed', 'wallets'),
       ('ESCROW', 'owed', 'escrow'),
       ('PAYOUTS_IN_FLIGHT', 'owed', 'payoutsInFlight'),
+      ('UNCLAIMED', 'owed', 'unclaimed'),
       ('SELCOM_COLLECTIONS', 'held', 'collections'),
       ('SELCOM_FLOAT', 'held', 'float'),
       ('BANK', 'held', 'bank'),

@@ -45,7 +45,9 @@ for each statement execute function audit.refuse_change();
 create table treasury.reported_float (
   is_the_one boolean primary key default true check (is_the_one),
   balance numeric,
-  read_at timestamptz not null default now()
+  read_at timestamptz not null default now(),
+  -- When Selcom last refused a payout for lack of it.
+  refused_at timestamptz
 );
 
 insert into treasury.reported_float default values;

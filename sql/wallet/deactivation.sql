@@ -46,7 +46,9 @@ language plpgsql set search_path = '' as $$
 declare
   v_wallet wallet.wallets := wallet.lock(p_id);
 begin
-  if v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
+  if v_wallet.closed_at is not null then
+    perform api.refuse('WALLET_CLOSED');
+  elsif v_wallet.user_id <> identity.user_id() or v_wallet.deactivated_by = 'ADMIN' then
     if not identity.has_role('SUPER_ADMIN') then
       perform api.refuse('WALLET_NOT_FOUND');
     end if;
@@ -70,4 +72,10 @@ begin
     when identity.has_ended(p_user_id) then 'ADMIN'
     else (select deactivated_by from wallet.wallets where user_id = p_user_id)
   end;
+end $$;
+
+create function wallet.is_closed(p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from wallet.wallets where user_id = p_user_id and closed_at is not null);
 end $$;

@@ -8,7 +8,8 @@ begin
   if found then
     return v_wallet;
   end if;
-  if not exists (select from auth.users where id = p_user_id) then
+  perform from auth.users where id = p_user_id for key share;
+  if not found then
     perform api.refuse('USER_NOT_FOUND');
   end if;
 

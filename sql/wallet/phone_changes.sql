@@ -7,7 +7,7 @@ declare
   v_wallet wallet.wallets;
 begin
   select * into v_wallet from wallet.wallets
-  where user_id = new.id and phone is distinct from new.phone for no key update;
+  where user_id = new.id and phone is distinct from new.phone and closed_at is null for no key update;
   if not found then
     return null;
   end if;

@@ -6,6 +6,7 @@ language sql set search_path = '' as $$
     'accountUserName', identity.user_name(p_wallet.user_id),
     'currentBalance', balance,
     'isActive', p_wallet.deactivated_by is null and not identity.has_ended(p_wallet.user_id),
+    'closedAt', api.local_time(p_wallet.closed_at),
     'createdAt', api.local_time(p_wallet.created_at),
     'updatedAt', api.local_time(greatest(p_wallet.updated_at, last_entry_at)))
   from ledger.accounts where id = p_wallet.account_id;

@@ -1,10 +1,10 @@
 create schema wallet;
 comment on schema wallet is 'Hazina: one wallet for each user';
 
--- A user who has a wallet cannot be deleted from Auth, only banned or soft-deleted: the ledger is kept.
+-- A wallet outlives its user, since the ledger is kept. closing/close.sql says when Auth may delete one.
 create table wallet.wallets (
   id uuid primary key default gen_random_uuid(),
-  user_id uuid not null unique references auth.users,
+  user_id uuid not null unique,
   account_id bigint not null unique references ledger.accounts,
   deactivated_by text check (deactivated_by in ('OWNER', 'ADMIN')),
   deactivation_reason text,
@@ -15,7 +15,9 @@ create table wallet.wallets (
   updated_at timestamptz not null default now(),
   -- When the owner deactivated it, and from which sign-in. See deactivation.sql.
   deactivated_at timestamptz,
-  deactivated_from uuid
+  deactivated_from uuid,
+  -- A closed wallet is also deactivated, for good.
+  closed_at timestamptz
 );
 
 create index wallets_by_phone on wallet.wallets (phone);

@@ -23,6 +23,10 @@ const names = async (query) => (await query.values()).flat().sort();
 /** Every step that a request can take with more than its own rights. Adding one is a decision. */
 const PRIVILEGED = {
   hazina_user: [
+    "bulk.debit",
+    "bulk.refund_unsent",
+    "closing.confirm",
+    "closing.require_closable",
     "deposits.my_reference",
     "disbursement.debit",
     "identity.contact",
@@ -50,6 +54,8 @@ const PRIVILEGED = {
     "otp.verify",
     "settings.is_sandbox",
     "settings.value",
+    "transfers.post",
+    "transfers.recipient",
     "wallet.open",
     "wallet.post_adjustment",
     "wallet.require_funds",
@@ -63,6 +69,7 @@ const PRIVILEGED = {
     "approvals.require_second",
     "approvals.start_approving",
     "books.require_no_interest",
+    "closing.give_back",
     "collection.resolve",
     "collection.reverse",
     "disbursement.resolve",
@@ -100,6 +107,7 @@ const WRITABLE = {
     "orders.checkouts",
     "orders.orders",
     "payment_methods.methods",
+    "transfers.transfers",
     "wallet.adjustments",
     "wallet.wallets",
   ],

@@ -1,5 +1,6 @@
 import { walletOf } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
+import { merchantWith, sendBatch } from "../support/batches.ts";
 import { offer, pay } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -22,6 +23,9 @@ export async function belongings(app) {
     findingId: crypto.randomUUID(),
     webhookId: await addWebhook(app),
     deliveryId: crypto.randomUUID(),
+    unclaimedId: crypto.randomUUID(),
+    batchId: (await sendBatch(await merchantWith(app, 50_000), [{}])).body.batchId,
+    transferId: ok(await owner.startTransfer(seller)).transferId,
     depositId: crypto.randomUUID(),
     approvalId: crypto.randomUUID(),
     movementId: crypto.randomUUID(),

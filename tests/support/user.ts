@@ -146,6 +146,21 @@ export class User {
     );
   }
 
+  startTransfer({ phone }, fields = {}) {
+    return this.post("/transfers/initiate", { phone, amount: 10_000, idempotencyKey: newKey(), ...fields });
+  }
+
+  async transfer(recipient, fields) {
+    return await this.post(
+      "/transfers/confirm",
+      await this.answer(await this.startTransfer(recipient, fields)),
+    );
+  }
+
+  async closeWallet() {
+    return await this.post("/wallet/close/confirm", await this.answer(await this.post("/wallet/close")));
+  }
+
   /** Starts and confirms a withdrawal, and gives its status. */
   async withdraw(fields) {
     const started = await this.startWithdrawal(fields);

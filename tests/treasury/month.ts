@@ -6,6 +6,7 @@ import { newKey, NUMBERS } from "../support/user.ts";
 
 /** The closing balances of `liveAMonth`, worked out by hand. A credit is positive. */
 export const CLOSING = {
+  UNCLAIMED: 0,
   // The buyer has nothing. The seller has 190,000 from a sale, less 102,000 withdrawn, plus 25,000 by hand.
   // The saver has 500,000, less 40,000 in escrow and 52,000 in flight.
   WALLETS: 113_000 + 408_000,

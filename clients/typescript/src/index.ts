@@ -27,11 +27,11 @@ export class Hazina {
    * Any route under /api/v1, by its path in the reference. Each gives the reply's `data`, or throws a
    * HazinaError.
    */
-  readonly get: Call<"get"> = this.caller("get");
-  readonly post: Call<"post"> = this.caller("post");
-  readonly put: Call<"put"> = this.caller("put");
-  readonly patch: Call<"patch"> = this.caller("patch");
-  readonly delete: Call<"delete"> = this.caller("delete");
+  readonly get = this.caller("get");
+  readonly post = this.caller("post");
+  readonly put = this.caller("put");
+  readonly patch = this.caller("patch");
+  readonly delete = this.caller("delete");
 
   private readonly settings: Settings;
   private readonly transport: Transport;

@@ -55,7 +55,7 @@ export interface Endpoint<
   params?: Params;
   query?: Query;
   body?: Body;
-  /** The body is a CSV file. Beside `body`, whose schema must then be optional, Content-Type says which came. */
+  /** The body is a CSV file, or JSON too if there is a `body`, whose schema must then be optional. */
   upload?: { maxBytes: number; example: string };
   /** For the reference. The handler reads and checks them itself. */
   headers?: z.ZodObject;

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { type Details, invalidField, Refusal } from "../refusal.ts";
 import type { Endpoint } from "./endpoint.ts";
 
-const MAX_BODY_BYTES = 64 * 1024;
+export const MAX_BODY_BYTES = 64 * 1024;
 const MAX_DEPTH = 20;
 
 /** A request as its caller wrote it. */
@@ -27,8 +27,7 @@ export function understand(endpoint: Endpoint, { params, query, rawBody, upload 
 }
 
 /** The body as text, whatever its content type. A byte-order mark says how to decode it, and is dropped. */
-export async function readBody(request: Request): Promise<string> {
-  const bytes = await readBytes(request, MAX_BODY_BYTES);
+export function decodeBody(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);

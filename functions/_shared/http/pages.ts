@@ -41,9 +41,9 @@ export const SearchQuery = PageQuery.extend({
   q: filter(text(200, 0)).meta({ description: "A phone, an id or any reference" }),
 });
 
-/** The arguments of a search procedure, which is also given `q` as a phone if it is one, and as it was typed. */
+/** The arguments of a search procedure, which is also given `q` as a phone if it is one. */
 export function searchArguments({ q, ...rest }: z.output<typeof SearchQuery>): Record<string, unknown> {
-  return { ...rest, q: q && cleanSearch(q), phone: q && normalizePhone(q), typed: q };
+  return { ...rest, q: q && cleanSearch(q), phone: q && normalizePhone(q) };
 }
 
 const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() });

@@ -5,10 +5,11 @@ import { describeError, type Log, withFields } from "../log.ts";
 import { acceptedLanguage, wordRefusal } from "../messages/words.ts";
 import { Refusal } from "../refusal.ts";
 import type { Services, Worker } from "../services.ts";
+import { readBody } from "./body.ts";
 import { bearerToken, Caller } from "./caller.ts";
 import { type Endpoint, type Feature, fullPath } from "./endpoint.ts";
 import { type Failure, formatOf } from "./envelope.ts";
-import { readBody, understand } from "./input.ts";
+import { understand } from "./input.ts";
 import {
   anyRouteRefusals,
   fillIn,
@@ -18,7 +19,6 @@ import {
   staffRefusals,
   type Status,
 } from "./refusals.ts";
-import { readUpload } from "./upload.ts";
 import { handleOrWait, WAITING, Waiting, waitingRefusals } from "./waiting.ts";
 
 /** Any origin may call: a request proves itself by its token, never by a cookie. */
@@ -138,9 +138,11 @@ async function handle(
   services: Services,
   caller?: Caller,
 ): Promise<unknown> {
-  const upload = await readUpload(endpoint, request.raw, caller);
-  const rawBody = endpoint.method === "GET" || upload ? "" : await readBody(request.raw);
-  const sent = { params: request.param(), query: request.query(), rawBody, upload };
+  const sent = {
+    params: request.param(),
+    query: request.query(),
+    ...await readBody(endpoint, request.raw, caller),
+  };
   const context = {
     ...understand(endpoint, sent),
     headers: request.raw.headers,

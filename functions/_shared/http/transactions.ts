@@ -21,6 +21,10 @@ export const TRANSACTION_TYPES = [
   "PLATFORM_FEE_COLLECTED",
   "TOPUP_REVERSAL",
   "TREASURY",
+  "TRANSFER_OUT",
+  "TRANSFER_IN",
+  "UNCLAIMED",
+  "UNCLAIMED_RETURN",
 ] as const;
 
 export const DIRECTIONS = ["DEBIT", "CREDIT"] as const;
@@ -42,14 +46,23 @@ export const Transaction = z.object({
   description: z.string().meta({ example: "M-Pesa top-up from +255712345678" }),
   status: z.enum(["COMPLETED", "PENDING", "FAILED"]),
   createdAt: Time,
-  referenceType: z.enum(["WALLET", "DISBURSEMENT", "ESCROW", "COLLECTION", "TREASURY"]),
+  referenceType: z.enum([
+    "WALLET",
+    "DISBURSEMENT",
+    "ESCROW",
+    "COLLECTION",
+    "TREASURY",
+    "TRANSFER",
+    "UNCLAIMED",
+  ]),
   referenceId: Id,
   collectionRequestId: Id.optional().meta({ description: "On a top-up's rows" }),
   disbursementRequestId: Id.optional().meta({ description: "On a payout's rows" }),
   depositId: Id.optional().meta({ description: "On a bank transfer's row" }),
+  transferId: Id.optional().meta({ description: "On a transfer's rows" }),
   orderId: Id.optional().meta({ description: "On an order's rows" }),
   platformFee: Money.optional().meta({
-    description: "Part of a withdrawal's amount, or taken before a sale's",
+    description: "Part of a withdrawal's or a transfer's amount, or taken before a sale's",
   }),
   selcomFee: Money.optional().meta({ description: "Part of a withdrawal's amount" }),
 }).meta({ id: "Transaction" });

@@ -53,6 +53,14 @@ export const en = {
     installmentTaken: "Your installment of {amount:money} for {item:name} has been paid from your wallet.",
     installmentMissed:
       "We could not take {amount:money} for {item:name}. Unless it is paid by {until:time}, your order is refunded.",
+    transferCode:
+      "Your code is {code}. Never share it. Enter it to send {amount:money} to the wallet of {name:name}.",
+    moneySent: "You have sent {amount:money} to {name:name}. Ref {reference}",
+    batchFinished: "Your batch of payments has finished: {completed} paid, and {failed} refunded.",
+    closeWalletCode: "Your code is {code}. Never share it. Enter it to close your wallet for good.",
+    walletClosed: "Your wallet has been closed.",
+    moneyUnclaimed:
+      "Your wallet is closed, so we are keeping {amount:money} for you. Contact support to claim it.",
   },
 
   /** What to do next about a top-up, by its status. */
@@ -84,6 +92,10 @@ export const en = {
     PLATFORM_FEE_COLLECTED: "Platform Fee Collected",
     TOPUP_REVERSAL: "Topup Reversal",
     TREASURY: "Treasury",
+    TRANSFER_OUT: "Transfer Out",
+    TRANSFER_IN: "Transfer In",
+    UNCLAIMED: "Unclaimed",
+    UNCLAIMED_RETURN: "Unclaimed Return",
   },
 
   /** A refusal's `userMessage`, by its code. */
@@ -180,5 +192,13 @@ export const en = {
     NOTHING_TO_COLLECT: "Your balance is enough. Please pay from your wallet.",
     REFUND_TOO_LARGE: "Only {remaining:money} of this order is left to refund.",
     BANK_TRANSFERS_OFF: "Top-ups by bank transfer are not available.",
+    TRANSFERS_OFF: "Sending to another wallet is not available.",
+    TRANSFER_NOT_FOUND: "That transfer could not be found.",
+    RECIPIENT_NOT_FOUND: "That number cannot receive this money. Please check it.",
+    OWN_WALLET: "That is your own number.",
+    BATCH_NOT_FOUND: "That batch could not be found.",
+    WALLET_CLOSED: "This wallet is closed.",
+    STILL_UNDER_WAY: "A payment or an order of yours has not ended yet. Please try again when it has.",
+    BALANCE_WITHDRAWABLE: "Please withdraw your {balance:money} first.",
   },
 };

@@ -53,6 +53,14 @@ export const sw: typeof en = {
     installmentTaken: "Awamu yako ya {amount:money} kwa {item:name} imelipwa kutoka kwenye pochi yako.",
     installmentMissed:
       "Hatukuweza kukata {amount:money} kwa {item:name}. Isipolipwa hadi {until:time}, oda itaghairiwa urejeshewe pesa.",
+    transferCode:
+      "Msimbo wako ni {code}. Usimpe mtu. Utumie kutuma {amount:money} kwenye pochi ya {name:name}.",
+    moneySent: "Umetuma {amount:money} kwa {name:name}. Kumb. {reference}",
+    batchFinished: "Malipo yako ya pamoja yamekamilika: {completed} yamelipwa, na {failed} yamerudishwa.",
+    closeWalletCode: "Msimbo wako ni {code}. Usimpe mtu. Utumie kufunga pochi yako kabisa.",
+    walletClosed: "Pochi yako imefungwa.",
+    moneyUnclaimed:
+      "Pochi yako imefungwa, kwa hiyo tumekuhifadhia {amount:money}. Wasiliana na huduma kwa wateja ili uzipate.",
   },
 
   topUp: {
@@ -82,6 +90,10 @@ export const sw: typeof en = {
     PLATFORM_FEE_COLLECTED: "Ada ya huduma",
     TOPUP_REVERSAL: "Malipo yaliyobatilishwa",
     TREASURY: "Hazina",
+    TRANSFER_OUT: "Pesa zilizotumwa",
+    TRANSFER_IN: "Pesa zilizopokelewa",
+    UNCLAIMED: "Pesa zisizodaiwa",
+    UNCLAIMED_RETURN: "Marejesho ya pesa zisizodaiwa",
   },
 
   refusals: {
@@ -176,5 +188,13 @@ export const sw: typeof en = {
     NOTHING_TO_COLLECT: "Salio lako linatosha. Tafadhali lipa kwa pochi yako.",
     REFUND_TOO_LARGE: "Zimebaki {remaining:money} tu za kurejeshwa kwenye oda hii.",
     BANK_TRANSFERS_OFF: "Kuweka pesa kwa njia ya benki hakupatikani.",
+    TRANSFERS_OFF: "Kutuma pesa kwenye pochi nyingine hakupatikani.",
+    TRANSFER_NOT_FOUND: "Muamala huo wa kutuma pesa haujapatikana.",
+    RECIPIENT_NOT_FOUND: "Namba hiyo haiwezi kupokea pesa hizi. Tafadhali ihakiki.",
+    OWN_WALLET: "Hiyo ni namba yako mwenyewe.",
+    BATCH_NOT_FOUND: "Malipo hayo ya pamoja hayajapatikana.",
+    WALLET_CLOSED: "Pochi hii imefungwa.",
+    STILL_UNDER_WAY: "Una malipo au oda ambayo haijakamilika. Tafadhali jaribu tena ikikamilika.",
+    BALANCE_WITHDRAWABLE: "Tafadhali toa {balance:money} zako kwanza.",
   },
 };

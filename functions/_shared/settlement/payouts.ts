@@ -38,7 +38,7 @@ export async function queryPayout(services: Services, transfer: SentTransfer): P
 }
 
 async function record(
-  { run, report }: Services,
+  { run }: Services,
   transid: string,
   call: "send" | "query",
   answer: Answer,
@@ -54,8 +54,6 @@ async function record(
     reason: lacksFloat || isOurFault(answer) ? OUR_FAULT : undefined,
     mayBeOtherNetwork: outcome === "FAILED" && answer.resultcode === WRONG_NUMBER_OR_NETWORK,
   });
-  if (lacksFloat) {
-    await report("FLOAT_LOW", "SELCOM_FLOAT", `Selcom refused a payout for lack of float: ${quote(answer)}`);
-  }
+  if (lacksFloat) await run("treasury.record_float_refusal", { answer: quote(answer) });
   return payout;
 }

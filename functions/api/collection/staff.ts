@@ -41,7 +41,7 @@ const search = endpoint({
   }),
   message: "Collections retrieved successfully",
   data: pageOf(StaffTopUp),
-  handle: ({ call, query }) => call("collection.search", searchArguments(query)),
+  handle: ({ call, query }) => call("collection.search", { ...searchArguments(query), typed: query.q }),
 });
 
 const read = endpoint({

@@ -13,6 +13,7 @@ const Customer = z.object({
   isActive: z.boolean(),
   deactivatedBy: z.enum(["OWNER", "ADMIN"]).nullable(),
   deactivationReason: z.string().nullable(),
+  closedAt: Time.nullable(),
   merchantStatus: z.enum(["unverified", "verified", "rejected"]).nullable(),
   balance: Money,
   inEscrow: Money.meta({ description: "Paid for purchases, and neither released nor refunded yet" }),

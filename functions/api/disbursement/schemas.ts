@@ -42,6 +42,7 @@ export const Withdrawal = z.object({
     "REFUNDED",
     "FAILED",
     "MANUAL_REVIEW",
+    "QUEUED",
   ]),
   failureReason: z.string().nullable(),
   transactionRef: Receipt.nullable(),

@@ -32,7 +32,7 @@ const search = endpoint({
   }),
   message: "Disbursements retrieved successfully",
   data: pageOf(StaffPayout),
-  handle: ({ call, query }) => call("disbursement.search", searchArguments(query)),
+  handle: ({ call, query }) => call("disbursement.search", { ...searchArguments(query), typed: query.q }),
 });
 
 const read = endpoint({

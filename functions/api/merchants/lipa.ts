@@ -4,13 +4,15 @@ import { bearerToken } from "../../_shared/http/caller.ts";
 import { type Context, type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { IdempotencyKey, requirePhone } from "../../_shared/http/fields.ts";
 import { validate } from "../../_shared/http/input.ts";
+import { AS_MERCHANT, type MERCHANT_BASES } from "../../_shared/http/merchants.ts";
 import { Cursor, wholeNumber } from "../../_shared/http/pages.ts";
 import { invalidPhone, keyReused, type Refusals } from "../../_shared/http/refusals.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { Transfer } from "../../_shared/selcom/payouts.ts";
 import { sendPayout } from "../../_shared/settlement/payouts.ts";
-import { payoutAmountRefusals, payoutRefusals } from "../disbursement/refusals.ts";
+import { payoutRefusals } from "../disbursement/refusals.ts";
 import { createAccount, signIn, signOut } from "./accounts.ts";
+import { amountRefusals, notAMerchant, notVerified } from "./refusals.ts";
 import {
   Credentials,
   Merchant,
@@ -37,15 +39,7 @@ const Page = z.object(
 const throttled: Refusals = {
   RATE_LIMITED: [429, "Too many attempts. Please try again later.", { retryAfterSeconds: 60 }],
 };
-const notAMerchant: Refusals = { NOT_A_MERCHANT: [401, "This token does not belong to a merchant."] };
-const notVerified: Refusals = { MERCHANT_NOT_VERIFIED: [401, "This merchant account is {status}."] };
 const badCredentials: Refusals = { CREDENTIALS_INVALID: [401, "Invalid email or password."] };
-
-/** This API calls a wrong or unaffordable amount a validation failure. */
-const amountRefusals: Refusals = Object.fromEntries(
-  Object.entries({ ...payoutAmountRefusals, INSUFFICIENT_BALANCE: payoutRefusals.INSUFFICIENT_BALANCE })
-    .map(([code, [, message]]) => [code, [422, message, { field: "amount" }]]),
-);
 
 /** A session that may not be used is ended again before anyone is given its token. */
 async function startSession(
@@ -63,8 +57,8 @@ async function startSession(
     : new Refusal("CREDENTIALS_INVALID");
 }
 
-export function lipa(base: string, { sandboxOnly }: { sandboxOnly: boolean }): Endpoint[] {
-  const asMerchant = { access: "user", rateGroup: "merchant", guard: "merchants.me", sandboxOnly } as const;
+export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endpoint[] {
+  const asMerchant = { ...AS_MERCHANT, sandboxOnly };
 
   const register = endpoint({
     method: "POST",

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { filter, Id, Note, optional } from "../../_shared/http/fields.ts";
+import { MERCHANT_BASES } from "../../_shared/http/merchants.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { lipa } from "./lipa.ts";
@@ -32,8 +33,7 @@ const setStatus = endpoint({
 });
 
 export const endpoints = [
-  ...lipa("/api", { sandboxOnly: false }),
-  ...lipa("/api/sandbox/disbursement", { sandboxOnly: true }),
+  ...MERCHANT_BASES.flatMap(lipa),
   list,
   setStatus,
 ];

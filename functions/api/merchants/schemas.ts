@@ -11,7 +11,8 @@ import {
   Time,
   WholeAmount,
 } from "../../_shared/http/fields.ts";
-import { OwnFields, OwnFieldsShown } from "../../_shared/http/own-fields.ts";
+import { GatewayReference, Payment } from "../../_shared/http/merchants.ts";
+import { OwnFields } from "../../_shared/http/own-fields.ts";
 import { NextCursor } from "../../_shared/http/pages.ts";
 import { toInternational } from "../../_shared/phone.ts";
 import { clean } from "../../_shared/typed.ts";
@@ -47,8 +48,6 @@ export const NewPayment = z.object({
   ...OwnFields,
 }, "must be an object");
 
-const GatewayReference = z.string().meta({ description: "Selcom's own, once it has answered" }).nullable();
-
 const Wallet = z.object({ id: Id, balance: Money, currency: Currency });
 
 const Profile = z.object({
@@ -77,23 +76,7 @@ export const PaymentAccepted = z.object({
 }).meta({ id: "MerchantPaymentAccepted" });
 
 export const Payments = z.object({
-  payments: z.array(z.object({
-    id: Id,
-    reference: Receipt,
-    gatewayReference: GatewayReference,
-    merchantReference: OwnFieldsShown.reference,
-    metadata: OwnFieldsShown.metadata,
-    msisdn: z.string(),
-    name: z.string(),
-    provider: z.string().nullable(),
-    amount: Money,
-    charge: Money,
-    total: Money,
-    status: z.enum(["completed", "pending", "failed"]),
-    failureReason: z.string().nullable(),
-    supportRef: z.string().nullable(),
-    createdAt: Time,
-  })),
+  payments: z.array(Payment),
   page: z.number(),
   nextCursor: NextCursor,
 }).meta({ id: "MerchantPayments" });

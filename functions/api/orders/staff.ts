@@ -23,7 +23,7 @@ const search = endpoint({
   query: SearchQuery.extend({ status: filter(choice(ORDER_STATUSES)), ...DayFilters }),
   message: "Orders retrieved successfully",
   data: pageOf(StaffOrder),
-  handle: ({ call, query }) => call("orders.search", searchArguments(query)),
+  handle: ({ call, query }) => call("orders.search", { ...searchArguments(query), typed: query.q }),
 });
 
 const read = endpoint({

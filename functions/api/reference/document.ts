@@ -20,7 +20,14 @@ type Document = ReturnType<OpenAPIHono["getOpenAPI31Document"]>;
 type Responses = RouteConfig["responses"];
 
 const EXAMPLE_TIME = "2026-03-06T10:30:45";
-const EXAMPLE_VALUES = { limit: 5, remaining: 0, shortfall: 2000, held: 5000, until: EXAMPLE_TIME };
+const EXAMPLE_VALUES = {
+  limit: 5,
+  remaining: 0,
+  shortfall: 2000,
+  held: 5000,
+  balance: 5000,
+  until: EXAMPLE_TIME,
+};
 const JSON_TYPE = "application/json";
 const METHODS = { GET: "get", POST: "post", PUT: "put", PATCH: "patch", DELETE: "delete" } as const;
 

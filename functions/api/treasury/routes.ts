@@ -29,7 +29,7 @@ const Treasury = z.object({
   held: Money.meta({ description: "What is held at Selcom and at the bank" }),
   surplus: Money.meta({ description: "Held, less owed. Below zero, customers are not covered" }),
   parts: z.object({
-    owed: z.object({ wallets: Money, escrow: Money, payoutsInFlight: Money }),
+    owed: z.object({ wallets: Money, escrow: Money, payoutsInFlight: Money, unclaimed: Money }),
     held: z.object({ collections: Money, float: Money, bank: Money }),
     surplus: z.object({
       ownerFunds: Money,

@@ -23,3 +23,5 @@ export const phoneRecentlyChanged: Refusals = {
 export const signInTooOld: Refusals = {
   SIGN_IN_TOO_OLD: [403, "This sign-in is older than the wallet's deactivation. Please sign in again."],
 };
+
+export const walletClosed: Refusals = { WALLET_CLOSED: [400, "This wallet is closed."] };

@@ -2,7 +2,7 @@ import { endpoint } from "../../_shared/http/endpoint.ts";
 import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { bankTransfersOff, requireBank } from "../deposits/refusals.ts";
-import { insufficientBalance, signInTooOld, walletInactive } from "./refusals.ts";
+import { insufficientBalance, signInTooOld, walletClosed, walletInactive } from "./refusals.ts";
 import { Adjustment, Balance, DepositInstructions, Reason, Wallet, WalletId } from "./schemas.ts";
 import { staffRoutes } from "./staff.ts";
 
@@ -75,6 +75,7 @@ const activate = endpoint({
     ...noPermissionTo("activate"),
     ...ownAccount,
     ...signInTooOld,
+    ...walletClosed,
   },
   handle: ({ call, params, query, body }) =>
     call("wallet.activate", { id: params.walletId, reason: query.reason ?? body.reason }),

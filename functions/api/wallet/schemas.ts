@@ -17,6 +17,7 @@ export const Wallet = z.object({
   accountUserName: z.string().meta({ example: "2557****678" }),
   currentBalance: DecimalMoney,
   isActive: z.boolean(),
+  closedAt: Time.nullable(),
   createdAt: Time,
   updatedAt: Time,
 }).meta({ id: "Wallet" });

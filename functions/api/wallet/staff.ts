@@ -19,7 +19,7 @@ const search = endpoint({
   query: SearchQuery.extend({ status: filter(choice(["ACTIVE", "FROZEN"])) }),
   message: "Wallets retrieved successfully",
   data: pageOf(StaffWallet),
-  handle: ({ call, query }) => call("wallet.search", { ...searchArguments(query), typed: undefined }),
+  handle: ({ call, query }) => call("wallet.search", searchArguments(query)),
 });
 
 export const staffRoutes = [search];

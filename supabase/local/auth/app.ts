@@ -121,15 +121,27 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
     return c.json(await sql.begin((sql) => unenrol(sql, caller, c.req.param("id"))));
   });
 
-  app.post("/admin/users", async (c) => {
+  app.use("/admin/*", (c, next) => {
     if (
       c.req.header("apikey") !== secrets.secretKey &&
       c.req.header("Authorization") !== `Bearer ${secrets.secretKey}`
     ) {
       throw new AuthError(403, "not_admin", "User not allowed");
     }
+    return next();
+  });
+
+  app.post("/admin/users", async (c) => {
     const user = await read(c, NewUser);
     return c.json(presentUser(await sql.begin((sql) => createUser(sql, user))));
+  });
+
+  app.delete("/admin/users/:id", async (c) => {
+    const { count } = await sql`delete from auth.users where id::text = ${c.req.param("id")}`.catch(() => {
+      throw new AuthError(500, "unexpected_failure", "Database error deleting user");
+    });
+    if (count === 0) throw new AuthError(404, "user_not_found", "User not found");
+    return c.json({});
   });
 
   app.notFound((c) => c.json({ message: "The local stand-in for Auth does not serve this route." }, 404));

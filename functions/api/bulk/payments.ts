@@ -1,0 +1,114 @@
+/** The rows of a batch, from JSON or from a spreadsheet. A bad row is set apart with its cause, and reading goes on. */
+import { z } from "zod";
+import { Amount, Digits, optional, text } from "../../_shared/http/fields.ts";
+import { OwnReference } from "../../_shared/http/own-fields.ts";
+import { invalidField } from "../../_shared/refusal.ts";
+import { positiveAmounts } from "../../_shared/tables/amounts.ts";
+import type { Column } from "../../_shared/tables/columns.ts";
+import { freeText, phones, references } from "../../_shared/tables/content.ts";
+import { readTable, type Table } from "../../_shared/tables/read.ts";
+
+export const MOST_PAYMENTS = 1000;
+
+export const payrollColumns = {
+  msisdn: {
+    headings: [
+      /^(?:(?:recipient|employee|staff) )?(?:msisdn|(?:mobile |tele|cell ?)?phone|mobile|tel|cell|simu)(?: no| number)?$/,
+      /^nambar?i?(?: ya simu)?$|^number$|^m ?pesa(?: no| number)?$/,
+    ],
+    content: phones,
+    required: true,
+  },
+  amount: {
+    headings: [
+      /^(?:amount|amt|kiasi)(?: to pay| paid| due)?$|^net (?:pay|salary|amount)$/,
+      /^(?:salary|pay|payment|wages?|mshahara|malipo)$/,
+    ],
+    content: positiveAmounts,
+    required: true,
+    never: /^(?:no|sn|s n|serial|id|line)$|\b(?:gross|basic|tax|paye|nssf|deductions?|id|no|number|code)\b/,
+  },
+  name: {
+    headings: [
+      /^(?:(?:full|recipient|employee|staff|payee|beneficiary) )?names?$|^jina(?: kamili)?$|^majina$/,
+      /^(?:recipient|employee|staff|payee|beneficiary|mfanyakazi|mpokeaji)$/,
+    ],
+    content: { ...freeText, recognises: (cell) => /^\p{L}[\p{L}\p{M} .,'’-]*$/u.test(cell) },
+    required: true,
+  },
+  reference: {
+    headings: [/^(?:(?:your|payment) )?ref(?:erence)?(?: no| number)?$|^kumbukumbu$/],
+    content: references(),
+  },
+} satisfies Record<string, Column>;
+
+const Phone = Digits.transform((typed, context) => {
+  const reading = phones.reader([], {})(typed);
+  if (typeof reading === "string") return reading;
+  context.addIssue({ code: "custom", message: reading.problem });
+  return z.NEVER;
+});
+
+export const BulkPayment = z.object({
+  msisdn: Phone,
+  amount: Amount.meta({ example: 10000 }),
+  name: text(100).meta({ example: "Recipient Name" }),
+  reference: optional(OwnReference),
+}, "must be an object");
+
+export interface Payments {
+  payments: { line: number; msisdn?: string; amount?: string; name?: string; reference?: string }[];
+  /** By "line 7". */
+  problems: Record<string, string>;
+  ignored: Table<string>["skipped"];
+}
+
+function sort(
+  rows: { payment: Payments["payments"][number]; causes: string[] }[],
+  ignored: Payments["ignored"] = [],
+): Payments {
+  if (rows.length === 0 || rows.length > MOST_PAYMENTS) {
+    throw invalidField("payments", `must have from 1 to ${MOST_PAYMENTS} rows, and has ${rows.length}`);
+  }
+  const bad = rows.filter(({ causes }) => causes.length > 0);
+  return {
+    payments: rows.filter(({ causes }) => causes.length === 0).map(({ payment }) => payment),
+    problems: Object.fromEntries(
+      bad.map(({ payment, causes }) => [`line ${payment.line}`, causes.join(". ")]),
+    ),
+    ignored,
+  };
+}
+
+export function fromList(list: unknown[]): Payments {
+  return sort(list.map((given, index) => {
+    const { data, error } = BulkPayment.safeParse(given, { reportInput: true });
+    const causes = error?.issues.map(({ path, message, input }) =>
+      `${path.join(".") || "It"} ${input === undefined ? "is required" : message}`
+    );
+    return { payment: { ...data, line: index + 1 }, causes: causes ?? [] };
+  }));
+}
+
+export async function fromFile(file: Uint8Array, query: Parameters<typeof readTable>[2]): Promise<Payments> {
+  const { rows, skipped } = await readTable(file, payrollColumns, query);
+  return sort(
+    rows.map(({ line, values, problems }) => ({
+      payment: { ...values, line },
+      causes: Object.values(problems),
+    })),
+    skipped,
+  );
+}
+
+/** Paying one number twice can be meant, so it is only pointed out. */
+export function repeatedNumbers(
+  { payments }: Payments,
+): { msisdn: string; lines: number[]; message: string }[] {
+  return [...Map.groupBy(payments, ({ msisdn = "" }) => msisdn)].filter(([, rows]) => rows.length > 1).map(
+    ([msisdn, rows]) => {
+      const lines = rows.map(({ line }) => line);
+      return { msisdn, lines, message: `${msisdn} is paid more than once, on lines ${lines.join(", ")}` };
+    },
+  );
+}

@@ -1,0 +1,95 @@
+-- The batches whose rows may go now. A freeze may be about this very batch, so it holds the rest too.
+create function bulk.sendable() returns setof uuid
+language sql stable set search_path = '' as $$
+  select b.id from bulk.batches b join merchants.merchants m using (user_id)
+  where finished_at is null and m.status = 'verified' and wallet.stopped_by(user_id) is null
+    and exists (select from bulk.rows where batch_id = b.id and taken_at is null)
+    and not settings.value('payoutsPaused')::boolean;
+$$;
+
+-- Takes rows out of the queue for their one send. Nothing ever puts one back: if its worker dies, it is asked about
+-- like any payout. Claims take turns, so that the pace and the float hold however many workers there are.
+create function bulk.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_float treasury.reported_float;
+  v_budget numeric;
+  v_ids uuid[];
+begin
+  perform pg_advisory_xact_lock(hashtextextended('bulk', 0));
+  select * into v_float from treasury.reported_float;
+  if v_float.refused_at >= v_float.read_at then
+    return '[]'::jsonb;
+  elsif v_float.refused_at is not null
+    and not exists (select from disbursement.payouts where status = 'COMPLETED' and settled_at > v_float.refused_at)
+  then
+    -- Nothing has been paid since Selcom said that the float was empty, so one row finds out whether it still is.
+    p_limit := 1;
+  end if;
+
+  -- Null, which holds nothing back, if the float cannot be read.
+  select v_float.balance - coalesce(sum(amount + selcom_fee), 0) into v_budget
+  from bulk.rows join disbursement.payouts p on p.id = payout_id
+  where taken_at >= v_float.read_at and status <> 'REFUNDED'
+  having v_float.read_at > now() - interval '10 minutes';
+  p_limit := greatest(0, least(p_limit, settings.number('bulkPayoutsPerMinute')
+    - (select count(*) from bulk.rows where taken_at > now() - interval '1 minute')));
+
+  -- The batches take turns, so that a long one does not keep a short one waiting.
+  v_ids := array(
+    select payout_id from (
+      select payout_id, turn, batch, sum(amount + selcom_fee) over (order by turn, batch) as needed
+      from bulk.sendable() batch, lateral (
+        select payout_id, row_number() over (order by line) as turn from bulk.rows
+        where batch_id = batch and taken_at is null order by line limit p_limit) next
+      join disbursement.payouts p on p.id = payout_id) candidates
+    where (needed > v_budget) is not true order by turn, batch limit p_limit);
+
+  update bulk.rows set taken_at = now() where payout_id = any (v_ids);
+  return to_jsonb(array(select disbursement.start_sending(id, p_timeout_ms) from unnest(v_ids) id));
+end $$;
+
+-- Refunds every row that has not been sent, in one statement.
+create function bulk.refund_unsent(p_id uuid) returns integer
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_ids uuid[];
+begin
+  perform pg_advisory_xact_lock(hashtextextended('bulk', 0));
+  with taken as (update bulk.rows set taken_at = '-infinity' where batch_id = p_id and taken_at is null returning payout_id)
+  select array(select payout_id from taken) into v_ids;
+
+  perform ledger.post_all(array(select disbursement.settlement(p, false) from disbursement.payouts p where id = any (v_ids)));
+  perform disbursement.mark_settled(v_ids, false, 'It was cancelled before it was sent.');
+  return cardinality(v_ids);
+end $$;
+
+create function bulk.cancel(p_id uuid) returns jsonb
+language plpgsql set search_path = '' as $$
+begin
+  perform merchants.me();
+  perform bulk.refund_unsent((bulk.find(p_id)).id);
+  return bulk.get(p_id);
+end $$;
+
+create function bulk.announce(p_id uuid, p_type text) returns void
+language sql set search_path = '' as $$
+  select events.emit(p_type, bulk.to_json(b) || jsonb_build_object('userId', user_id), array[user_id], 'batchId')
+  from bulk.batches b where id = p_id;
+$$;
+
+create function bulk.finish() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_batch bulk.batches;
+begin
+  for v_batch in
+    update bulk.batches b set finished_at = now()
+    where finished_at is null and not exists (
+      select from bulk.rows join disbursement.payouts p on p.id = payout_id where batch_id = b.id and settled_at is null)
+    returning *
+  loop
+    perform bulk.announce(v_batch.id, 'batch.finished'), books.withdraw_findings(v_batch.id::text, 'BATCH_HELD');
+    perform notices.tell(v_batch.user_id, 'batchFinished', bulk.to_json(v_batch) -> 'counts');
+  end loop;
+end $$;
