@@ -106,6 +106,10 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
   const [{ depositId }] = ok(await upload("Cash")).unassigned;
   const { reference } = ok(await friend.get("/wallet/deposit-instructions"));
 
+  const leaver = await app.funded(1000);
+  ok(await leaver.closeWallet());
+  const [{ unclaimedId }] = ok(await asker.get(`/admin/unclaimed?id=${leaver.id}`)).content;
+
   const note = "As agreed";
   const attempts = {
     "POST /wallet/topup": () => adjust(1000),
@@ -130,10 +134,12 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "POST /admin/statements": () => upload(reference),
     "POST /admin/deposits/{depositId}/assign": () =>
       asker.post(`/admin/deposits/${depositId}/assign`, { userId: friend.id, note }),
+    "POST /admin/unclaimed/{unclaimedId}/return": () =>
+      asker.post(`/admin/unclaimed/${unclaimedId}/return`, { userId: friend.id, note }),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
-  // Every other change that staff can make moves no money. A new one must be put in one list or the other.
-  const harmless = /\/(approve|reject|close|dismiss)$|\/webhooks/;
+  // Every other change that staff can make moves no money, or only back to its owner. A new one must be put in one list or the other.
+  const harmless = /\/(approve|reject|close|dismiss|cancel)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))
     .filter(({ path }) => !harmless.test(path)).map(({ method, path }) =>

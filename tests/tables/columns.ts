@@ -1,22 +1,15 @@
-/** The columns of a payroll and of a bank's statement, as their callers would declare them. */
-import { positiveAmounts } from "../../functions/_shared/tables/amounts.ts";
-import { freeText, phones, references } from "../../functions/_shared/tables/content.ts";
+/** Reads a payroll, or a bank's statement with the fewest columns. */
+import { freeText } from "../../functions/_shared/tables/content.ts";
 import { movementReader, statementColumns } from "../../functions/_shared/tables/movements.ts";
 import { readTable } from "../../functions/_shared/tables/read.ts";
+import { payrollColumns } from "../../functions/api/bulk/payments.ts";
 import { assert } from "../support/assert.ts";
 
 const bytesOf = (file) => typeof file === "string" ? new TextEncoder().encode(file) : file;
 
-const PAYROLL = {
-  msisdn: { headings: [/^(?:msisdn|phone|simu)$/], content: phones, required: true },
-  amount: { headings: [/^(?:amount|kiasi)$/], content: positiveAmounts, required: true },
-  name: { headings: [/^(?:name|jina)$/], content: freeText, required: true },
-  reference: { headings: [/^reference$/], content: references() },
-};
-
 export const BANK = { ...statementColumns, narration: { headings: [/^narration$/], content: freeText } };
 
-export const readPayroll = (file, query) => readTable(bytesOf(file), PAYROLL, query);
+export const readPayroll = (file, query) => readTable(bytesOf(file), payrollColumns, query);
 export const readBank = (file, query) => readTable(bytesOf(file), BANK, query);
 
 /** Each row as "OUT 500", or its problem. */

@@ -58,24 +58,37 @@ export const ways = fc.record({
   ),
 });
 
-/** Each entry has a `date`, a `narration`, an `amount` such as "500.00", and `isOut`. Gives each one's line too. */
-export function saveStatement(entries, way) {
-  const [amountHeadings, amountCells] = DIRECTIONS[way.directions];
-  const figure = (amount) => NUMBERS[way.numbers](...amount.split("."));
-  const date = (day) => DATES[way.dates](...day.split("-")) + way.time;
-  const headings = ["Date", "Narration", ...amountHeadings, "Balance"];
+/** A sheet that is written row by row. `write` gives the row's line, and `save` the file. */
+function sheet(headings, way) {
   const quote = (cell) =>
     way.allQuoted || cell.includes(way.delimiter) || /["\n]/.test(cell)
       ? `"${cell.replaceAll('"', '""')}"`
       : cell;
-
   const text = way.declared ? [`sep=${way.delimiter}`] : [];
+
   function write(cells) {
     const full = way.padded || way.reversed ? headings.map((_, at) => cells[at] ?? "") : cells;
     const line = text.length + 1;
     text.push(...(way.reversed ? full.toReversed() : full).map(quote).join(way.delimiter).split("\n"));
     return line;
   }
+
+  const writeRows = (rows) =>
+    rows.map((cells, index) => {
+      if (way.gaps) write([]);
+      if (way.repeats && index === 1) write(headings);
+      return write(cells);
+    });
+  const save = () => new Uint8Array(ENCODINGS[way.encoding](text.join(way.lineEnd) + way.lineEnd));
+  return { write, writeRows, save, figure: (amount) => NUMBERS[way.numbers](...amount.split(".")) };
+}
+
+/** Each entry has a `date`, a `narration`, an `amount` such as "500.00", and `isOut`. Gives each one's line too. */
+export function saveStatement(entries, way) {
+  const [amountHeadings, amountCells] = DIRECTIONS[way.directions];
+  const date = (day) => DATES[way.dates](...day.split("-")) + way.time;
+  const headings = ["Date", "Narration", ...amountHeadings, "Balance"];
+  const { write, writeRows, save, figure } = sheet(headings, way);
 
   if (way.titled) [["Statement, TZS; page 1"], ["Date", date(entries[0].date)], []].forEach(write);
   write(headings);
@@ -87,16 +100,24 @@ export function saveStatement(entries, way) {
       figure("900000.00"),
     ]);
   }
-  const lines = entries.map((entry, index) => {
-    if (way.gaps) write([]);
-    if (way.repeats && index === 1) write(headings);
-    return write([
-      date(entry.date),
-      entry.narration,
-      ...amountCells(figure(entry.amount), entry.isOut),
-      figure("1234567.80"),
-    ]);
-  });
+  const lines = writeRows(entries.map((entry) => [
+    date(entry.date),
+    entry.narration,
+    ...amountCells(figure(entry.amount), entry.isOut),
+    figure("1234567.80"),
+  ]));
   if (way.totals) write(["", "Total:", figure("77000.00")]);
-  return { bytes: new Uint8Array(ENCODINGS[way.encoding](text.join(way.lineEnd) + way.lineEnd)), lines };
+  return { bytes: save(), lines };
+}
+
+/** The same for a payroll, whose headings are those of `name`, `msisdn`, `amount` and `reference`. */
+export function savePayroll(rows, headings, way) {
+  const { write, writeRows, save, figure } = sheet(headings, way);
+  if (way.titled) [["Payroll, TZS; December 2026"], []].forEach(write);
+  write(headings);
+  const lines = writeRows(
+    rows.map(({ name, msisdn, amount, reference }) => [name, msisdn, figure(`${amount}.00`), reference]),
+  );
+  if (way.totals) write(["Total:", "", figure("1760500.00")]);
+  return { bytes: save(), lines };
 }

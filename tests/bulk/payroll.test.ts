@@ -1,0 +1,84 @@
+import * as fc from "fast-check";
+import { fromFile } from "../../functions/api/bulk/payments.ts";
+import { useApp } from "../support/app.ts";
+import { assert, has } from "../support/assert.ts";
+import { bodyOf, BULK, merchantWith, readBatch } from "../support/batches.ts";
+import { savePayroll, ways } from "../tables/saving.ts";
+
+const app = useApp();
+
+const STAFF = [
+  { name: "Zoë Ng’ombe", msisdn: "255712345678", amount: "10000", reference: "007" },
+  { name: "Mrisho, Juma", msisdn: "255654000001", amount: "1250000", reference: "DEC-2" },
+  { name: "Neema", msisdn: "255788999000", amount: "500500", reference: "12" },
+];
+
+Deno.test("a payroll reads the same, with the file's own line numbers, however it was saved", async () => {
+  const phones = fc.constantFrom(
+    (rest) => `255${rest}`,
+    (rest) => `0${rest}`,
+    (rest) => rest,
+    (rest) => `+255 ${rest.match(/.../g).join(" ")}`,
+    (rest) => `="0${rest}"`,
+    (rest) => `'0${rest}`,
+  );
+  const headings = fc.constantFrom(
+    ["name", "msisdn", "amount", "reference"],
+    ["Employee Name", "Phone No.", "Net Pay (TZS)", "Ref"],
+    ["JINA", "Namba ya simu", "Kiasi", "Kumbukumbu"],
+  );
+  await fc.assert(
+    fc.asyncProperty(ways, phones, headings, async (way, phone, headings) => {
+      const typed = STAFF.map((row) => ({ ...row, msisdn: phone(row.msisdn.slice(3)) }));
+      const { bytes, lines } = savePayroll(typed, headings, way);
+      has(await fromFile(bytes, {}), {
+        problems: {},
+        payments: STAFF.map((row, at) => ({ ...row, line: lines[at] })),
+      });
+    }),
+    { seed: 17, numRuns: 600 },
+  );
+});
+
+const upload = (merchant, lines, { query = "", key = "payroll", type = "text/csv" } = {}) =>
+  merchant.post(BULK + query, lines.join("\r\n"), { "Idempotency-Key": key, "Content-Type": type });
+
+Deno.test("a file that Excel saved is paid, whatever type it is sent as, and saving it again pays nobody twice", async () => {
+  const merchant = await merchantWith(app, 100_000);
+  const file = [
+    "S/N;Name;Phone;Amount",
+    "1;Asha;712345678;10,000",
+    "2;Juma;0754000001;20,000",
+    ";Total;;30,000",
+  ];
+  const first = bodyOf(await upload(merchant, ["December payroll;;;", ...file]));
+  has(first, { total: 34_000, ignored: [{ line: 1, reason: "TITLE" }, { line: 5, reason: "TOTAL" }] });
+  for (const type of ["application/vnd.ms-excel", "application/x-www-form-urlencoded", "text/plain"]) {
+    assert.equal(bodyOf(await upload(merchant, file, { type })).batchId, first.batchId);
+  }
+  const { payments } = await readBatch(merchant, first);
+  assert.deepEqual(payments.map(({ line, msisdn, amount }) => [line, msisdn, amount]), [[
+    3,
+    "255712345678",
+    10_000,
+  ], [4, "255754000001", 20_000]]);
+  await app.stack.net.settle();
+  assert.equal(await merchant.balance(), 66_000);
+});
+
+Deno.test("a file whose digits are gone, or that could be read two ways, is refused with the cause", async () => {
+  const merchant = await merchantWith(app, 100_000);
+  const refusal = async (...file) => {
+    const { status, body, text } = await upload(merchant, file);
+    assert.equal(status, 422, text);
+    return JSON.stringify(body.errors);
+  };
+  assert.match(
+    await refusal("Name,Phone,Amount", "Asha,2.55712E+11,10000", "Juma,0712345678,5"),
+    /line 2.*spreadsheet.*line 3.*minimum/,
+  );
+  assert.match(await refusal("Name,Phone,Amount", "Asha,0712345678,10,000"), /line 2/);
+  assert.match(await refusal("Name,Phone,Gross", "Asha,0712345678,10000"), /amountColumn/);
+  assert.match(await refusal("Name,Phone,Amount"), /rows/);
+  assert.equal(await merchant.balance(), 100_000);
+});
