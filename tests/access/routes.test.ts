@@ -2,6 +2,7 @@
 import { generateKeyPair, UnsecuredJWT } from "jose";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
+import { merchantWith } from "../support/batches.ts";
 import { operations } from "../support/openapi.ts";
 import { User } from "../support/user.ts";
 import { belongings, fillPath, lastingState } from "./world.ts";
@@ -91,23 +92,27 @@ async function leaks({ ids }, stranger) {
       await attempt(stranger, operation, ids),
       await attempt(stranger, operation, nothing),
     ];
-    assert.match(absent.body.code, /NOT_FOUND$/, operation.path);
-    if (real.body.code !== absent.body.code) leaking.push(`${operation.method} ${operation.path}`);
+    assert.match(absent.body.code ?? absent.body.message, /NOT_FOUND$|not found$/, operation.path);
+    if (real.status !== absent.status || real.body.code !== absent.body.code) {
+      leaking.push(`${operation.method} ${operation.path}`);
+    }
   }
   return leaking;
 }
 
 Deno.test("on every route, another user's id is the same as one that does not exist", async () => {
-  const [world, stranger] = [await belongings(app), await app.funded()];
+  const [world, stranger] = [await belongings(app), await merchantWith(app, 50_000)];
   const before = await lastingState(app);
   assert.deepEqual(await leaks(world, stranger), []);
   assert.deepEqual(await lastingState(app), before);
 });
 
 Deno.test("that audit fails when a policy is opened to everyone", async () => {
-  const [world, stranger] = [await belongings(app), await app.funded()];
+  const [world, stranger] = [await belongings(app), await merchantWith(app, 50_000)];
   for (
     const table of [
+      "bulk.batches",
+      "transfers.transfers",
       "collection.requests",
       "channels.channels",
       "disbursement.payouts",

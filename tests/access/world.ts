@@ -37,6 +37,7 @@ export async function belongings(app) {
     paymentMethodId:
       ok(await owner.post("/payment-methods", { paymentMethodType: "WALLET" })).paymentMethodId,
   };
+  await app.stack.net.settle();
   return { owner, ids };
 }
 

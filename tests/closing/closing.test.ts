@@ -24,7 +24,7 @@ Deno.test("closing sets aside what is too small to withdraw, erases what the boo
   const started = await user.post("/wallet/close");
   assert.equal(ok(started).unclaimedAmount, 450);
   const answer = await user.answer(started);
-  refusedAs(await user.post("/wallet/close/confirm", wrong(answer)), 400, "INVALID_OTP");
+  refusedAs(await user.post("/wallet/close/confirm", wrong(answer)), 400, "OTP_INVALID");
   assert.deepEqual(tally(await atOnce(3, () => user.post("/wallet/close/confirm", answer))), {
     OK: 1,
     WALLET_CLOSED: 2,

@@ -155,10 +155,10 @@ Deno.test("columns are found by content, or named by heading or position, and ne
     foundBy: "CONTENT",
   }]);
 
-  const twoSums = "Name,Phone,Gross,Net pay\nAsha,0712345678,6000,5000";
-  await refusedFor(readPayroll(twoSums), "amountColumn", /"Gross" \(3\) or "Net pay" \(4\).*amountColumn=3/);
+  const twoSums = "Name,Phone,Sent,Taken up\nAsha,0712345678,6000,5000";
+  await refusedFor(readPayroll(twoSums), "amountColumn", /"Sent" \(3\) or "Taken up" \(4\).*amountColumn=3/);
   await refusedFor(readPayroll(twoSums, { amountColumn: "Pay" }), "amountColumn", /not among "Name" \(1\)/);
-  for (const amountColumn of ["net_pay", "4"]) {
+  for (const amountColumn of ["taken_up", "4"]) {
     assert.equal((await readPayroll(twoSums, { amountColumn })).rows[0].values.amount, "5000");
   }
   await refusedFor(readBank("Date,Charge,Balance\n2026-12-20,1500,9000"), "amountColumn", /not found/);

@@ -23,13 +23,13 @@ async function send(type, body) {
   })).json();
 }
 
-Deno.test("one route takes JSON or a file by the content type, each with its own limit", async () => {
+Deno.test("one route takes JSON or a file up to the same size", async () => {
   for (const type of ["application/json", "application/x-www-form-urlencoded"]) {
     assert.deepEqual((await send(type, '{"name":"Asha"}')).data, { name: "Asha" });
   }
   for (const type of ["text/csv; charset=utf-8", "application/vnd.ms-excel"]) {
     assert.equal((await send(type, "x".repeat(100_000))).data, 100_000);
   }
-  assert.match((await send("application/json", "x".repeat(100_000))).message, /larger than 64 KiB/);
+  assert.match((await send("application/json", "x".repeat(200_000))).message, /larger than 128 KiB/);
   assert.match((await send("text/csv", "x".repeat(200_000))).message, /larger than 128 KiB/);
 });

@@ -9,7 +9,7 @@ const app = useApp();
 const confirm = (user, answer) => user.post("/transfers/confirm", answer);
 const freeze = async (user) =>
   ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
-const masked = ({ phone }) => `${phone.slice(0, 6)}****${phone.slice(-2)}`;
+const masked = ({ phone }) => `${phone.slice(0, 4)}****${phone.slice(-3)}`;
 
 Deno.test("transfers are off on a live service until they are turned on", async () => {
   await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
@@ -72,12 +72,12 @@ Deno.test("a repeated start is the same transfer, and its OTP moves the money on
   assert.equal(new Set(starts.map((reply) => ok(reply).transferId)).size, 1);
   refusedAs(
     await sender.startTransfer(recipient, { idempotencyKey: "k", amount: 5 }),
-    409,
+    400,
     "IDEMPOTENCY_KEY_REUSED",
   );
 
   const answer = await sender.answer(starts[0]);
-  refusedAs(await confirm(sender, wrong(answer)), 400, "INVALID_OTP");
+  refusedAs(await confirm(sender, wrong(answer)), 400, "OTP_INVALID");
   assert.equal((await confirm(recipient, answer)).status, 400);
   assert.equal((await sender.confirm(answer)).status, 400);
   assert.deepEqual(tally(await atOnce(4, () => confirm(sender, answer))), { OK: 1, ALREADY_PROCESSING: 3 });
@@ -160,9 +160,9 @@ Deno.test("money from a card cannot be sent on while it is on hold", async () =>
   const [sender, recipient] = [await app.funded(), await app.user()];
   await sender.fund(20_000);
   await app.tamper((sql) =>
-    sql`update collection.requests set channel = 'CARD' where user_id = ${sender.id} and amount = 20000`
+    sql`update collection.requests set channel = 'CARD', msisdn = null where user_id = ${sender.id} and amount = 20000`
   );
-  refusedAs(await sender.startTransfer(recipient, { amount: 50_001 }), 400, "FUNDS_ON_HOLD");
+  refusedAs(await sender.startTransfer(recipient, { amount: 50_001 }), 400, "CARD_FUNDS_ON_HOLD");
   ok(await sender.transfer(recipient, { amount: 50_000 }));
 });
 

@@ -136,6 +136,12 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
     return c.json(presentUser(await sql.begin((sql) => createUser(sql, user))));
   });
 
+  app.get("/admin/users/:id", async (c) => {
+    const user = await findUser(sql, { id: c.req.param("id") });
+    if (!user) throw new AuthError(404, "user_not_found", "User not found");
+    return c.json(presentUser(user));
+  });
+
   app.delete("/admin/users/:id", async (c) => {
     const { count } = await sql`delete from auth.users where id::text = ${c.req.param("id")}`.catch(() => {
       throw new AuthError(500, "unexpected_failure", "Database error deleting user");
