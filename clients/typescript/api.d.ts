@@ -3455,7 +3455,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         /** @description By default, all that is left */
-                        amount?: number | string | null;
+                        amount?: number | string;
                         /** @description Needed with an amount */
                         idempotencyKey?: string | number | null;
                     };
@@ -5390,6 +5390,78 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/deposits/{depositId}/reverse": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    depositId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Deposit reversed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "OK";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Deposit"];
+                        };
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": {
+                            /** @enum {boolean} */
+                            success: true;
+                            /** @enum {string} */
+                            httpStatus: "ACCEPTED";
+                            message: string;
+                            /** @description East Africa Time */
+                            action_time: string;
+                            data: components["schemas"]["Approval"];
+                        };
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/treasury": {
         parameters: {
             query?: never;
@@ -6033,6 +6105,10 @@ export interface paths {
                     /** @description A heading, a position from 1, or none */
                     narrationColumn?: string;
                     /** @description A heading, a position from 1, or none */
+                    remarksColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    currencyColumn?: string;
+                    /** @description A heading, a position from 1, or none */
                     balanceColumn?: string;
                     /** @description For amounts such as 10.000 */
                     decimalMark?: "DOT" | "COMMA";
@@ -6143,7 +6219,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         url: string;
-                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
+                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "deposit.reversed" | "wallet.frozen" | "wallet.unfrozen" | "finding.opened" | "ledger.sealed")[] | null;
                         /**
                          * Format: uuid
                          * @description Only this merchant's own events are then sent
@@ -7739,7 +7815,7 @@ export interface components {
              * @description Why it was left for staff
              * @enum {string|null}
              */
-            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT" | null;
+            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT" | null;
             narration: string;
             bankReference: string | null;
             /** @description East Africa Time */
@@ -7751,6 +7827,8 @@ export interface components {
             userId: string | null;
             userName: string | null;
             transactionRef: string | null;
+            /** @description When staff took it back out of the wallet */
+            reversedAt: string | null;
             /** @description East Africa Time */
             createdAt: string;
         };
@@ -7931,7 +8009,7 @@ export interface components {
             amount: number;
             narration: string;
             /** @enum {string} */
-            verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT";
+            verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT";
             /**
              * Format: uuid
              * @description Whose reference it has

@@ -20,6 +20,7 @@ export const EVENT_TYPES = {
   "order.installment_paid": "Order",
   "order.dispute_answered": "Order",
   "deposit.credited": "Deposit",
+  "deposit.reversed": "Deposit",
   "wallet.frozen": "Wallet",
   "wallet.unfrozen": "Wallet",
   "finding.opened": "Finding",

@@ -7,7 +7,8 @@ create policy "Staff read every top-up" on collection.requests for select to haz
 grant usage on schema collection to hazina_user;
 grant
   select,
-  insert (idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, expires_at, next_check_at),
+  insert (
+    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, session_id, expires_at, next_check_at),
   update (polled_at)
 on collection.requests to hazina_user;
 grant execute on function

@@ -40,8 +40,8 @@ begin
   end if;
 
   insert into collection.requests (
-    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata, p_checkout_id,
+    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, session_id, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata, p_checkout_id, identity.session_id(),
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 

@@ -1,15 +1,13 @@
--- Books a top-up whose payment was taken back. The wallet gives what it still holds, and the rest is a loss. It is
--- then frozen, so that a person looks at it before anything more goes in or out.
+-- Books a top-up whose payment was taken back.
 create function collection.reverse(p_id uuid, p_note text default null) returns jsonb
 language plpgsql security definer set search_path = '' as $$
 declare
   v_request collection.requests;
-  v_wallet wallet.wallets;
   v_recovered numeric;
 begin
   perform identity.require_super_admin();
   perform books.require_no_interest(p_id::text);
-  select * into v_wallet from wallet.wallets
+  perform from wallet.wallets
   where user_id = (select user_id from collection.requests where id = p_id) for no key update;
   select * into v_request from collection.requests where id = p_id for no key update;
   if not found then
@@ -23,20 +21,13 @@ begin
     format('Reverse a top-up of %s by %s', api.shillings(v_request.credited_amount), identity.user_name(v_request.user_id)),
     v_request.credited_amount);
 
-  select least(balance, v_request.credited_amount) into v_recovered from ledger.accounts where id = v_wallet.account_id;
-  perform ledger.post('top-up-reversed', p_id, 'Reversal of top-up ' || v_request.transaction_ref, array[
-    ledger.debit(v_wallet.account_id, v_recovered, 'TOPUP_REVERSAL'),
-    ledger.debit(ledger.losses(), v_request.credited_amount - v_recovered, 'TOPUP_REVERSAL'),
-    ledger.credit(ledger.selcom_collections(), v_request.credited_amount, 'TOPUP_REVERSAL')
-  ]);
+  v_recovered := wallet.take_back(v_request.user_id, v_request.credited_amount, v_request.transaction_ref,
+    ledger.selcom_collections(), 'top-up-reversed', p_id);
   update collection.requests set reversed_at = now(), recovered_amount = v_recovered, next_check_at = null
   where id = p_id
   returning * into v_request;
 
-  perform wallet.deactivate(v_wallet.id, 'A top-up was reversed: ' || v_request.transaction_ref);
   perform books.withdraw_findings(p_id::text, 'TOP_UP_NO_LONGER_PAID');
-  perform notices.tell(v_request.user_id, 'topUpReversed', jsonb_build_object(
-    'amount', v_request.credited_amount, 'taken', v_recovered, 'reference', v_request.transaction_ref));
   perform audit.record('TOP_UP_REVERSED', p_id::text,
     jsonb_build_object('amount', v_request.credited_amount, 'recovered', v_recovered), p_note);
   return collection.staff_json(v_request);

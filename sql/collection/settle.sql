@@ -25,6 +25,7 @@ declare
   v_receipt text;
   v_order_id uuid;
   v_failure text;
+  v_uses_balance boolean;
 begin
   perform orders.lock_checkout(p_request.checkout_id) where p_request.checkout_id is not null;
   v_receipt := ledger.receipt_of(ledger.post(
@@ -34,7 +35,7 @@ begin
     ]));
 
   if p_request.checkout_id is not null then
-    select * into v_order_id, v_failure from orders.pay_collected(p_request, p_amount);
+    select * into v_order_id, v_failure, v_uses_balance from orders.pay_collected(p_request, p_amount);
   end if;
 
   update collection.requests set
@@ -46,9 +47,14 @@ begin
     'TOP_UP_AMOUNT_DIFFERS', 'TOP_UP_PAID_BUT_UNCONFIRMED', 'TOP_UP_UNCLEAR', 'JOB_STUCK');
 
   -- Otherwise the app is still polling, and shows it.
-  if v_failure is not null or p_by_hand or not collection.is_open(p_request) then
+  if v_failure is not null or v_uses_balance or p_by_hand or not collection.is_open(p_request) then
     perform notices.tell(p_request.user_id,
-      case when v_failure is not null then 'checkoutNotPaid' when v_order_id is not null then 'checkoutPaid' else 'topUpArrived' end,
+      case
+        when v_failure = 'ALREADY_ORDERED' then 'checkoutPaidTwice'
+        when v_failure is not null then 'checkoutNotPaid'
+        when v_order_id is not null then 'checkoutPaid'
+        else 'topUpArrived'
+      end,
       jsonb_build_object('amount', p_amount, 'reference', v_receipt));
   end if;
 end $$;

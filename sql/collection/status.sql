@@ -40,6 +40,7 @@ return 'The money is in the wallet, but the checkout was not paid: ' || case
   when p_failure = 'DAILY_LIMIT_EXCEEDED' then 'that would pass the daily spending limit.'
   when p_failure = 'INSUFFICIENT_BALANCE' then 'there was not enough for it.'
   when p_failure = 'SELLER_UNAVAILABLE' then 'the seller cannot take payments at the moment.'
+  when p_failure = 'TOKEN_INVALID' then 'the sign-in that agreed to use the balance had ended.'
   when p_failure like 'WALLET%' then 'the wallet is on hold.'
   when p_failure is not null then 'something went wrong.'
 end;

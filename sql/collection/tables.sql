@@ -41,6 +41,7 @@ create table collection.requests (
   metadata jsonb,
   -- Set if it is to pay a checkout. Once it is credited, it has the order that it placed, or a refusal's code.
   checkout_id uuid,
+  session_id uuid,
   placed_order_id uuid,
   order_failure text,
   unique (user_id, idempotency_key),

@@ -8,5 +8,5 @@ grant usage on schema deposits to hazina_user;
 grant execute on function deposits.my_reference to hazina_user;
 grant select on deposits.deposits to hazina_staff;
 grant execute on function
-  deposits.to_json, deposits.list, deposits.read_statement, deposits.assign, deposits.dismiss
+  deposits.to_json, deposits.list, deposits.read_statement, deposits.assign, deposits.dismiss, deposits.reverse
 to hazina_staff;

@@ -1,13 +1,19 @@
 -- What the books, history and search are told about deposits. See books/features.sql, history/tables.sql and search/find.sql.
 
-insert into history.causes (cause, reference_type, subject_field) values ('deposit', 'WALLET', 'depositId');
+insert into history.causes (cause, reference_type, subject_field)
+values ('deposit', 'WALLET', 'depositId'), ('deposit-reversed', 'WALLET', 'depositId');
 
 create function deposits.expected_legs(p_ids uuid[]) returns setof books.leg
 language sql stable set search_path = '' as $$
-  select d.id, 'deposit', leg.account_id, leg.amount
-  from deposits.deposits d join wallet.wallets w using (user_id),
-    lateral (values (ledger.bank(), -d.amount), (w.account_id, d.amount)) leg (account_id, amount)
-  where d.id = any (p_ids);
+  select d.id, leg.cause, leg.account_id, leg.amount
+  from deposits.deposits d join wallet.wallets w using (user_id), lateral (values
+    ('deposit', ledger.bank(), -d.amount),
+    ('deposit', w.account_id, d.amount),
+    ('deposit-reversed', w.account_id, -recovered_amount),
+    ('deposit-reversed', ledger.losses(), recovered_amount - d.amount),
+    ('deposit-reversed', ledger.bank(), d.amount)
+  ) leg (cause, account_id, amount)
+  where d.id = any (p_ids) and (leg.cause = 'deposit' or reversed_at is not null);
 $$;
 
 create function deposits.request_ids(p_after uuid, p_limit integer) returns setof uuid

@@ -12,6 +12,7 @@ language sql stable set search_path = '' as $$
     'userId', coalesce(p_deposit.user_id, p_deposit.named_user_id),
     'userName', identity.user_name(coalesce(p_deposit.user_id, p_deposit.named_user_id)),
     'transactionRef', p_deposit.transaction_ref,
+    'reversedAt', api.local_time(p_deposit.reversed_at),
     'createdAt', api.local_time(p_deposit.created_at));
 $$;
 

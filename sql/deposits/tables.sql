@@ -23,15 +23,18 @@ create table deposits.deposits (
   named_user_id uuid,
   status text not null default 'UNASSIGNED' check (status in ('UNASSIGNED', 'CREDITED', 'DISMISSED')),
   -- Why it was left for staff.
-  reason text check (reason in ('NO_REFERENCE', 'MAYBE_REPEATED', 'OWN_ACCOUNT')),
+  reason text check (reason in ('NO_REFERENCE', 'MAYBE_REPEATED', 'MAYBE_REVERSED', 'OWN_ACCOUNT')),
   -- Whose wallet was credited.
   user_id uuid references wallet.wallets (user_id),
   transaction_ref text,
+  -- Set if staff took it back after it was credited, with what the wallet could give.
+  reversed_at timestamptz,
+  recovered_amount numeric(15, 2),
   created_at timestamptz not null default now(),
   constraint credited_means_owned check ((status = 'CREDITED') = (user_id is not null))
 );
 
-create index deposits_by_day on deposits.deposits ((banked_at::date), amount);
+create index deposits_by_day on deposits.deposits (amount, banked_at);
 create index deposits_by_time on deposits.deposits (created_at);
 create index deposits_unassigned on deposits.deposits (created_at) where status = 'UNASSIGNED';
 create index deposits_by_bank_reference on deposits.deposits (upper(bank_reference));

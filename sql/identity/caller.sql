@@ -27,9 +27,15 @@ end $$;
 create function identity.require_live_session() returns void
 language plpgsql stable security definer set search_path = '' as $$
 begin
+  perform identity.require_session(identity.session_id(), identity.user_id());
+end $$;
+
+create function identity.require_session(p_session_id uuid, p_user_id uuid) returns void
+language plpgsql stable set search_path = '' as $$
+begin
   perform from auth.sessions s join auth.users u on u.id = s.user_id
-  where s.id = identity.session_id()
-    and u.id = identity.user_id()
+  where s.id = p_session_id
+    and u.id = p_user_id
     and u.deleted_at is null
     and coalesce(u.banned_until, '-infinity') <= now()
     and coalesce(s.not_after, 'infinity') > now();

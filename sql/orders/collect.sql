@@ -39,7 +39,7 @@ end $$;
 -- The caller has locked the wallet and the checkout, and has credited `p_credited`. Whatever goes wrong here, that
 -- credit stands: the money stays in the wallet, and `failure` says why.
 create function orders.pay_collected(
-  p_request collection.requests, p_credited numeric, out order_id uuid, out failure text
+  p_request collection.requests, p_credited numeric, out order_id uuid, out failure text, out uses_balance boolean
 )
 language plpgsql set search_path = '' as $$
 declare
@@ -52,6 +52,9 @@ begin
     -- The buyer has not agreed to make that up from their balance.
     perform api.refuse('INSUFFICIENT_BALANCE');
   end if;
+  uses_balance := p_credited < orders.due_now(v_checkout);
+  -- Anyone can answer the prompt, so signing a thief out must end their hold on the balance.
+  perform identity.require_session(p_request.session_id, p_request.user_id) where uses_balance;
   order_id := (orders.place(wallet.open(p_request.user_id), v_checkout, 'WALLET') ->> 'orderId')::uuid;
 exception
   when sqlstate 'HZ001' then

@@ -26,7 +26,9 @@ exception when sqlstate 'HZ001' then
     perform orders.move(p_order, '{AWAITING_INSTALLMENTS}', 'CANCELLED');
     perform orders.refund_escrow(p_order);
   else
-    perform orders.tell_of_part(p_part, 'installmentMissed', v_last_chance) where p_part.told = 'DUE';
+    perform orders.tell_of_part(
+      p_part, case sqlerrm when 'SELLER_UNAVAILABLE' then 'installmentHeld' else 'installmentMissed' end, v_last_chance)
+    where p_part.told = 'DUE';
     update orders.installments set told = 'MISSED', next_step_at = least(now() + v_pace, v_last_chance)
     where (order_id, number) = (p_order.id, p_part.number);
   end if;

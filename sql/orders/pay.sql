@@ -13,7 +13,9 @@ begin
     union all
     select -amount from ledger.entries
     where account_id = p_wallet.account_id and sequence is not null and created_at > now() - interval '1 day'
-      and type in ('SALE_REFUND', 'INSTALLMENT_PAYMENT')
+      and (type = 'SALE_REFUND' or (type = 'INSTALLMENT_PAYMENT' and (
+        select status from orders.orders where id = (select subject_id from ledger.postings where id = posting_id)
+      ) not in ('CANCELLED', 'REFUNDED')))
   ) spent;
   if v_used + p_amount > v_limit then
     perform api.refuse('DAILY_LIMIT_EXCEEDED',
@@ -119,6 +121,10 @@ begin
     elsif found then
       return orders.to_json(v_order);
     end if;
+  end if;
+  if v_checkout.status = 'OPEN' and v_checkout.expires_at <= clock_timestamp() then
+    -- Past its time, it stays open only for the prompts that are waiting to pay it.
+    perform api.refuse('CHECKOUT_NOT_OPEN', '{"status": "expired"}');
   end if;
   return orders.place(v_wallet, v_checkout, p_payment_method);
 end $$;

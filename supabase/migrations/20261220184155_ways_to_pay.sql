@@ -50,22 +50,24 @@ DROP FUNCTION "orders"."tell_parties"(orders.orders, text);
 CREATE SCHEMA "deposits";
 
 CREATE TABLE "deposits"."deposits" (
-  "id"              uuid                        NOT NULL DEFAULT gen_random_uuid(),
-  "banked_at"       timestamp without time zone NOT NULL,
-  "amount"          ledger.amount               NOT NULL,
-  "narration"       text                        NOT NULL,
-  "bank_reference"  text,
-  "balance"         numeric,
-  "named_user_id"   uuid,
-  "status"          text                        NOT NULL DEFAULT 'UNASSIGNED'::text,
-  "reason"          text,
-  "user_id"         uuid,
-  "transaction_ref" text,
-  "created_at"      timestamp with time zone    NOT NULL DEFAULT now(),
+  "id"               uuid                        NOT NULL DEFAULT gen_random_uuid(),
+  "banked_at"        timestamp without time zone NOT NULL,
+  "amount"           ledger.amount               NOT NULL,
+  "narration"        text                        NOT NULL,
+  "bank_reference"   text,
+  "balance"          numeric,
+  "named_user_id"    uuid,
+  "status"           text                        NOT NULL DEFAULT 'UNASSIGNED'::text,
+  "reason"           text,
+  "user_id"          uuid,
+  "transaction_ref"  text,
+  "reversed_at"      timestamp with time zone,
+  "recovered_amount" numeric(15,2),
+  "created_at"       timestamp with time zone    NOT NULL DEFAULT now(),
   CONSTRAINT "credited_means_owned" CHECK (((status = 'CREDITED'::text) = (user_id IS NOT NULL))),
   CONSTRAINT "deposits_amount_check" CHECK (((amount)::numeric > (0)::numeric)),
   CONSTRAINT "deposits_pkey" PRIMARY KEY (id),
-  CONSTRAINT "deposits_reason_check" CHECK ((reason = ANY (ARRAY['NO_REFERENCE'::text, 'MAYBE_REPEATED'::text, 'OWN_ACCOUNT'::text]))),
+  CONSTRAINT "deposits_reason_check" CHECK ((reason = ANY (ARRAY['NO_REFERENCE'::text, 'MAYBE_REPEATED'::text, 'MAYBE_REVERSED'::text, 'OWN_ACCOUNT'::text]))),
   CONSTRAINT "deposits_status_check" CHECK ((status = ANY (ARRAY['UNASSIGNED'::text, 'CREDITED'::text, 'DISMISSED'::text])))
 );
 
@@ -123,6 +125,9 @@ ALTER TABLE "orders"."refunds"
 
 ALTER TABLE "collection"."requests"
   ADD COLUMN "checkout_id" uuid;
+
+ALTER TABLE "collection"."requests"
+  ADD COLUMN "session_id" uuid;
 
 ALTER TABLE "collection"."requests"
   ADD COLUMN "placed_order_id" uuid;
@@ -187,6 +192,7 @@ declare
   v_receipt text;
   v_order_id uuid;
   v_failure text;
+  v_uses_balance boolean;
 begin
   perform orders.lock_checkout(p_request.checkout_id) where p_request.checkout_id is not null;
   v_receipt := ledger.receipt_of(ledger.post(
@@ -196,7 +202,7 @@ begin
     ]));
 
   if p_request.checkout_id is not null then
-    select * into v_order_id, v_failure from orders.pay_collected(p_request, p_amount);
+    select * into v_order_id, v_failure, v_uses_balance from orders.pay_collected(p_request, p_amount);
   end if;
 
   update collection.requests set
@@ -208,9 +214,14 @@ begin
     'TOP_UP_AMOUNT_DIFFERS', 'TOP_UP_PAID_BUT_UNCONFIRMED', 'TOP_UP_UNCLEAR', 'JOB_STUCK');
 
   -- Otherwise the app is still polling, and shows it.
-  if v_failure is not null or p_by_hand or not collection.is_open(p_request) then
+  if v_failure is not null or v_uses_balance or p_by_hand or not collection.is_open(p_request) then
     perform notices.tell(p_request.user_id,
-      case when v_failure is not null then 'checkoutNotPaid' when v_order_id is not null then 'checkoutPaid' else 'topUpArrived' end,
+      case
+        when v_failure = 'ALREADY_ORDERED' then 'checkoutPaidTwice'
+        when v_failure is not null then 'checkoutNotPaid'
+        when v_order_id is not null then 'checkoutPaid'
+        else 'topUpArrived'
+      end,
       jsonb_build_object('amount', p_amount, 'reference', v_receipt));
   end if;
 end $function$;
@@ -226,8 +237,9 @@ RETURN
   ('The money is in the wallet, but the checkout was not paid: '::text || CASE WHEN (p_failure = 'CHECKOUT_NOT_OPEN'::text) THEN
   'it had expired, been cancelled or been taken.'::text WHEN (p_failure = 'ALREADY_ORDERED'::text) THEN 'this buyer had already paid it.'::text WHEN
   (p_failure = 'DAILY_LIMIT_EXCEEDED'::text) THEN 'that would pass the daily spending limit.'::text WHEN (p_failure = 'INSUFFICIENT_BALANCE'::text) THEN
-  'there was not enough for it.'::text WHEN (p_failure = 'SELLER_UNAVAILABLE'::text) THEN 'the seller cannot take payments at the moment.'::text WHEN (p_failure ~~ 'WALLET%'::text)
-  THEN 'the wallet is on hold.'::text WHEN (p_failure IS NOT NULL) THEN 'something went wrong.'::text ELSE NULL::text END);
+  'there was not enough for it.'::text WHEN (p_failure = 'SELLER_UNAVAILABLE'::text) THEN 'the seller cannot take payments at the moment.'::text WHEN
+  (p_failure = 'TOKEN_INVALID'::text) THEN 'the sign-in that agreed to use the balance had ended.'::text WHEN (p_failure ~~ 'WALLET%'::text) THEN 'the wallet is on hold.'::text
+  WHEN (p_failure IS NOT NULL) THEN 'something went wrong.'::text ELSE NULL::text END);
 
 CREATE OR REPLACE FUNCTION collection.initiate (
   p_idempotency_key   text,
@@ -272,8 +284,8 @@ begin
   end if;
 
   insert into collection.requests (
-    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, expires_at, next_check_at)
-  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata, p_checkout_id,
+    idempotency_key, fingerprint, channel, amount, msisdn, reference, metadata, checkout_id, session_id, expires_at, next_check_at)
+  values (p_idempotency_key, v_fingerprint, p_channel, p_amount, p_msisdn, p_reference, p_metadata, p_checkout_id, identity.session_id(),
     now() + settings.duration('collectionExpirySeconds'), now() + settings.duration('collectionPollSeconds'))
   returning * into v_request;
 
@@ -409,6 +421,47 @@ begin
   return (select collection.staff_json(r) from collection.requests r where id = p_id);
 end $function$;
 
+CREATE OR REPLACE FUNCTION collection.reverse (
+  p_id   uuid,
+  p_note text DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_request collection.requests;
+  v_recovered numeric;
+begin
+  perform identity.require_super_admin();
+  perform books.require_no_interest(p_id::text);
+  perform from wallet.wallets
+  where user_id = (select user_id from collection.requests where id = p_id) for no key update;
+  select * into v_request from collection.requests where id = p_id for no key update;
+  if not found then
+    perform api.refuse('COLLECTION_NOT_FOUND');
+  elsif v_request.status <> 'COMPLETED' then
+    perform api.refuse('NOT_CREDITED');
+  elsif v_request.reversed_at is not null then
+    perform api.refuse('ALREADY_REVERSED');
+  end if;
+  perform approvals.require_for_money('TOP_UP_REVERSED', p_id::text,
+    format('Reverse a top-up of %s by %s', api.shillings(v_request.credited_amount), identity.user_name(v_request.user_id)),
+    v_request.credited_amount);
+
+  v_recovered := wallet.take_back(v_request.user_id, v_request.credited_amount, v_request.transaction_ref,
+    ledger.selcom_collections(), 'top-up-reversed', p_id);
+  update collection.requests set reversed_at = now(), recovered_amount = v_recovered, next_check_at = null
+  where id = p_id
+  returning * into v_request;
+
+  perform books.withdraw_findings(p_id::text, 'TOP_UP_NO_LONGER_PAID');
+  perform audit.record('TOP_UP_REVERSED', p_id::text,
+    jsonb_build_object('amount', v_request.credited_amount, 'recovered', v_recovered), p_note);
+  return collection.staff_json(v_request);
+end $function$;
+
 CREATE OR REPLACE FUNCTION collection.to_json (
   p_request collection.requests
 )
@@ -465,34 +518,16 @@ begin
   return (select deposits.to_json(d) from deposits.deposits d where id = p_id);
 end $function$;
 
-CREATE OR REPLACE FUNCTION deposits.compare (
-  p_line  deposits.line,
-  p_known deposits.deposits
+CREATE OR REPLACE FUNCTION deposits.bank_key (
+  p_reference text
 )
   RETURNS text
-  LANGUAGE plpgsql
+  LANGUAGE sql
   IMMUTABLE
   SET search_path TO ''
   AS $function$
-declare
-  v_new text := deposits.squeezed(p_line.narration);
-  v_old text := deposits.squeezed(p_known.narration);
-  -- One export may cut a narration short.
-  v_words_differ boolean := strpos(v_new, v_old) = 0 and strpos(v_old, v_new) = 0;
-  v_references_differ boolean :=
-    ltrim(deposits.squeezed(p_line.bank_reference), '0') <> ltrim(deposits.squeezed(p_known.bank_reference), '0');
-begin
-  return case
-    when v_references_differ or p_line.named_user_id <> p_known.named_user_id then 'OTHER'
-    when '00:00' not in (p_line.banked_at::time, p_known.banked_at::time)
-      and date_trunc('minute', p_line.banked_at) <> date_trunc('minute', p_known.banked_at) then 'OTHER'
-    when v_words_differ and v_references_differ is null
-      and (p_line.named_user_id = coalesce(p_known.named_user_id, p_known.user_id)) is not true then 'OTHER'
-    when v_words_differ and v_references_differ is null and p_line.balance <> p_known.balance then 'OTHER'
-    when v_words_differ or p_line.balance <> p_known.balance then 'UNSURE'
-    else 'SAME'
-  end;
-end $function$;
+  select nullif(ltrim(key, '0'), '') from deposits.squeezed(p_reference) key where key !~ ('^HZ[' || deposits.alphabet() || ']{8}$');
+$function$;
 
 CREATE OR REPLACE FUNCTION deposits.credit (
   p_id      uuid,
@@ -556,10 +591,15 @@ CREATE OR REPLACE FUNCTION deposits.expected_legs (
   STABLE
   SET search_path TO ''
   AS $function$
-  select d.id, 'deposit', leg.account_id, leg.amount
-  from deposits.deposits d join wallet.wallets w using (user_id),
-    lateral (values (ledger.bank(), -d.amount), (w.account_id, d.amount)) leg (account_id, amount)
-  where d.id = any (p_ids);
+  select d.id, leg.cause, leg.account_id, leg.amount
+  from deposits.deposits d join wallet.wallets w using (user_id), lateral (values
+    ('deposit', ledger.bank(), -d.amount),
+    ('deposit', w.account_id, d.amount),
+    ('deposit-reversed', w.account_id, -recovered_amount),
+    ('deposit-reversed', ledger.losses(), recovered_amount - d.amount),
+    ('deposit-reversed', ledger.bank(), d.amount)
+  ) leg (cause, account_id, amount)
+  where d.id = any (p_ids) and (leg.cause = 'deposit' or reversed_at is not null);
 $function$;
 
 CREATE OR REPLACE FUNCTION deposits.ids_named (
@@ -575,6 +615,92 @@ CREATE OR REPLACE FUNCTION deposits.ids_named (
   select deposits.user_named_in(p_q)
   union all
   (select id from deposits.deposits where upper(bank_reference) = upper(p_q) limit 20);
+$function$;
+
+CREATE OR REPLACE FUNCTION deposits.is_undone_by (
+  p_deposit  deposits.line,
+  p_reversal deposits.line
+)
+  RETURNS boolean
+  LANGUAGE sql
+  IMMUTABLE
+  SET search_path TO ''
+RETURN
+  (((p_reversal).amount = (p_deposit).amount) AND (((((p_reversal).banked_at)::date - ((p_deposit).banked_at)::date) >= 0) AND ((((p_reversal).banked_at)::date -
+  ((p_deposit).banked_at)::date) <= 60)) AND
+  (((p_reversal).named_user_id = (p_deposit).named_user_id) OR (deposits.bank_key((p_reversal).bank_reference) = deposits.bank_key((p_deposit).bank_reference))));
+
+CREATE OR REPLACE FUNCTION deposits.likely_pairs (
+  p_lines deposits.line[]
+)
+  RETURNS TABLE (
+    place       integer,
+    known_place integer,
+    id          uuid,
+    distance    integer
+  )
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  SET jit TO 'off'
+  AS $function$
+  with lines as materialized (
+    select *, deposits.squeezed(narration) as words, deposits.bank_key(bank_reference) as key from unnest(p_lines) with ordinality
+  ), known as materialized (
+    select d.*, deposits.squeezed(narration) as words, deposits.bank_key(bank_reference) as key,
+      row_number() over (order by created_at, id) as place
+    from (select amount, min(banked_at)::date - 3 as since, max(banked_at)::date + 4 as until from lines group by 1) span
+      join deposits.deposits d on d.amount = span.amount and d.banked_at >= since and d.banked_at < until
+  ), pairs as (
+    select l, d from lines l join known d on (d.amount, d.banked_at::date) = (l.amount, l.banked_at::date)
+    union all
+    select l, d from lines l join known d on (d.amount, d.key) = (l.amount, l.key)
+    where length(l.key) >= 6 and abs(d.banked_at::date - l.banked_at::date) between 1 and 3)
+  select (l).ordinality::integer, (d).place::integer, (d).id, distance
+  from pairs, lateral (
+    select case
+      when (l).banked_at::date <> (d).banked_at::date then true
+      when '00:00' in ((l).banked_at::time, (d).banked_at::time) then false
+      -- One export may round to the minute.
+      when (extract(second from (l).banked_at) = 0) <> (extract(second from (d).banked_at) = 0)
+        then abs(extract(epoch from (l).banked_at - (d).banked_at)) >= 60
+      else (l).banked_at <> (d).banked_at
+    end,
+    -- One export may cut a narration short.
+    strpos((l).words, (d).words) = 0 and strpos((d).words, (l).words) = 0,
+    (l).key = (d).key
+  ) facts (times_differ, words_differ, has_same_key), lateral (
+    select case
+      when times_differ then case when has_same_key then 4 end
+      when words_differ and has_same_key then 3
+      when words_differ then case
+        when (l).named_user_id = coalesce((d).named_user_id, (d).user_id) and ((l).balance <> (d).balance) is not true then 4
+      end
+      when (l).balance <> (d).balance then 3
+      when (l).named_user_id is distinct from (d).named_user_id then 4
+      when (l).words = (d).words then 1
+      else 2
+    end
+  ) judged (distance)
+  where ((l).key <> (d).key or (l).named_user_id <> (d).named_user_id) is not true and distance is not null
+  order by 4, 1, 2;
+$function$;
+
+CREATE OR REPLACE FUNCTION deposits.lines_of (
+  p_lines jsonb
+)
+  RETURNS deposits.line[]
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select array(
+    select (line, date, amount, coalesce(narration, ''), reference, balance,
+      -- No reference has an I, so none is made from the end of one cell and the start of the next.
+      deposits.user_named_in(concat_ws(' I ', narration, reference)))::deposits.line
+    from jsonb_to_recordset(p_lines)
+      as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric)
+    order by line);
 $function$;
 
 CREATE OR REPLACE FUNCTION deposits.list (
@@ -678,6 +804,7 @@ $function$;
 
 CREATE OR REPLACE FUNCTION deposits.read_statement (
   p_lines     jsonb,
+  p_reversals jsonb,
   p_file_hash text,
   p_apply     boolean
 )
@@ -688,6 +815,7 @@ CREATE OR REPLACE FUNCTION deposits.read_statement (
   AS $function$
 declare
   v_most_new constant integer := 2000;
+  v_reversals deposits.line[] := deposits.lines_of(p_reversals);
   v_weighed deposits.weighed[];
   v_each deposits.weighed;
   v_count integer;
@@ -695,14 +823,7 @@ declare
 begin
   perform identity.require_super_admin();
   perform pg_advisory_xact_lock(hashtextextended('deposits', 0)) where p_apply;
-  v_weighed := array(
-    select w from deposits.weigh(array(
-      select (line, date, amount, coalesce(narration, ''), reference, balance,
-        -- No reference has an I, so none is made from the end of one cell and the start of the next.
-        deposits.user_named_in(concat_ws(' I ', narration, reference)))::deposits.line
-      from jsonb_to_recordset(p_lines)
-        as given (line integer, date timestamp, amount ledger.amount, narration text, reference text, balance numeric))) w
-    order by (w.line).line);
+  v_weighed := array(select w from deposits.weigh(deposits.lines_of(p_lines), v_reversals) w);
 
   select count(*), coalesce(sum((line).amount), 0) into v_count, v_total from unnest(v_weighed) where verdict = 'NEW';
   if (select count(*) from unnest(v_weighed) where verdict <> 'SEEN') > v_most_new then
@@ -710,6 +831,7 @@ begin
   end if;
 
   if p_apply then
+    perform identity.require_not_party((line).named_user_id) from unnest(v_weighed) where verdict = 'NEW';
     perform approvals.require_for_money('DEPOSITS_CREDITED', p_file_hash,
       format('Credit %s bank deposits, of %s in all', v_count, api.shillings(v_total)), v_total)
     where v_count > 0;
@@ -722,6 +844,7 @@ begin
       from unnest(array[v_each.line]);
       perform deposits.credit(v_each.id, (v_each.line).named_user_id) where v_each.verdict = 'NEW';
     end loop;
+    perform deposits.report_taken_back(v_reversals);
     perform audit.record('DEPOSITS_CREDITED', p_file_hash, jsonb_build_object('count', v_count, 'amount', v_total), null);
   end if;
 
@@ -732,6 +855,21 @@ begin
       'depositId', case when p_apply or verdict = 'SEEN' then id end)
     from unnest(v_weighed) w, unnest(array[w.line]) l));
 end $function$;
+
+CREATE OR REPLACE FUNCTION deposits.report_taken_back (
+  p_reversals deposits.line[]
+)
+  RETURNS void
+  LANGUAGE sql
+  SET search_path TO ''
+  AS $function$
+  select books.report_event('DEPOSIT_MAYBE_REVERSED', d.id::text,
+    format('The bank seems to have taken this deposit back on %s.', r.banked_at::date))
+  from unnest(p_reversals) r
+    join deposits.deposits d on d.amount = r.amount and d.banked_at > r.banked_at - interval '62 days'
+  where d.status = 'CREDITED' and d.reversed_at is null
+    and deposits.is_undone_by((0, d.banked_at, d.amount, d.narration, d.bank_reference, d.balance, d.user_id)::deposits.line, r);
+$function$;
 
 CREATE OR REPLACE FUNCTION deposits.request_ids (
   p_after uuid,
@@ -744,6 +882,41 @@ CREATE OR REPLACE FUNCTION deposits.request_ids (
   AS $function$
   select id from deposits.deposits where id > p_after order by id limit p_limit;
 $function$;
+
+CREATE OR REPLACE FUNCTION deposits.reverse (
+  p_id   uuid,
+  p_note text
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_deposit deposits.deposits;
+begin
+  perform identity.require_super_admin(), books.require_no_interest(p_id::text);
+  select * into v_deposit from deposits.deposits where id = p_id for no key update;
+  if not found then
+    perform api.refuse('DEPOSIT_NOT_FOUND');
+  elsif v_deposit.status <> 'CREDITED' then
+    perform api.refuse('NOT_CREDITED');
+  elsif v_deposit.reversed_at is not null then
+    perform api.refuse('ALREADY_REVERSED');
+  end if;
+  perform approvals.require_for_money('DEPOSIT_REVERSED', p_id::text,
+    format('Reverse a bank deposit of %s by %s', api.shillings(v_deposit.amount), identity.user_name(v_deposit.user_id)), v_deposit.amount);
+
+  v_deposit.recovered_amount :=
+    wallet.take_back(v_deposit.user_id, v_deposit.amount, v_deposit.transaction_ref, ledger.bank(), 'deposit-reversed', p_id);
+  update deposits.deposits set reversed_at = now(), recovered_amount = v_deposit.recovered_amount where id = p_id
+  returning * into v_deposit;
+  perform books.withdraw_findings(p_id::text, 'DEPOSIT_MAYBE_REVERSED');
+  perform events.emit('deposit.reversed', deposits.to_json(v_deposit), array[v_deposit.user_id], 'depositId');
+  perform audit.record('DEPOSIT_REVERSED', p_id::text,
+    jsonb_build_object('amount', v_deposit.amount, 'recovered', v_deposit.recovered_amount), p_note);
+  return deposits.to_json(v_deposit);
+end $function$;
 
 CREATE OR REPLACE FUNCTION deposits.squeezed (
   p_text text
@@ -774,6 +947,7 @@ CREATE OR REPLACE FUNCTION deposits.to_json (
     'userId', coalesce(p_deposit.user_id, p_deposit.named_user_id),
     'userName', identity.user_name(coalesce(p_deposit.user_id, p_deposit.named_user_id)),
     'transactionRef', p_deposit.transaction_ref,
+    'reversedAt', api.local_time(p_deposit.reversed_at),
     'createdAt', api.local_time(p_deposit.created_at));
 $function$;
 
@@ -794,45 +968,41 @@ begin
 end $function$;
 
 CREATE OR REPLACE FUNCTION deposits.weigh (
-  p_lines deposits.line[]
+  p_lines     deposits.line[],
+  p_reversals deposits.line[]
 )
   RETURNS SETOF deposits.weighed
   LANGUAGE plpgsql
   SET search_path TO ''
   AS $function$
 declare
-  v_line deposits.line;
-  v_group text;
-  v_taken uuid[];
-  v_seen_as uuid;
-  v_likeness text;
-  v_verdict text;
+  v_pair record;
+  v_distances integer[];
+  v_seen_as uuid[];
+  v_is_taken boolean[];
 begin
-  -- Lines that are the same as a deposit choose first.
-  for v_line in
-    select * from unnest(p_lines) l order by banked_at::date, amount, not exists (
-      select from deposits.deposits d
-      where (d.banked_at::date, d.amount) = (l.banked_at::date, l.amount) and deposits.compare(l, d) = 'SAME'), l.line
-  loop
-    if v_group is distinct from format('%s %s', v_line.banked_at::date, v_line.amount) then
-      v_group := format('%s %s', v_line.banked_at::date, v_line.amount);
-      v_taken := '{}';
-    end if;
-
-    select id, likeness into v_seen_as, v_likeness from deposits.deposits d, deposits.compare(v_line, d) likeness
-    where (banked_at::date, amount) = (v_line.banked_at::date, v_line.amount) and id <> all (v_taken) and likeness <> 'OTHER'
-    order by likeness, created_at limit 1;
-    v_taken := array_remove(v_taken || v_seen_as, null);
-
-    v_verdict := case
-      when v_likeness = 'SAME' then 'SEEN'
-      when v_likeness = 'UNSURE' then 'MAYBE_REPEATED'
-      when v_line.named_user_id is null then 'NO_REFERENCE'
-      when v_line.named_user_id in (identity.user_id(), identity.actor_id()) then 'OWN_ACCOUNT'
-      else 'NEW'
-    end;
-    return next (v_line, v_verdict, case v_verdict when 'SEEN' then v_seen_as else gen_random_uuid() end)::deposits.weighed;
+  for v_pair in select * from deposits.likely_pairs(p_lines) loop
+    continue when v_distances[v_pair.place] is not null or v_is_taken[v_pair.known_place];
+    v_distances[v_pair.place] := v_pair.distance;
+    v_seen_as[v_pair.place] := case when v_pair.distance <= 2 then v_pair.id end;
+    v_is_taken[v_pair.known_place] := true;
   end loop;
+
+  return query
+  select p_lines[place], case
+      when v_seen_as[place] is not null then 'SEEN'
+      when v_distances[place] is not null or (length(key) >= 6 and copy > 1) then 'MAYBE_REPEATED'
+      when exists (select from unnest(p_reversals) r where r.amount = l.amount and deposits.is_undone_by(p_lines[place], r))
+        then 'MAYBE_REVERSED'
+      when named_user_id is null then 'NO_REFERENCE'
+      when named_user_id = identity.actor_id() then 'OWN_ACCOUNT'
+      else 'NEW'
+    end, coalesce(v_seen_as[place], gen_random_uuid())
+  from (
+    select *, ordinality::integer as place,
+      row_number() over (partition by key, amount, named_user_id, balance order by v_distances[ordinality::integer], line) as copy
+    from unnest(p_lines) with ordinality given, lateral (select deposits.bank_key(bank_reference)) keys (key)) l
+  order by place;
 end $function$;
 
 CREATE OR REPLACE FUNCTION history.statement (
@@ -910,6 +1080,38 @@ begin
       lateral (select * from ledger.postings where id = e.posting_id offset 0) p
       left join history.causes c on c.cause = split_part(p.cause, ':', 1)
     order by place);
+end $function$;
+
+CREATE OR REPLACE FUNCTION identity.require_live_session()
+  RETURNS void
+  LANGUAGE plpgsql
+  STABLE
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+begin
+  perform identity.require_session(identity.session_id(), identity.user_id());
+end $function$;
+
+CREATE OR REPLACE FUNCTION identity.require_session (
+  p_session_id uuid,
+  p_user_id    uuid
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  perform from auth.sessions s join auth.users u on u.id = s.user_id
+  where s.id = p_session_id
+    and u.id = p_user_id
+    and u.deleted_at is null
+    and coalesce(u.banned_until, '-infinity') <= now()
+    and coalesce(s.not_after, 'infinity') > now();
+  if not found then
+    perform api.refuse('TOKEN_INVALID');
+  end if;
 end $function$;
 
 CREATE OR REPLACE FUNCTION ledger.post (
@@ -1596,6 +1798,10 @@ begin
       return orders.to_json(v_order);
     end if;
   end if;
+  if v_checkout.status = 'OPEN' and v_checkout.expires_at <= clock_timestamp() then
+    -- Past its time, it stays open only for the prompts that are waiting to pay it.
+    perform api.refuse('CHECKOUT_NOT_OPEN', '{"status": "expired"}');
+  end if;
   return orders.place(v_wallet, v_checkout, p_payment_method);
 end $function$;
 
@@ -1603,7 +1809,8 @@ CREATE OR REPLACE FUNCTION orders.pay_collected (
   p_request  collection.requests,
   p_credited numeric,
   OUT        order_id uuid,
-  OUT        failure text
+  OUT        failure text,
+  OUT        uses_balance boolean
 )
   RETURNS record
   LANGUAGE plpgsql
@@ -1619,6 +1826,9 @@ begin
     -- The buyer has not agreed to make that up from their balance.
     perform api.refuse('INSUFFICIENT_BALANCE');
   end if;
+  uses_balance := p_credited < orders.due_now(v_checkout);
+  -- Anyone can answer the prompt, so signing a thief out must end their hold on the balance.
+  perform identity.require_session(p_request.session_id, p_request.user_id) where uses_balance;
   order_id := (orders.place(wallet.open(p_request.user_id), v_checkout, 'WALLET') ->> 'orderId')::uuid;
 exception
   when sqlstate 'HZ001' then
@@ -1954,7 +2164,9 @@ begin
     union all
     select -amount from ledger.entries
     where account_id = p_wallet.account_id and sequence is not null and created_at > now() - interval '1 day'
-      and type in ('SALE_REFUND', 'INSTALLMENT_PAYMENT')
+      and (type = 'SALE_REFUND' or (type = 'INSTALLMENT_PAYMENT' and (
+        select status from orders.orders where id = (select subject_id from ledger.postings where id = posting_id)
+      ) not in ('CANCELLED', 'REFUNDED')))
   ) spent;
   if v_used + p_amount > v_limit then
     perform api.refuse('DAILY_LIMIT_EXCEEDED',
@@ -2069,7 +2281,9 @@ exception when sqlstate 'HZ001' then
     perform orders.move(p_order, '{AWAITING_INSTALLMENTS}', 'CANCELLED');
     perform orders.refund_escrow(p_order);
   else
-    perform orders.tell_of_part(p_part, 'installmentMissed', v_last_chance) where p_part.told = 'DUE';
+    perform orders.tell_of_part(
+      p_part, case sqlerrm when 'SELLER_UNAVAILABLE' then 'installmentHeld' else 'installmentMissed' end, v_last_chance)
+    where p_part.told = 'DUE';
     update orders.installments set told = 'MISSED', next_step_at = least(now() + v_pace, v_last_chance)
     where (order_id, number) = (p_order.id, p_part.number);
   end if;
@@ -2184,6 +2398,34 @@ begin
   group by 1, 2, 3;
 end $function$;
 
+CREATE OR REPLACE FUNCTION wallet.take_back (
+  p_user_id        uuid,
+  p_amount         numeric,
+  p_receipt        text,
+  p_source_account bigint,
+  p_cause          text,
+  p_subject_id     uuid
+)
+  RETURNS numeric
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+declare
+  v_wallet wallet.wallets;
+  v_recovered numeric;
+begin
+  select * into strict v_wallet from wallet.wallets where user_id = p_user_id for no key update;
+  select least(balance, p_amount) into v_recovered from ledger.accounts where id = v_wallet.account_id;
+  perform ledger.post(p_cause, p_subject_id, 'Reversal of top-up ' || p_receipt, array[
+    ledger.debit(v_wallet.account_id, v_recovered, 'TOPUP_REVERSAL'),
+    ledger.debit(ledger.losses(), p_amount - v_recovered, 'TOPUP_REVERSAL'),
+    ledger.credit(p_source_account, p_amount, 'TOPUP_REVERSAL')
+  ]);
+  perform wallet.deactivate(v_wallet.id, 'A top-up was reversed: ' || p_receipt);
+  perform notices.tell(p_user_id, 'topUpReversed', jsonb_build_object('amount', p_amount, 'taken', v_recovered, 'reference', p_receipt));
+  return v_recovered;
+end $function$;
+
 ALTER TABLE "deposits"."deposits"
   ADD CONSTRAINT "deposits_user_id_fkey" FOREIGN KEY (user_id) REFERENCES wallet.wallets(user_id);
 
@@ -2201,7 +2443,7 @@ CREATE INDEX IF NOT EXISTS requests_by_checkout ON collection.requests USING btr
 
 CREATE INDEX IF NOT EXISTS deposits_by_bank_reference ON deposits.deposits USING btree (upper(bank_reference));
 
-CREATE INDEX IF NOT EXISTS deposits_by_day ON deposits.deposits USING btree (((banked_at)::date), amount);
+CREATE INDEX IF NOT EXISTS deposits_by_day ON deposits.deposits USING btree (amount, banked_at);
 
 CREATE INDEX IF NOT EXISTS deposits_by_time ON deposits.deposits USING btree (created_at);
 
@@ -2292,7 +2534,7 @@ REVOKE ALL ON FUNCTION "deposits"."assign"(uuid, uuid, text) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "deposits"."assign"(uuid, uuid, text) TO "hazina_staff";
 
-REVOKE ALL ON FUNCTION "deposits"."compare"(deposits.line, deposits.deposits) FROM PUBLIC;
+REVOKE ALL ON FUNCTION "deposits"."bank_key"(text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "deposits"."credit"(uuid, uuid) FROM PUBLIC;
 
@@ -2305,6 +2547,12 @@ GRANT EXECUTE ON FUNCTION "deposits"."dismiss"(uuid, text) TO "hazina_staff";
 REVOKE ALL ON FUNCTION "deposits"."expected_legs"(uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "deposits"."ids_named"(text, text, text) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "deposits"."is_undone_by"(deposits.line, deposits.line) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "deposits"."likely_pairs"(deposits.line[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "deposits"."lines_of"(jsonb) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "deposits"."list"(bigint, integer, text, uuid, text) FROM PUBLIC;
 
@@ -2322,11 +2570,17 @@ REVOKE ALL ON FUNCTION "deposits"."parties"(uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "deposits"."queues"() FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION "deposits"."read_statement"(jsonb, text, boolean) FROM PUBLIC;
+REVOKE ALL ON FUNCTION "deposits"."read_statement"(jsonb, jsonb, text, boolean) FROM PUBLIC;
 
-GRANT EXECUTE ON FUNCTION "deposits"."read_statement"(jsonb, text, boolean) TO "hazina_staff";
+GRANT EXECUTE ON FUNCTION "deposits"."read_statement"(jsonb, jsonb, text, boolean) TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "deposits"."report_taken_back"(deposits.line[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "deposits"."request_ids"(uuid, integer) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "deposits"."reverse"(uuid, text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "deposits"."reverse"(uuid, text) TO "hazina_staff";
 
 REVOKE ALL ON FUNCTION "deposits"."squeezed"(text) FROM PUBLIC;
 
@@ -2336,7 +2590,9 @@ GRANT EXECUTE ON FUNCTION "deposits"."to_json"(deposits.deposits) TO "hazina_sta
 
 REVOKE ALL ON FUNCTION "deposits"."user_named_in"(text) FROM PUBLIC;
 
-REVOKE ALL ON FUNCTION "deposits"."weigh"(deposits.line[]) FROM PUBLIC;
+REVOKE ALL ON FUNCTION "deposits"."weigh"(deposits.line[], deposits.line[]) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "identity"."require_session"(uuid, uuid) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "orders"."amount_to_collect"(wallet.wallets, uuid, boolean) FROM PUBLIC;
 
@@ -2450,11 +2706,17 @@ REVOKE ALL ON FUNCTION "orders"."tell_parties"(orders.orders, text, numeric) FRO
 
 GRANT EXECUTE ON FUNCTION "orders"."tell_parties"(orders.orders, text, numeric) TO "hazina_staff";
 
+REVOKE ALL ON FUNCTION "wallet"."take_back"(uuid, numeric, text, bigint, text, uuid) FROM PUBLIC;
+
 GRANT USAGE ON SCHEMA "deposits" TO "hazina_user";
 
 REVOKE ALL ("checkout_id") ON TABLE "collection"."requests" FROM "hazina_user";
 
 GRANT INSERT ("checkout_id") ON TABLE "collection"."requests" TO "hazina_user";
+
+REVOKE ALL ("session_id") ON TABLE "collection"."requests" FROM "hazina_user";
+
+GRANT INSERT ("session_id") ON TABLE "collection"."requests" TO "hazina_user";
 
 GRANT SELECT ON TABLE "deposits"."deposits" TO "hazina_staff";
 
@@ -2509,7 +2771,8 @@ insert into settings.entries (name, value, lowest, highest, decimals, may_be_off
   ('installmentGraceSeconds', '604800', '1', '31536000', '0', 'false');
 
 insert into history.causes (cause, reference_type, details_from, subject_field) overriding system value values
-  ('deposit', 'WALLET', NULL, 'depositId');
+  ('deposit', 'WALLET', NULL, 'depositId'),
+  ('deposit-reversed', 'WALLET', NULL, 'depositId');
 
 update lockdown.guards set statement = case when statement is not distinct from 'CREATE TRIGGER terms_are_fixed BEFORE UPDATE OF id, user_id, amount, order_id ON collection.requests FOR EACH STATEMENT EXECUTE FUNCTION audit.refuse_change()' then 'CREATE TRIGGER terms_are_fixed BEFORE UPDATE OF id, user_id, amount, order_id, checkout_id ON collection.requests FOR EACH STATEMENT EXECUTE FUNCTION audit.refuse_change()' else statement end
 where kind = 'trigger' and name = 'terms_are_fixed on collection.requests';
@@ -2524,7 +2787,8 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'execute on function deposits.dismiss(uuid,text) to hazina_staff', 'grant execute on function deposits.dismiss(uuid,text) to hazina_staff'),
   ('grant', 'execute on function deposits.list(bigint,integer,text,uuid,text) to hazina_staff', 'grant execute on function deposits.list(bigint,integer,text,uuid,text) to hazina_staff'),
   ('grant', 'execute on function deposits.my_reference() to hazina_user', 'grant execute on function deposits.my_reference() to hazina_user'),
-  ('grant', 'execute on function deposits.read_statement(jsonb,text,boolean) to hazina_staff', 'grant execute on function deposits.read_statement(jsonb,text,boolean) to hazina_staff'),
+  ('grant', 'execute on function deposits.read_statement(jsonb,jsonb,text,boolean) to hazina_staff', 'grant execute on function deposits.read_statement(jsonb,jsonb,text,boolean) to hazina_staff'),
+  ('grant', 'execute on function deposits.reverse(uuid,text) to hazina_staff', 'grant execute on function deposits.reverse(uuid,text) to hazina_staff'),
   ('grant', 'execute on function deposits.to_json(deposits.deposits) to hazina_staff', 'grant execute on function deposits.to_json(deposits.deposits) to hazina_staff'),
   ('grant', 'execute on function orders.amount_to_collect(wallet.wallets,uuid,boolean) to hazina_user', 'grant execute on function orders.amount_to_collect(wallet.wallets,uuid,boolean) to hazina_user'),
   ('grant', 'execute on function orders.announce(orders.orders,jsonb,text) to hazina_user', 'grant execute on function orders.announce(orders.orders,jsonb,text) to hazina_user'),
@@ -2556,6 +2820,7 @@ insert into lockdown.guards (kind, name, statement) overriding system value valu
   ('grant', 'insert (has_installments) on table orders.orders to hazina_user', 'grant insert (has_installments) on table orders.orders to hazina_user'),
   ('grant', 'insert (installment_count) on table orders.checkouts to hazina_user', 'grant insert (installment_count) on table orders.checkouts to hazina_user'),
   ('grant', 'insert (installment_seconds) on table orders.checkouts to hazina_user', 'grant insert (installment_seconds) on table orders.checkouts to hazina_user'),
+  ('grant', 'insert (session_id) on table collection.requests to hazina_user', 'grant insert (session_id) on table collection.requests to hazina_user'),
   ('grant', 'select on table deposits.deposits to hazina_staff', 'grant select on table deposits.deposits to hazina_staff'),
   ('grant', 'select on table orders.installments to hazina_user', 'grant select on table orders.installments to hazina_user'),
   ('grant', 'select on table orders.refunds to hazina_user', 'grant select on table orders.refunds to hazina_user'),

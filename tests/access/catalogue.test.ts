@@ -76,6 +76,7 @@ const PRIVILEGED = {
     "deposits.assign",
     "deposits.dismiss",
     "deposits.read_statement",
+    "deposits.reverse",
     "orders.record_refund",
     "treasury.move",
     "treasury.reverse",

@@ -105,6 +105,9 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     );
   const [{ depositId }] = ok(await upload("Cash")).unassigned;
   const { reference } = ok(await friend.get("/wallet/deposit-instructions"));
+  const depositor = await app.user();
+  const [{ depositId: creditedId }] = ok(await upload("Cheque")).unassigned;
+  await app.sql`select deposits.credit(${creditedId}, ${depositor.id})`;
 
   const note = "As agreed";
   const attempts = {
@@ -127,6 +130,8 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "POST /admin/treasury/movements/{movementId}/reverse": () =>
       asker.post(`/admin/treasury/movements/${movementId}/reverse`),
     "PUT /wallet/{walletId}/activate": () => asker.put(`${frozen}/activate`),
+    "POST /admin/deposits/{depositId}/reverse": () =>
+      asker.post(`/admin/deposits/${creditedId}/reverse`, { note }),
     "POST /admin/statements": () => upload(reference),
     "POST /admin/deposits/{depositId}/assign": () =>
       asker.post(`/admin/deposits/${depositId}/assign`, { userId: friend.id, note }),

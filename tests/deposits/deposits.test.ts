@@ -1,19 +1,9 @@
 import { App, BANK_ENV, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
+import { customer, HEADINGS, send, verdicts } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
-
-const HEADINGS = "Date,Narration,Debit,Credit";
-const send = (admin, lines, query = "&apply=true") =>
-  admin.post(`/admin/statements?source=BANK${query}`, lines.join("\r\n"));
-const verdicts = ({ credits, seen, unassigned }) =>
-  [...credits, ...seen, ...unassigned].sort((a, b) => a.line - b.line).map(({ verdict }) => verdict);
-
-async function customer(user) {
-  user ??= await app.user();
-  return Object.assign(user, { reference: ok(await user.get("/wallet/deposit-instructions")).reference });
-}
 
 Deno.test("without a bank account this is off", async () => {
   await using plain = await new App().start();
@@ -48,7 +38,7 @@ Deno.test("a reference never changes, and no slip of one character or swap of tw
 });
 
 Deno.test("a statement is shown first, and then credits each reference in any case or spacing, and no debit", async () => {
-  const [admin, user, other] = [await app.admin(), await customer(), await customer()];
+  const [admin, user, other] = [await app.admin(), await customer(app), await customer(app)];
   const { reference } = user;
   ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
   await app.settings({ maxBalance: 1 });
@@ -85,7 +75,7 @@ Deno.test("a statement is shown first, and then credits each reference in any ca
 });
 
 Deno.test("however a statement marks its debits, none is read as a deposit", async () => {
-  const [admin, user] = [await app.admin(), await customer()];
+  const [admin, user] = [await app.admin(), await customer(app)];
   const layouts = [["Amount", "100", "-9000"], ["Amount", "100", "(9000)"], ["Amount", "100 CR", "9000 DR"], [
     "Amount,Type",
     "100,Credit",
@@ -112,7 +102,7 @@ Deno.test("however a statement marks its debits, none is read as a deposit", asy
 });
 
 Deno.test("overlapping statements credit no line twice, and two equal deposits in a day both", async () => {
-  const [admin, user] = [await app.admin(), await customer()];
+  const [admin, user] = [await app.admin(), await customer(app)];
   const line = (day) => `2026-09-${day},Cash ${user.reference},,1000`;
   assert.deepEqual(verdicts(ok(await send(admin, [HEADINGS, line(13), line(14)]))), ["NEW", "NEW"]);
   assert.deepEqual(verdicts(ok(await send(admin, [HEADINGS, line(15), line(14), line(14)]))), [
@@ -132,7 +122,7 @@ Deno.test("overlapping statements credit no line twice, and two equal deposits i
 });
 
 Deno.test("an equal deposit in a later statement is new if the bank's reference says so, and left for staff if only the balance does", async () => {
-  const [admin, user] = [await app.admin(), await customer()];
+  const [admin, user] = [await app.admin(), await customer(app)];
   const one = async (reference, balance) =>
     verdicts(
       ok(
@@ -153,7 +143,7 @@ Deno.test("an equal deposit in a later statement is new if the bank's reference 
 });
 
 Deno.test("one statement uploaded several times at once is credited once", async () => {
-  const [admins, users] = [await atOnce(2, () => app.admin()), await atOnce(3, () => customer())];
+  const [admins, users] = [await atOnce(2, () => app.admin()), await atOnce(3, () => customer(app))];
   const lines = users.flatMap(({ reference }) => Array(2).fill(`2026-07-20,${reference},,500`));
   const reports = await atOnce(
     4,
@@ -168,7 +158,7 @@ Deno.test("one statement uploaded several times at once is credited once", async
 });
 
 Deno.test("staff assign a line that names nobody, once, and never to themselves", async () => {
-  const [admin, second, user] = [await customer(await app.admin()), await app.admin(), await app.user()];
+  const [admin, second, user] = [await customer(app, await app.admin()), await app.admin(), await app.user()];
   const file = [
     HEADINGS,
     "2026-06-20,Cash deposit,,700",
@@ -196,7 +186,7 @@ Deno.test("staff assign a line that names nobody, once, and never to themselves"
 });
 
 Deno.test("with approvals on, a statement's total waits for a second super admin", async () => {
-  const [admin, second, user] = [await app.admin(), await app.admin(), await customer()];
+  const [admin, second, user] = [await app.admin(), await app.admin(), await customer(app)];
   await app.settings({ approvalThreshold: 10_000 });
   const file = [HEADINGS, ...[20, 21].map((day) => `2026-05-${day},${user.reference},,5000`)];
   assert.equal(ok(await send(admin, file, "")).total, 10_000);
@@ -207,7 +197,7 @@ Deno.test("with approvals on, a statement's total waits for a second super admin
 });
 
 Deno.test("2,000 deposits go in one statement, and more are refused with the cause", async () => {
-  const [admin, user] = [await app.admin(), await customer()];
+  const [admin, user] = [await app.admin(), await customer(app)];
   const lines = Array.from(
     { length: 2001 },
     (_, n) => `2026-04-${13 + n % 15},${user.reference} ${n},,${1 + n % 40}`,

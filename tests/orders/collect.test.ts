@@ -146,3 +146,29 @@ Deno.test("a short payment is not made up from the balance, and its seller may n
   has(ok(await resolve(admin)), { orderId: null, orderFailure: "INSUFFICIENT_BALANCE" });
   assert.equal(await buyer.balance(), 60_000);
 });
+
+Deno.test("the balance is used only while the sign-in that agreed to it lasts, and the buyer is told", async () => {
+  for (const isSignedOut of [false, true]) {
+    const { buyer, checkout } = await market({ price: 51_000 });
+    await buyer.fund(50_000);
+    const other = await app.signInAgain(buyer);
+    const topUp = ok(await collect(other, checkout, { useBalance: true }));
+    if (isSignedOut) assert.ifError((await app.supabase().auth.admin.signOut(other.token, "local")).error);
+    const { orderFailure } = await enterPin(buyer, topUp);
+    assert.deepEqual(
+      [orderFailure, await buyer.balance()],
+      isSignedOut ? ["TOKEN_INVALID", 51_000] : [null, 0],
+    );
+    assert.match((await app.textsTo(buyer))[0], isSignedOut ? /could not be made/ : /your order is made/);
+  }
+});
+
+Deno.test("past its time only an open prompt can pay a checkout, and a second prompt's money is explained", async () => {
+  const { buyer, checkout } = await market();
+  const prompts = [ok(await collect(buyer, checkout)), ok(await collect(buyer, checkout))];
+  await app.sql`update orders.checkouts set expires_at = now() where id = ${checkout.checkoutId}`;
+  refusedAs(await pay(await app.user(), checkout, "CASH_ON_DELIVERY"), 400, "CHECKOUT_NOT_OPEN");
+  assert((await enterPin(buyer, prompts[0])).orderId);
+  assert.equal((await enterPin(buyer, prompts[1])).orderFailure, "ALREADY_ORDERED");
+  assert.match((await app.textsTo(buyer))[0], /^You had already paid/);
+});

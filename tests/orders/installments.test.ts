@@ -90,7 +90,8 @@ for (
     assert.equal((await payEarly(buyer, order)).status, 400);
     for (const days of [7, 3, 3.9]) await daysPass(order, days);
     assert.equal(parts(await read(buyer, order)), "PAID OVERDUE PENDING");
-    assert.equal((await app.textsTo(buyer)).filter((text) => text.startsWith("We could not take")).length, 1);
+    const told = why === "a frozen seller" ? "The seller of" : "We could not take";
+    assert.equal((await app.textsTo(buyer)).filter((text) => text.startsWith(told)).length, 1);
 
     await daysPass(order, 0.2);
     const ended = await read(buyer, order);
@@ -189,4 +190,13 @@ Deno.test("for any amount, count and order of events, parts and refunds add up t
     assert.equal(cents(ok(await step(buyer, order, "cancel")).refundedAmount), paid);
   }
   assert.deepEqual([await buyer.balance(), await app.breaches()], [5_000_000, []]);
+});
+
+Deno.test("parts count against the daily limit until their order is undone", async () => {
+  await app.settings({ dailySpendLimit: 10_000 });
+  const { buyer, seller, order } = await layBy();
+  const checkout = ok(await offer(seller, { price: 10_000 }));
+  refusedAs(await pay(buyer, checkout), 400, "DAILY_LIMIT_EXCEEDED");
+  ok(await step(buyer, order, "cancel"));
+  ok(await pay(buyer, checkout));
 });

@@ -122,3 +122,9 @@ Deno.test("for any amount, fee, split and run of refunds, every cent goes back t
   }
   assert.deepEqual(await app.breaches(), []);
 });
+
+Deno.test("an amount that is not a number refunds nothing", async () => {
+  const { seller, order, balances } = await purchase(app, SOLD);
+  invalid(await refund(seller, order, NaN), "amount");
+  assert.deepEqual(await balances(), [30_000, 19_000]);
+});

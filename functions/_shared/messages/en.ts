@@ -53,6 +53,10 @@ export const en = {
     installmentTaken: "Your installment of {amount:money} for {item:name} has been paid from your wallet.",
     installmentMissed:
       "We could not take {amount:money} for {item:name}. Unless it is paid by {until:time}, your order is refunded.",
+    checkoutPaidTwice:
+      "You had already paid for that order, so this {amount:money} is in your wallet. Ref {reference}",
+    installmentHeld:
+      "The seller of {item:name} cannot take your installment now. If that lasts until {until:time}, you will be refunded.",
   },
 
   /** What to do next about a top-up, by its status. */

@@ -53,6 +53,10 @@ export const sw: typeof en = {
     installmentTaken: "Awamu yako ya {amount:money} kwa {item:name} imelipwa kutoka kwenye pochi yako.",
     installmentMissed:
       "Hatukuweza kukata {amount:money} kwa {item:name}. Isipolipwa hadi {until:time}, oda itaghairiwa urejeshewe pesa.",
+    checkoutPaidTwice:
+      "Ulikuwa umeshalipia oda hiyo, kwa hiyo {amount:money} hizi ziko kwenye pochi yako. Kumb. {reference}",
+    installmentHeld:
+      "Muuzaji wa {item:name} hawezi kupokea awamu yako sasa. Hali ikiendelea hadi {until:time}, utarudishiwa pesa zako.",
   },
 
   topUp: {

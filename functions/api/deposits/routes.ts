@@ -9,7 +9,7 @@ const Deposit = z.object({
   amount: Money,
   currency: Currency,
   status: z.enum(["UNASSIGNED", "CREDITED", "DISMISSED"]),
-  reason: z.enum(["NO_REFERENCE", "MAYBE_REPEATED", "OWN_ACCOUNT"]).nullable().meta({
+  reason: z.enum(["NO_REFERENCE", "MAYBE_REPEATED", "MAYBE_REVERSED", "OWN_ACCOUNT"]).nullable().meta({
     description: "Why it was left for staff",
   }),
   narration: z.string(),
@@ -20,14 +20,17 @@ const Deposit = z.object({
   }),
   userName: z.string().nullable(),
   transactionRef: Receipt.nullable(),
+  reversedAt: Time.nullable().meta({ description: "When staff took it back out of the wallet" }),
   createdAt: Time,
 }).meta({ id: "Deposit" });
 
 const DepositId = z.object({ depositId: Id });
 
+const notFound: Refusals = { DEPOSIT_NOT_FOUND: [404, "Deposit not found"] };
+
 const undecidable: Refusals = {
   ...ownAccount,
-  DEPOSIT_NOT_FOUND: [404, "Deposit not found"],
+  ...notFound,
   ALREADY_CREDITED: [400, "This deposit has already been credited."],
 };
 
@@ -72,4 +75,23 @@ const dismiss = endpoint({
   handle: ({ call, params, body }) => call("deposits.dismiss", { id: params.depositId, ...body }),
 });
 
-export const endpoints = [list, assign, dismiss];
+const reverse = endpoint({
+  method: "POST",
+  path: "/admin/deposits/{depositId}/reverse",
+  summary: "Take back a credited deposit, and freeze the wallet",
+  access: "staff",
+  params: DepositId,
+  body: z.object({ note: Note }, "must be an object"),
+  mayWait: true,
+  message: "Deposit reversed successfully",
+  data: Deposit,
+  refusals: {
+    ...ownAccount,
+    ...notFound,
+    NOT_CREDITED: [400, "Only a credited deposit can be reversed."],
+    ALREADY_REVERSED: [400, "This deposit has already been reversed."],
+  },
+  handle: ({ call, params, body }) => call("deposits.reverse", { id: params.depositId, ...body }),
+});
+
+export const endpoints = [list, assign, dismiss, reverse];

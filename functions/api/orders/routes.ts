@@ -103,7 +103,8 @@ const steps = [
     summary: "Refund a completed order as the seller, or a part of it",
     message: "Order refunded successfully",
     body: z.object({
-      amount: optional(Amount).meta({ description: "By default, all that is left" }),
+      // JSON writes NaN as null, and a slip in the caller's arithmetic must not refund everything.
+      amount: Amount.optional().meta({ description: "By default, all that is left" }),
       idempotencyKey: optional(IdempotencyKey).meta({ description: "Needed with an amount" }),
     }, "must be an object").refine(({ amount, idempotencyKey }) => !amount || idempotencyKey, {
       path: ["idempotencyKey"],

@@ -2,23 +2,31 @@
 import { invalidField } from "../../_shared/refusal.ts";
 import { amounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, references } from "../../_shared/tables/content.ts";
-import { movementReader, statementColumns } from "../../_shared/tables/movements.ts";
-import { requireNoProblems, type Table } from "../../_shared/tables/read.ts";
+import { freeText, references, words } from "../../_shared/tables/content.ts";
+import { type Movement, movementReader, statementColumns } from "../../_shared/tables/movements.ts";
+import { requireNoProblems, type Row, type Table } from "../../_shared/tables/read.ts";
+import { outcomeColumns } from "./outcomes.ts";
 
 export const bankColumns = {
   ...statementColumns,
+  ...outcomeColumns,
   date: { ...statementColumns.date, required: true },
   narration: {
     headings: [
       /^narrati(?:on|ve)$/,
       /^(?:transaction )?(?:description|details)$|^particulars$|^maelezo$/,
-      /^remarks?$|^memo$/,
     ],
     content: freeText,
   },
+  remarks: { headings: [/^remarks?$|^memo$/], content: { ...freeText, recognises: undefined } },
+  currency: {
+    headings: [/^(?:currency|ccy|sarafu)$/],
+    content: words({ TZS: /^(?:tzs|tshs?|834)$/i }, "is not shillings"),
+  },
   reference: {
-    headings: [/^(?:(?:bank|trans(?:action)?|txn) )?(?:ref(?:erence)?|id)(?: no| number| id)?$|^kumbukumbu$/],
+    headings: [
+      /^(?:(?:bank|trans(?:action)?|txn) )?ref(?:erence)?(?: no| number| id)?$|^(?:trans(?:action)?|txn) id$|^kumbukumbu$/,
+    ],
     content: references(),
   },
   balance: {
@@ -26,6 +34,8 @@ export const bankColumns = {
     content: { ...amounts, recognises: undefined },
   },
 } satisfies Record<string, Column>;
+
+type Name = keyof typeof bankColumns;
 
 export interface BankLine {
   line: number;
@@ -36,12 +46,30 @@ export interface BankLine {
   balance?: string;
 }
 
-/** Refuses the file if it is unclear which way any money went: a debit must never be read as a deposit. */
+const TAKEN_BACK = /revers|return|unpaid|bounc|dishono|recall/i;
+const GOING_OUT = /\b(?:out(?:ward|going)?|debit|withdrawal|charges?|fees?)\b/i;
+
+/** Why a line that would be a deposit cannot be taken for one. Without its date it could be credited twice. */
+function doubtsAbout(
+  { values, problems }: Row<Name>,
+  { isImplied }: Movement,
+): Record<string, string | undefined> {
+  const { date, status, currency } = problems;
+  const row = isImplied && GOING_OUT.test(values.type ?? "")
+    ? `is a "${values.type}", but is not marked as a debit`
+    : undefined;
+  return { date, status, currency, row };
+}
+
+/**
+ * Refuses the file if it is unclear which way any money went: a debit must never be read as a deposit. `reversals`
+ * are the lines, among the `others`, by which the bank may have taken a deposit back.
+ */
 export function bankLines(
-  table: Table<keyof typeof bankColumns>,
-): { deposits: BankLine[]; others: number[] } {
-  const { narration, reference, amount } = table.columns;
-  if (!narration && !reference) {
+  table: Table<Name>,
+): { deposits: BankLine[]; reversals: BankLine[]; others: number[] } {
+  const { narration, remarks, reference, amount } = table.columns;
+  if (!narration && !remarks && !reference) {
     throw invalidField(
       "narrationColumn",
       "was not found. Name it by its heading or position, such as narrationColumn=2",
@@ -60,21 +88,29 @@ export function bankLines(
     );
   }
 
-  requireNoProblems(rows.map(({ line, problems, movement }) => {
+  requireNoProblems(rows.map((row) => {
+    const { line, movement } = row;
     if (!movement || "problem" in movement) return { line, problems: { row: movement?.problem } };
     if (movement.direction === "UNMARKED") {
       return { line, problems: { row: "is marked as neither a debit nor a credit" } };
     }
-    // A reference that a spreadsheet has spoilt is only left out, but without its date a line could be credited twice.
-    return { line, problems: { date: movement.direction === "IN" ? problems.date : undefined } };
+    return { line, problems: movement.direction === "IN" ? doubtsAbout(row, movement) : {} };
   }));
 
-  const deposits: BankLine[] = [];
-  const others: number[] = [];
-  for (const { line, values: { date, narration, reference, balance }, movement } of rows) {
-    if (movement && "direction" in movement && movement.direction === "IN") {
-      deposits.push({ line, date, amount: movement.amount, narration, reference, balance });
-    } else others.push(line);
+  const found: ReturnType<typeof bankLines> = { deposits: [], reversals: [], others: [] };
+  for (const { line, values, movement } of rows) {
+    if (!movement || "problem" in movement) {
+      found.others.push(line);
+      continue;
+    }
+    const { date, reference, balance, status = "PAID" } = values;
+    const narration = [values.narration, values.remarks].filter(Boolean).join(" ");
+    const read = { line, date, amount: movement.amount, narration, reference, balance };
+    const isTakenBack = movement.direction === "IN" ? status === "REVERSED" : movement.direction === "OUT" &&
+      (values.credit?.startsWith("-") || TAKEN_BACK.test(`${narration} ${values.type}`));
+    if (movement.direction === "IN" && status === "PAID") found.deposits.push(read);
+    else found.others.push(line);
+    if (isTakenBack) found.reversals.push(read);
   }
-  return { deposits, others };
+  return found;
 }

@@ -13,10 +13,10 @@ export async function readDeposits(
 ): Promise<z.input<typeof BankReport>> {
   requireBank(services.config);
   const table = await readTable(file, bankColumns, query);
-  const { deposits, others } = bankLines(table);
+  const { deposits, reversals, others } = bankLines(table);
   const apply = query.apply ?? false;
   const { total, lines } = WeighedLines.parse(
-    await call("deposits.read_statement", { lines: deposits, fileHash: sha256(file), apply }),
+    await call("deposits.read_statement", { lines: deposits, reversals, fileHash: sha256(file), apply }),
   );
 
   const { NEW: credits = [], SEEN: seen = [] } = Object.groupBy(lines, ({ verdict }) => verdict);

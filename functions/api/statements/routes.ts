@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
+import { ownAccount } from "../../_shared/http/refusals.ts";
 import { MAX_TABLE_BYTES } from "../../_shared/tables/read.ts";
 import { bankTransfersOff } from "../deposits/refusals.ts";
 import { readDeposits } from "./bank.ts";
@@ -23,7 +24,7 @@ const upload = endpoint({
   message: "Statement read successfully",
   mayWait: true,
   data: z.discriminatedUnion("source", [SelcomReport, BankReport]),
-  refusals: bankTransfersOff,
+  refusals: { ...bankTransfersOff, ...ownAccount },
   handle: (context) => SOURCES[context.query.source](context.upload ?? new Uint8Array(), context),
 });
 

@@ -62,7 +62,7 @@ const BankLine = z.object({
   date: Time,
   amount: Money,
   narration: z.string(),
-  verdict: z.enum(["NEW", "SEEN", "NO_REFERENCE", "MAYBE_REPEATED", "OWN_ACCOUNT"]),
+  verdict: z.enum(["NEW", "SEEN", "NO_REFERENCE", "MAYBE_REPEATED", "MAYBE_REVERSED", "OWN_ACCOUNT"]),
   userId: Id.nullable().meta({ description: "Whose reference it has" }),
   userName: z.string().nullable(),
   depositId: Id.nullable().meta({ description: "Null until it is applied" }),

@@ -1,9 +1,10 @@
 /** What the lines of Selcom's statement say. Its layout is not published, so these are the likely words. */
 import { invalidField } from "../../_shared/refusal.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, ownIds, references, words } from "../../_shared/tables/content.ts";
+import { freeText, ownIds, references } from "../../_shared/tables/content.ts";
 import { type Movement, movementReader, statementColumns } from "../../_shared/tables/movements.ts";
 import { requireNoProblems, type Row, type Table } from "../../_shared/tables/read.ts";
+import { outcomeColumns } from "./outcomes.ts";
 
 const TRANSID = /HZP[\dA-F]{20}/i;
 
@@ -24,20 +25,7 @@ export const selcomColumns = {
     never: /msisdn|phone|account|utility|bal|amount/,
   },
   ...statementColumns,
-  status: {
-    headings: [/^(?:(?:trans(?:action)?|txn|payment) )?(?:status|result|state)$|^hali$/, /^result ?code$/],
-    content: words({
-      PAID:
-        /^(?:success(?:ful)?|succeeded|completed?|paid|settled|processed|posted|approved|ok|000|imefanikiwa)$/i,
-      FAILED: /^(?:fail(?:ed|ure)?|unsuccessful|rejected|declined|cancell?ed|imeshindwa)\b/i,
-      REVERSED: /^(?:reversed|reversal|refunded)$/i,
-      PENDING: /^(?:pending|in[ _-]?progress|processing|ambigu?ous|111|927|999)$/i,
-    }, "is not a known status, such as SUCCESS, FAILED or PENDING"),
-  },
-  type: {
-    headings: [/^(?:(?:trans(?:action)?|txn|entry) )?type$|^aina$/, /^(?:service|product|category)$/],
-    content: freeText,
-  },
+  ...outcomeColumns,
   description: {
     headings: [
       /^(?:transaction )?description$/,
