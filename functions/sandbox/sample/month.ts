@@ -3,6 +3,7 @@ import { handCredit, pendingApproval, treasury } from "./business/office.ts";
 import { type Channels, merchantPayouts, withdrawals } from "./business/payouts.ts";
 import { disputes, everydaySales, groupPurchases, laterPayments } from "./business/sales.ts";
 import { everydayTopUps, troubledTopUps } from "./business/top-ups.ts";
+import { transfers } from "./business/transfers.ts";
 import type { Calendar } from "./calendar.ts";
 import type { Cast } from "./people.ts";
 import { Script, type Step } from "./script.ts";
@@ -21,6 +22,7 @@ const BUSINESS: ((script: Script, cast: Cast, channels: Channels) => void)[] = [
   handCredit,
   pendingApproval,
   laterPayments,
+  transfers,
 ];
 
 export function planMonth(calendar: Calendar, cast: Cast): Step[] {

@@ -11,12 +11,12 @@ export type Channels = Map<string, Reference>;
 const FEES = 2000;
 const TIMEOUT_MS = 20_000;
 /** Only a hash of a code reaches the database, and these are used up at once. */
-const CODE = { hash: "sample", timeoutMs: TIMEOUT_MS };
+export const CODE = { hash: "sample", timeoutMs: TIMEOUT_MS };
 
 const GROWERS = ["Mzee Ally", "Mama Tatu", "Shabani F.", "Bi Mwanaidi", "Yohana Z.", "Mama Furaha"];
 const GROWERS_PREFIXES = ["255755", "255786", "255715", "255625"];
 
-function sendCode(story: Story, token: Reference): { token: Reference; codeHash: string } {
+export function sendCode(story: Story, token: Reference): { token: Reference; codeHash: string } {
   story.seconds(1).service("otp.record_delivery", { token, accepted: true });
   story.seconds(story.dice.between(12, 40));
   return { token, codeHash: CODE.hash };
