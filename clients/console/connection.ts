@@ -1,8 +1,7 @@
-import { createClient, type SupabaseClient } from "@supabase/supabase-js";
+import { createClient, type SupabaseClient, type User } from "@supabase/supabase-js";
 import { useEffect, useState } from "preact/hooks";
 import { isRecord } from "../typescript/src/errors.ts";
-import { createHazina, type Hazina, type Settings } from "../typescript/src/index.ts";
-import { type CaptchaConfig, isCaptchaConfig } from "./captcha-providers.ts";
+import { type CaptchaConfig, isCaptchaConfig } from "./access/captcha-providers.ts";
 
 export interface Config {
   supabaseUrl: string;
@@ -33,33 +32,40 @@ export async function loadConfig(): Promise<Config> {
   };
 }
 
-export interface Connection {
-  auth: SupabaseClient["auth"];
-  api: Hazina;
-}
+export type Connection = Pick<SupabaseClient, "auth">;
 
 /** One sign-in, which lasts as long as the tab. The operator and the sandbox's customer each have their own. */
-export function connect(
-  { supabaseUrl, publishableKey }: Config,
-  name: string,
-  settings?: Partial<Settings>,
-): Connection {
-  const supabase = createClient(supabaseUrl, publishableKey, {
+export function connect({ supabaseUrl, publishableKey }: Config, name: string): Connection {
+  return createClient(supabaseUrl, publishableKey, {
     auth: { storage: sessionStorage, storageKey: `hazina-${name}` },
   });
-  return { auth: supabase.auth, api: createHazina(supabase, settings) };
 }
 
-/** The signed-in user's email or phone. Null when there is none, and undefined until that is known. */
-export function useSignedIn({ auth }: Connection): string | null | undefined {
-  const [name, setName] = useState<string | null>();
+export interface SignedIn {
+  id: string;
+  /** Their email, or else their phone. */
+  name: string;
+  /** This only chooses which buttons are shown. The API decides what is allowed. */
+  isSuperAdmin: boolean;
+}
+
+function describe({ id, email, phone, app_metadata }: User): SignedIn {
+  const roles: unknown = app_metadata.roles;
+  return {
+    id,
+    name: email || phone || id,
+    isSuperAdmin: Array.isArray(roles) && roles.includes("SUPER_ADMIN"),
+  };
+}
+
+/** Null when nobody is signed in, and undefined until that is known. */
+export function useSignedIn({ auth }: Connection): SignedIn | null | undefined {
+  const [user, setUser] = useState<SignedIn | null>();
   useEffect(() => {
-    const { data } = auth.onAuthStateChange((_, session) =>
-      setName(session?.user.email || session?.user.phone || null)
-    );
+    const { data } = auth.onAuthStateChange((_, session) => setUser(session && describe(session.user)));
     return () => data.subscription.unsubscribe();
   }, [auth]);
-  return name;
+  return user;
 }
 
 /** supabase-js returns its errors rather than throwing them. */

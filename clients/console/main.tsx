@@ -1,94 +1,64 @@
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
+import inter from "@fontsource-variable/inter/files/inter-latin-wght-normal.woff2" with { type: "bytes" };
 import { render, type VNode } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
-import { allowOnly } from "./captcha-providers.ts";
+import { useMemo } from "preact/hooks";
+import { allowOnly } from "./access/captcha-providers.ts";
+import { AskForCode, useFactorsToAsk } from "./access/second-factor.tsx";
+import { SignIn } from "./access/sign-in.tsx";
 import { type Config, connect, loadConfig, useSignedIn } from "./connection.ts";
-import { Problem } from "./forms.tsx";
-import { inWords } from "./rows.tsx";
-import { Audit } from "./views/audit.tsx";
-import { Books } from "./views/books.tsx";
-import { Merchants } from "./views/merchants.tsx";
-import { Review } from "./views/review.tsx";
-import { Sandbox } from "./views/sandbox.tsx";
-import { Search } from "./views/search.tsx";
-import {
-  AfterSecondFactor,
-  fetchOrAskForFactor,
-  SECOND_FACTOR_VIEW,
-  SecondFactor,
-} from "./views/second-factor.tsx";
-import { Settings } from "./views/settings.tsx";
-import { SignIn } from "./views/sign-in.tsx";
+import { Tabs } from "./frame/filters.tsx";
+import { Show } from "./frame/loading.tsx";
+import { Brand } from "./frame/navigation.tsx";
+import { Problem } from "./frame/problem.tsx";
+import { useRoute } from "./frame/route.ts";
+import { Shell } from "./frame/shell.tsx";
+import { Sandbox } from "./sandbox/sandbox.tsx";
+import { viewsFor } from "./views/index.ts";
 
-const STAFF_VIEWS = new Map(
-  Object.entries({
-    review: Review,
-    search: Search,
-    merchants: Merchants,
-    books: Books,
-    settings: Settings,
-    audit: Audit,
-  }),
-);
+function Console({ config }: { config: Config }): VNode | null {
+  const operator = useMemo(() => connect(config, "operator"), [config]);
+  const me = useSignedIn(operator);
+  const toAsk = useFactorsToAsk(operator.auth, me?.id);
+  const { path } = useRoute();
+  if (me === undefined) return null;
+  if (me && !toAsk.isBusy && !toAsk.error && toAsk.data?.length === 0) {
+    return <Shell operator={operator} config={config} me={me} views={viewsFor(config)} />;
+  }
 
-function useHash(): string {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  return hash.slice(1);
-}
-
-function Console({ config }: { config: Config }): VNode {
-  const operator = useMemo(() => connect(config, "operator", { fetch: fetchOrAskForFactor }), [config]);
-  const customer = useMemo(() => connect(config, "customer"), [config]);
-  const signedIn = useSignedIn(operator);
-  const names = [...config.sandbox ? ["sandbox"] : [], ...STAFF_VIEWS.keys(), SECOND_FACTOR_VIEW];
-  const hash = useHash();
-  const current = names.includes(hash) ? hash : names[0];
-  const View = STAFF_VIEWS.get(current);
-  const isForStaff = current !== "sandbox";
-
+  // The simulated phone needs no staff sign-in, and is where a newcomer starts.
+  const isPlaying = config.sandbox && (path === "sandbox" || path === "");
   return (
-    <>
+    <div class="entrance">
       <header>
-        <h1>Hazina</h1>
-        <nav aria-label="Views">
-          {names.map((name) => (
-            <a key={name} href={`#${name}`} aria-current={name === current ? "page" : undefined}>
-              {inWords(name.replace("-", " "))}
-            </a>
-          ))}
-        </nav>
-        {signedIn && (
-          <button
-            type="button"
-            title={signedIn}
-            onClick={() => operator.auth.signOut({ scope: "local" })}
-          >
-            Sign out
-          </button>
+        <Brand />
+        {config.sandbox && (
+          <Tabs
+            as="segments"
+            label="Views"
+            tabs={[["Sandbox", "#sandbox"], ["Staff console", "#overview"]]}
+            current={isPlaying ? "Sandbox" : "Staff console"}
+          />
+        )}
+        {me && (
+          <button type="button" onClick={() => operator.auth.signOut({ scope: "local" })}>Sign out</button>
         )}
       </header>
       <main>
-        {!isForStaff && (
-          <Sandbox
-            customer={customer}
-            simulatorUrl={`${config.supabaseUrl}/functions/v1/sandbox`}
-            captcha={config.captcha}
-          />
-        )}
-        {isForStaff && signedIn === null && <SignIn operator={operator} config={config} />}
-        {isForStaff && signedIn && (
-          <AfterSecondFactor auth={operator.auth}>
-            {View ? <View api={operator.api} /> : <SecondFactor auth={operator.auth} />}
-          </AfterSecondFactor>
+        {isPlaying && <Sandbox config={config} />}
+        {!isPlaying && !me && <SignIn operator={operator} config={config} />}
+        {!isPlaying && me && (
+          <Show from={toAsk}>
+            {(factors) => factors.length > 0 && <AskForCode auth={operator.auth} factors={factors} />}
+          </Show>
         )}
       </main>
-    </>
+    </div>
   );
 }
 
 try {
+  document.fonts.add(new FontFace("Inter", inter, { weight: "100 900" }));
   const config = await loadConfig();
   allowOnly(config.captcha?.provider);
   render(<Console config={config} />, document.body);

@@ -17,7 +17,16 @@ async function readImports() {
   const entry = await Deno.makeTempFile({ suffix: ".ts" });
   await Deno.writeTextFile(entry, files.map((path) => `import "${ROOT_URL}${path}";`).join("\n"));
   const { modules } = JSON.parse(
-    await succeed([Deno.execPath(), "info", "--quiet", "--json", "--config", "deno.json", entry])
+    await succeed([
+      Deno.execPath(),
+      "info",
+      "--quiet",
+      "--json",
+      "--unstable-raw-imports",
+      "--config",
+      "deno.json",
+      entry,
+    ])
       .finally(() => Deno.remove(entry)),
   );
   assert.deepEqual(modules.filter(({ error }) => error), []);

@@ -1,25 +1,13 @@
-/** The console and the reference in a real browser. With SCREENSHOTS=folder, it also pictures every view. */
-import { PASSWORD, useApp } from "../support/app.ts";
-import { assert, ok } from "../support/assert.ts";
+/** The sandbox's phone, signing in to the console, and the reference, in a real browser. */
+import { useApp } from "../support/app.ts";
+import { assert } from "../support/assert.ts";
 import { openPage } from "../support/browser.ts";
 import { CAPTCHA_SCRIPTS, MockCaptcha } from "../support/captcha.ts";
 import { serveConsole } from "../support/console.ts";
-import { offer, pay, registerMerchant, step } from "../support/market.ts";
-import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
-const HTML = '<img src=x onerror="alert(1)"><b>bold</b>';
 
 const open = (path, prepare) => openPage(app, path, prepare);
-
-async function decide(page, row, label, note, amount) {
-  await page.press(label, page.getByRole("article").filter({ hasText: row }));
-  await page.getByRole("dialog").getByLabel("Note for the audit log").fill(note);
-  if (amount) await page.getByRole("dialog").getByLabel("Amount").fill(amount);
-  await page.look("decision");
-  await page.press(label, page.getByRole("dialog"));
-  await page.getByRole("dialog").waitFor({ state: "detached" });
-}
 
 Deno.test("a newcomer signs in, tops up and withdraws with the simulated phone", async () => {
   await using page = await open("/");
@@ -42,7 +30,7 @@ Deno.test("a newcomer signs in, tops up and withdraws with the simulated phone",
   await page.look("code");
   await page.press("Use this code");
   await balance("38,000");
-  await page.see("Wallet Withdrawal");
+  await page.see("Includes a 500 platform fee");
   await page.look("sandbox");
 });
 
@@ -53,77 +41,6 @@ Deno.test("the console that --serve hosts works from its own address, phone and 
     await page.press(button);
   }
   await page.getByRole("region", { name: "Balance" }).getByText("50,000 TZS").waitFor();
-});
-
-Deno.test("an admin works through every view, and HTML in a name or a note shows as text", async () => {
-  await app.settings({ payoutMaxPolls: 1 });
-  const [user, seller] = [
-    await app.user({ user_metadata: { name: HTML } }),
-    await app.user({ user_metadata: { name: "Duka Bora" } }),
-  ];
-  await user.fund(80_000);
-  await user.addChannel({ destination: NUMBERS.ambiguous });
-  const payout = await user.withdraw();
-  await app.pollPayout(payout);
-  const order = ok(await pay(user, ok(await offer(seller))));
-  ok(await step(seller, order, "ship"));
-  ok(await step(user, order, "dispute"));
-  ok(await seller.startTopUp({ msisdn: NUMBERS.wrongAmount }));
-  const merchant = await registerMerchant(app, "/api");
-
-  await using page = await open("/console/#review");
-  const go = (view) => page.getByRole("link", { name: view }).click();
-  await page.see("Staff sign-in");
-  await page.look("sign-in");
-  await page.press("Sign in as the sandbox admin");
-  await page.see(HTML);
-  await page.look("review");
-  await decide(page, "SUP-", "Refund", HTML);
-  await decide(page, "It never arrived", "Pay the seller", "Signed for");
-  await page.see("No payout is waiting");
-  assert.deepEqual([
-    (await user.withdrawalStatus(payout)).status,
-    await user.balance(),
-    await seller.balance(),
-  ], ["REFUNDED", 60_000, 19_000]);
-
-  await go("Search");
-  await page.getByRole("searchbox").fill(seller.phone);
-  await page.press("Search");
-  await page.see("No payout matches");
-  await decide(page, `User ${seller.id}`, "Freeze", "Under investigation");
-  await page.see("Frozen");
-  await decide(page, `User ${seller.id}`, "Adjust", "Charged back", "-4,000");
-  await page.see("15,000 TZS");
-  await page.look("search");
-
-  await go("Merchants");
-  await page.see("Unverified");
-  await page.look("merchants");
-  await decide(page, "Duka Bora", "Verify", "Licence seen");
-  assert.equal((await merchant.get("/api/user")).body.status, "verified");
-
-  await go("Books");
-  await page.getByRole("img", { name: "Money in and out by day" }).waitFor();
-  await page.look("books");
-  await decide(page, "Top-up amount differs", "Close finding", "Repaid");
-  await page.see("Nothing is amiss");
-
-  await go("Settings");
-  await page.getByLabel("Platform fee").fill("-1");
-  await page.press("Save");
-  await page.see("platformFee: must be from 0");
-  await page.getByLabel("Platform fee").fill("700");
-  await page.press("Save");
-  await page.see("Changed: Platform fee.");
-  await page.evaluate("scrollTo(0, 0)");
-  await page.look("settings");
-
-  await go("Audit");
-  await page.see("Platform fee: 500 → 700");
-  await page.see(HTML);
-  assert.equal(await page.locator("main img, main b").count(), 0);
-  await page.look("audit");
 });
 
 /** Opens the console with these additions to its config.json, and with `captcha`'s provider mocked. */
@@ -139,32 +56,26 @@ function openWith(additions, view, captcha) {
 
 const solve = (page, name = "I am human") => page.press(name, page.frameLocator("iframe"));
 
-async function signIn(page, email, password) {
-  await page.getByLabel("Email").fill(email);
-  await page.getByLabel("Password").fill(password);
-  await page.press("Sign in");
-}
-
 for (const provider of Object.keys(CAPTCHA_SCRIPTS)) {
   Deno.test(`staff sign in through ${provider}, with a fresh token after a wrong password`, async () => {
     const { email } = await app.admin();
     using captcha = new MockCaptcha(app.stack, provider);
     await using page = await openWith({ sandbox: false, captcha: captcha.config }, "review", captcha);
-    await signIn(page, email, PASSWORD);
+    await page.signIn({ email });
     await page.see("Complete the CAPTCHA first.");
 
     await solve(page);
     await page.see("Solved");
     await page.look(`sign-in-${provider}`);
-    await signIn(page, email, "not-the-password");
+    await page.signIn({ email, password: "not-the-password" });
     await page.see("Invalid login credentials");
-    await signIn(page, email, PASSWORD);
+    await page.signIn({ email });
     await page.see("Complete the CAPTCHA first.");
 
     await solve(page);
     await page.see("Solved");
-    await signIn(page, email, PASSWORD);
-    await page.see("No payout is waiting");
+    await page.signIn({ email });
+    await page.see("Needs a person");
     assert.deepEqual(captcha.verdicts, ["accepted", "accepted"]);
     assert.equal(await page.evaluate("widgets.size"), 0);
   });
@@ -187,11 +98,11 @@ Deno.test("the sandbox's customer and admin sign in through a CAPTCHA, which may
   await page.press("Use this code");
   await page.see("New customer");
 
-  await page.getByRole("link", { name: "Review" }).click();
+  await page.getByRole("link", { name: "Staff console" }).click();
   await solve(page);
   await page.see("Solved");
   await page.press("Sign in as the sandbox admin");
-  await page.see("No payout is waiting");
+  await page.see("Needs a person");
   assert.deepEqual(captcha.verdicts, ["accepted", "accepted"]);
 });
 
@@ -224,5 +135,5 @@ Deno.test("the reference calls the API, and loads nothing from elsewhere", async
   await page.see("Check that the database answers");
   await page.getByRole("button", { name: /^try$/i }).click();
   await page.see("Response Status: OK:200");
-  await page.look("reference");
+  await page.look("reference", { isOurs: false });
 });

@@ -1,18 +1,11 @@
 /** The console's second factor, in a real browser. */
-import { decodeJwt } from "jose";
-import { PASSWORD, useApp } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { codeFor, wrongCodeFor } from "../support/authenticator.ts";
 import { openPage } from "../support/browser.ts";
 
 const app = useApp();
 const ASKING = "Enter the code from your authenticator app";
-
-async function signIn(page, { email }) {
-  await page.getByLabel("Email").fill(email);
-  await page.getByLabel("Password").fill(PASSWORD);
-  await page.press("Sign in");
-}
 
 async function enter(page, code, button) {
   await page.getByLabel("Six-digit code").fill(code);
@@ -24,18 +17,10 @@ async function startSetUp(page) {
   return await page.locator("code").textContent();
 }
 
-/** Answers in the API's place to each staff request whose token is not aal2. */
-const refuseBelowAal2 = (code) => (page) =>
-  page.route("**/api/v1/admin/**", (route) => {
-    const { aal } = decodeJwt(route.request().headers().authorization.replace("Bearer ", ""));
-    return aal === "aal2"
-      ? route.continue()
-      : route.fulfill({ status: 403, json: { code, message: `Refused as ${code}` } });
-  });
-
 Deno.test("staff whom the API asks for a second factor are sent to set one up, and then get in", async () => {
-  await using page = await openPage(app, "/console/#review", refuseBelowAal2("SECOND_FACTOR_REQUIRED"));
-  await signIn(page, await app.admin());
+  await app.settings({ staffNeedSecondFactor: true });
+  await using page = await openPage(app, "/console/#overview");
+  await page.signIn(await app.admin());
   await page.see("You have no second factor");
   await page.look("second-factor-none");
 
@@ -50,16 +35,16 @@ Deno.test("staff whom the API asks for a second factor are sent to set one up, a
   await page.see("Invalid TOTP code entered");
   await enter(page, codeFor(secret), "Confirm");
   await page.see("Your second factor is on");
-  await page.getByRole("link", { name: "Review" }).click();
-  await page.see("No payout is waiting");
+  await page.openView("Overview");
+  await page.see("Money in and out");
 });
 
 Deno.test("staff who have a second factor give its code before any view loads, once for each sign-in", async () => {
   const admin = await app.withSecondFactor(await app.admin());
   const calls = [];
-  await using page = await openPage(app, "/console/#review");
+  await using page = await openPage(app, "/console/#overview");
   page.on("request", (request) => request.url().includes("/api/v1/") && calls.push(request.url()));
-  await signIn(page, admin);
+  await page.signIn(admin);
   await page.see(ASKING);
   await page.reload();
   await enter(page, wrongCodeFor(admin.factor.secret), "Continue");
@@ -68,12 +53,12 @@ Deno.test("staff who have a second factor give its code before any view loads, o
   assert.deepEqual(calls, []);
 
   await enter(page, codeFor(admin.factor.secret).replace(/^.../, "$& "), "Continue");
-  await page.see("No payout is waiting");
+  await page.see("Money in and out");
   await page.reload();
-  await page.see("No payout is waiting");
+  await page.see("Money in and out");
 
   await page.press("Sign out");
-  await signIn(page, admin);
+  await page.signIn(admin);
   await page.see(ASKING);
 });
 
@@ -83,7 +68,7 @@ Deno.test("staff with two apps choose one, and can remove both", async () => {
   const { factor: spare } = await app.withSecondFactor(admin);
 
   await using page = await openPage(app, "/console/#second-factor");
-  await signIn(page, admin);
+  await page.signIn(admin);
   await page.getByRole("combobox").selectOption("Authenticator app");
   await enter(page, codeFor(spare.secret), "Continue");
   for (const name of ["Old phone", "Authenticator app"]) {
@@ -96,8 +81,9 @@ Deno.test("staff with two apps choose one, and can remove both", async () => {
 });
 
 Deno.test("any other refusal is shown where it happened", async () => {
-  await using page = await openPage(app, "/console/#review", refuseBelowAal2("FORBIDDEN"));
-  await signIn(page, await app.admin());
-  await page.see("Refused as FORBIDDEN");
-  assert.equal(new URL(page.url()).hash, "#review");
+  await using page = await openPage(app, "/console/#overview");
+  const customer = await app.user();
+  await page.signIn(customer);
+  await page.see((await customer.get("/admin/overview")).body.message);
+  assert.equal(new URL(page.url()).hash, "#overview");
 });

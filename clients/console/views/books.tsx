@@ -1,114 +1,103 @@
 import type { VNode } from "preact";
-import type { Hazina, Output } from "../../typescript/src/index.ts";
-import { Decision } from "../forms.tsx";
-import { List, Show, useLoad } from "../loading.tsx";
-import { inWords, joined, Row, shillings, when } from "../rows.tsx";
+import type { Schemas } from "../../typescript/src/index.ts";
+import { exportOnly, inCorner, money, named, text, time } from "../frame/columns.tsx";
+import { Decision } from "../frame/decision.tsx";
+import { byChoice } from "../frame/filters.tsx";
+import { causeOf, LinkTo } from "../frame/links.tsx";
+import { List, type Listing } from "../frame/list.tsx";
+import { Show } from "../frame/loading.tsx";
+import { code, Facts, Page, Section } from "../frame/page.tsx";
+import { useRead } from "../frame/staff.ts";
+import type { View } from "../frame/view.ts";
+import { inWords, signed, when } from "../frame/words.ts";
 
-const CHART_HEIGHT = 100;
+const TYPES: Schemas["PlatformEntry"]["type"][] = [
+  "WALLET_TOPUP",
+  "WALLET_WITHDRAWAL",
+  "WITHDRAWAL_REFUND",
+  "ESCROW_HOLD",
+  "ESCROW_RELEASE",
+  "ESCROW_REFUND",
+  "PLATFORM_FEE_COLLECTED",
+  "TOPUP_REVERSAL",
+  "TREASURY",
+];
 
-function Chart({ days }: { days: Output<"get", "/admin/daily-totals"> }): VNode {
-  const highest = Math.max(...days.flatMap(({ moneyIn, moneyOut }) => [moneyIn, moneyOut]));
-  const total = (side: "moneyIn" | "moneyOut") => shillings(days.reduce((sum, day) => sum + day[side], 0));
-  const bar = (side: string, x: number, amount: number) => {
-    const height = amount && Math.max(amount / highest * CHART_HEIGHT, 1);
-    return <rect class={side} x={x} width={4} y={CHART_HEIGHT - height} height={height} />;
-  };
+const entryList: Listing<Schemas["PlatformEntry"]> = {
+  name: "entries",
+  read: (api, query) => api.get("/admin/transactions", { query }),
+  opens: causeOf,
+  filters: [byChoice("type", "Type", TYPES)],
+  columns: [
+    named("Account", (entry) => entry.account),
+    inCorner(money("Amount", (entry) => entry.displayAmount, signed)),
+    text("Description", (entry) => entry.description),
+    time("When", (entry) => entry.createdAt),
+    exportOnly("Type", (entry) => entry.type),
+    exportOnly("Reference", (entry) => entry.transactionRef),
+  ],
+};
 
+function Finding(
+  { id, kind, message, subject, subjectId, createdAt }: Schemas["Books"]["findings"][number],
+): VNode {
   return (
-    <figure class="chart">
-      <figcaption>
-        <span class="in">In {total("moneyIn")}</span>
-        <span class="out">Out {total("moneyOut")}</span>
-      </figcaption>
-      <small>{shillings(highest)}</small>
-      <svg
-        viewBox={`0 0 ${days.length * 10} ${CHART_HEIGHT}`}
-        preserveAspectRatio="none"
-        role="img"
-        aria-label="Money in and out by day"
-      >
-        {days.map(({ date, moneyIn, moneyOut }, index) => (
-          <g key={date}>
-            <title>{`${date}: in ${shillings(moneyIn)}, out ${shillings(moneyOut)}`}</title>
-            {bar("in", index * 10 + 1, moneyIn)}
-            {bar("out", index * 10 + 5, moneyOut)}
-          </g>
-        ))}
-      </svg>
-      <small>
-        <span>{days[0].date}</span>
-        <span>Today</span>
-      </small>
-    </figure>
+    <article class="line">
+      <div>
+        <h3>{inWords(kind)}</h3>
+        <p>{message}</p>
+        <small>
+          {when(createdAt)} ·{" "}
+          {subject ? <LinkTo kind={subject.kind} id={subject.id}>{subject.label}</LinkTo> : subjectId}
+        </small>
+      </div>
+      <Decision
+        label="Close finding"
+        effect={`${message} Closing this moves no money.`}
+        send={(api, { note }) =>
+          api.post("/admin/findings/{findingId}/close", { params: { findingId: id }, body: { note } })}
+        done="The finding is closed."
+      />
+    </article>
   );
 }
 
-export function Books({ api }: { api: Hazina }): VNode {
-  const books = useLoad(() => api.get("/admin/books"));
-  const days = useLoad(() => api.get("/admin/daily-totals"));
+function Main(): VNode {
+  const books = useRead((api) => api.get("/admin/books"));
   return (
-    <>
+    <Page title="Books" about="What the checks have found, and the entries in the platform's own accounts.">
       <Show from={books}>
-        {({ findings, accounts, total, checkedAt }) => (
+        {({ findings, total, checkedAt, seal, sealedAt }) => (
           <>
-            <section class="card" aria-label="Findings">
-              <h2>
-                Findings <span class="count">{findings.length}</span>
-              </h2>
-              {findings.length === 0 && (
-                <p class="quiet">Nothing is amiss. The books were last checked at {when(checkedAt)}.</p>
-              )}
-              {findings.map(({ id, kind, message, subjectId, createdAt }) => (
-                <Row key={id} title={inWords(kind)} details={[message, joined(when(createdAt), subjectId)]}>
-                  <Decision
-                    label="Close finding"
-                    question="Closing a finding moves no money."
-                    onDecide={({ note }) =>
-                      api.post("/admin/findings/{findingId}/close", {
-                        params: { findingId: id },
-                        body: { note },
-                      })}
-                    onDone={books.reload}
-                  />
-                </Row>
-              ))}
-            </section>
-            <div class="pair">
-              <section class="card">
-                <h2>The last 30 days</h2>
-                <Show from={days}>{(days) => <Chart days={days} />}</Show>
-              </section>
-              <section class="card">
-                <h2>Trial balance</h2>
-                <table>
-                  <tbody>
-                    {[...accounts, { name: "TOTAL", balance: total }].map(({ name, balance }) => (
-                      <tr key={name}>
-                        <th scope="row">{inWords(name)}</th>
-                        <td>{shillings(balance)}</td>
-                      </tr>
-                    ))}
-                  </tbody>
-                </table>
-              </section>
-            </div>
+            <Section title="Findings">
+              {findings.length === 0 && <p class="empty">Nothing is amiss.</p>}
+              {findings.map((finding) => <Finding key={finding.id} {...finding} />)}
+            </Section>
+            <Section title="Checks">
+              <Facts
+                as="figures"
+                of={{
+                  "All accounts add up to": total,
+                  "Last checked": when(checkedAt),
+                  "Last sealed": sealedAt ? when(sealedAt) : "Not yet",
+                  "Seal": code(seal),
+                }}
+              />
+            </Section>
           </>
         )}
       </Show>
-      <List
-        title="The platform's entries"
-        empty="Nothing has been posted."
-        load={(query) => api.get("/admin/transactions", { query })}
-      >
-        {(entry) => (
-          <Row
-            key={entry.id}
-            title={inWords(entry.account)}
-            amount={entry.displayAmount}
-            details={[joined(when(entry.createdAt), entry.description)]}
-          />
-        )}
-      </List>
-    </>
+      <Section title="The platform's entries">
+        <List of={entryList} />
+      </Section>
+    </Page>
   );
 }
+
+export const books: View = {
+  path: "books",
+  title: "Books",
+  menu: { group: "Finance", icon: "book" },
+  queue: { name: "findings", label: "Open findings" },
+  Main,
+};

@@ -1,49 +1,57 @@
 import type { VNode } from "preact";
-import type { Hazina, Schemas } from "../../typescript/src/index.ts";
-import { Decision } from "../forms.tsx";
-import { List } from "../loading.tsx";
-import { joined, Row, when } from "../rows.tsx";
-import type { RowProps } from "./review.tsx";
+import type { Schemas } from "../../typescript/src/index.ts";
+import { exportOnly, money, status, text, time } from "../frame/columns.tsx";
+import { Decision } from "../frame/decision.tsx";
+import { byChoice } from "../frame/filters.tsx";
+import { type Listing, listPage } from "../frame/list.tsx";
+import type { View } from "../frame/view.ts";
 
 const DECISIONS = [
-  {
-    status: "verified",
-    label: "Verify",
-    effect: "will be able to pay any number, with no OTP and no cooling",
-  },
-  { status: "rejected", label: "Reject", effect: "will not be able to log in or pay anyone" },
+  { to: "verified", label: "Verify", effect: "will be able to pay any number, with no OTP and no cooling" },
+  { to: "rejected", label: "Reject", effect: "will not be able to log in or pay anyone" },
 ] as const;
 
-function MerchantRow({ api, subject: merchant, reload }: RowProps<Schemas["Merchant"]>): VNode {
+/** These are on the merchant's own page, which is a customer's. */
+export function MerchantDecisions({ customer }: { customer: Schemas["Customer"] }): VNode {
+  const { userId, name, merchantStatus } = customer;
   return (
-    <Row
-      title={merchant.name}
-      status={merchant.status}
-      amount={merchant.wallet.balance}
-      details={[joined(merchant.email, merchant.phone, `since ${when(merchant.createdAt)}`)]}
-    >
-      {DECISIONS.filter(({ status }) => status !== merchant.status).map(({ status, label, effect }) => (
+    <>
+      {DECISIONS.filter(({ to }) => merchantStatus && to !== merchantStatus).map(({ to, label, effect }) => (
         <Decision
-          key={status}
-          label={label}
-          question={`${merchant.name} ${effect}.`}
-          onDecide={({ note }) =>
-            api.put("/admin/merchants/{userId}", { params: { userId: merchant.id }, body: { status, note } })}
-          onDone={reload}
+          key={to}
+          label={`${label} merchant`}
+          isPrimary={to === "verified"}
+          parties={[userId]}
+          effect={`${name} ${effect}.`}
+          send={(api, { note }) =>
+            api.put("/admin/merchants/{userId}", { params: { userId }, body: { status: to, note } })}
+          done={`${name} is now ${to}.`}
         />
       ))}
-    </Row>
+    </>
   );
 }
 
-export function Merchants({ api }: { api: Hazina }): VNode {
-  return (
-    <List
-      title="Merchants"
-      empty="No merchant has registered."
-      load={(query) => api.get("/admin/merchants", { query })}
-    >
-      {(merchant, reload) => <MerchantRow key={merchant.id} api={api} subject={merchant} reload={reload} />}
-    </List>
-  );
-}
+const merchantList: Listing<Schemas["Merchant"]> = {
+  name: "merchants",
+  read: (api, query) => api.get("/admin/merchants", { query }),
+  opens: ({ id }) => ({ kind: "CUSTOMER", id }),
+  filters: [byChoice("status", "Status", ["unverified", "verified", "rejected"])],
+  columns: [
+    text("Name", (merchant) => merchant.name),
+    status((merchant) => merchant.status),
+    text("Email", (merchant) => merchant.email),
+    text("Phone", (merchant) => merchant.phone),
+    money("Balance", (merchant) => merchant.wallet.balance),
+    time("Registered", (merchant) => merchant.createdAt),
+    exportOnly("Id", (merchant) => merchant.id),
+  ],
+};
+
+export const merchants: View = {
+  path: "merchants",
+  title: "Merchants",
+  menu: { group: "Business", icon: "shop" },
+  queue: { name: "merchants", label: "Merchants to verify", query: { status: "unverified" } },
+  Main: listPage(merchantList, "Businesses that pay out through the API. Open one to verify or reject it."),
+};

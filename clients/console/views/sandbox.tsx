@@ -1,101 +1,16 @@
-/** A wallet beside the phone that receives its codes and prompts. */
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import type { CaptchaConfig } from "../captcha-providers.ts";
-import { useCaptcha } from "../captcha.tsx";
-import { type Connection, orThrow, useSignedIn } from "../connection.ts";
-import { Field, Form, Problem } from "../forms.tsx";
-import { Phone } from "./phone.tsx";
-import { type AskForCode, Wallet } from "./wallet.tsx";
+import { useStaff } from "../frame/staff.ts";
+import type { View } from "../frame/view.ts";
+import { Sandbox } from "../sandbox/sandbox.tsx";
 
-interface Question {
-  text: string;
-  answer(code: string): Promise<void>;
-  cancel(): void;
+function Main(): VNode {
+  const { config, refresh } = useStaff();
+  return <Sandbox config={config} onFilled={refresh} />;
 }
 
-/** Ends in neither a documented number nor the same three digits as one. */
-const randomPhone = () =>
-  `255754${100 + Math.floor(Math.random() * 800)}${100 + Math.floor(Math.random() * 900)}`;
-
-interface SandboxProps {
-  customer: Connection;
-  simulatorUrl: string;
-  captcha?: CaptchaConfig;
-}
-
-export function Sandbox({ customer, simulatorUrl, captcha }: SandboxProps): VNode {
-  const { widget, attempt } = useCaptcha(captcha);
-  const signedIn = useSignedIn(customer);
-  const [newPhone, setNewPhone] = useState(randomPhone);
-  const [question, setQuestion] = useState<Question>();
-  const [answers, setAnswers] = useState(0);
-  const [error, setError] = useState<unknown>();
-  const phone = signedIn ?? newPhone;
-
-  const askForCode: AskForCode = (text, check) =>
-    new Promise((resolve, reject) => {
-      const close = () => (setQuestion(undefined), setError(undefined));
-      setQuestion({
-        text,
-        answer: (code) => check(code).then((result) => (close(), resolve(result))),
-        cancel: () => (close(), reject(new Error("Cancelled."))),
-      });
-    });
-
-  async function signIn(): Promise<void> {
-    await attempt((options) => customer.auth.signInWithOtp({ phone, options }));
-    await askForCode(
-      "Sign in with the code on the phone.",
-      async (token) => orThrow(await customer.auth.verifyOtp({ phone, token, type: "sms" })),
-    );
-  }
-
-  return (
-    <div class="sandbox">
-      <div>
-        {question && (
-          <Form
-            key={question.text}
-            class="card asking"
-            action="Confirm"
-            onCancel={question.cancel}
-            onSubmit={({ code }) => question.answer(code)}
-          >
-            <p>{question.text}</p>
-            <Field label="Code from the SMS" name="code" inputMode="numeric" autocomplete="one-time-code" />
-            {error !== undefined && <Problem error={error} />}
-          </Form>
-        )}
-        {signedIn === null && (
-          <Form class="card" action="Send a sign-in code" onSubmit={signIn}>
-            <h2>Be a customer</h2>
-            <p>
-              Sign in as +{phone}, top up, and withdraw. Selcom and the phone are simulated; everything
-              between them is real.
-            </p>
-            {widget}
-          </Form>
-        )}
-        {signedIn && (
-          <>
-            <Wallet api={customer.api} phone={phone} answers={answers} askForCode={askForCode} />
-            <button
-              type="button"
-              onClick={() => (question?.cancel(), setNewPhone(randomPhone()), customer.auth.signOut())}
-            >
-              New customer
-            </button>
-          </>
-        )}
-      </div>
-      <Phone
-        key={question?.text}
-        simulatorUrl={simulatorUrl}
-        number={phone}
-        onCode={question && ((code) => question.answer(code).catch(setError))}
-        onAnswer={() => setAnswers(answers + 1)}
-      />
-    </div>
-  );
-}
+export const sandbox: View = {
+  path: "sandbox",
+  title: "Sandbox",
+  menu: { group: "Admin", icon: "phone" },
+  Main,
+};

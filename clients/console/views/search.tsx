@@ -1,120 +1,51 @@
-import { Fragment, type VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
-import { type Hazina, newIdempotencyKey, type Schemas } from "../../typescript/src/index.ts";
-import { Decision, Field, Form, type Values } from "../forms.tsx";
-import { List } from "../loading.tsx";
-import { inWords, joined, Row, when } from "../rows.tsx";
-import { PayoutRow, type RowProps } from "./review.tsx";
+import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Schemas } from "../../typescript/src/index.ts";
+import { type Column, named, text } from "../frame/columns.tsx";
+import { useHrefOf } from "../frame/links.tsx";
+import { Show } from "../frame/loading.tsx";
+import { Page } from "../frame/page.tsx";
+import { go, useRoute } from "../frame/route.ts";
+import { useRead } from "../frame/staff.ts";
+import { Table } from "../frame/table.tsx";
+import type { View } from "../frame/view.ts";
 
-function WalletRow({ api, subject: wallet, reload }: RowProps<Schemas["StaffWallet"]>): VNode {
-  const params = { walletId: wallet.walletId };
-  // The key lasts until the wallet is seen to change, so that trying again after a lost reply adjusts once.
-  const idempotencyKey = useMemo(newIdempotencyKey, [wallet]);
-  const adjust = ({ amount, note }: Values) =>
-    api.post(amount.trim().startsWith("-") ? "/wallet/withdraw" : "/wallet/topup", {
-      body: { ...params, amount: amount.replace("-", ""), description: note, idempotencyKey },
-    });
+const COLUMNS: Column<Schemas["SearchHit"]>[] = [
+  text("Result", (hit) => hit.label),
+  named("Kind", (hit) => hit.kind),
+];
 
+/** A phone also finds the payments made with it, but a call is about the person. */
+function customersFirst(hits: Schemas["SearchHit"][]): Schemas["SearchHit"][] {
+  return hits.toSorted((one, other) => Number(other.kind === "CUSTOMER") - Number(one.kind === "CUSTOMER"));
+}
+
+function Results({ q }: { q: string }): VNode {
+  const hits = useRead((api) => api.get("/admin/search", { query: { q } }), q);
+  const hrefOf = useHrefOf();
+  const only = hits.data?.length === 1 ? hrefOf(hits.data[0]) : undefined;
+  useEffect(() => void (only && go(only, "replace")), [only]);
   return (
-    <Row
-      title={wallet.userName}
-      status={wallet.isActive ? "active" : wallet.deactivatedBy === "ADMIN" ? "frozen" : "deactivated"}
-      amount={wallet.currentBalance}
-      details={[
-        joined(wallet.userPhone, `User ${wallet.userId}`),
-        wallet.deactivationReason && `Reason: ${wallet.deactivationReason}`,
-      ]}
+    <div class="card">
+      <Show from={hits}>
+        {(rows) => (
+          <Table columns={COLUMNS} rows={customersFirst(rows)} href={hrefOf} empty="Nothing matches." />
+        )}
+      </Show>
+    </div>
+  );
+}
+
+function Main(): VNode {
+  const { q } = useRoute().query;
+  return (
+    <Page
+      title={q ? `Results for “${q}”` : "Search"}
+      about="The box above takes any id or reference, the start of a name or an email, or six digits of a phone."
     >
-      <Decision
-        label="Adjust"
-        question={`Record money that moved outside Selcom. A minus takes it from ${wallet.userName}. They will see the note.`}
-        onDecide={adjust}
-        onDone={reload}
-      >
-        <Field label="Amount (TZS)" name="amount" />
-      </Decision>
-      {wallet.deactivatedBy !== "ADMIN" && (
-        <Decision
-          label="Freeze"
-          question={`${wallet.userName} will be able to start nothing new, and their escrows will not be released.`}
-          onDecide={({ note }) =>
-            api.put("/wallet/{walletId}/deactivate", { params, body: { reason: note } })}
-          onDone={reload}
-        />
-      )}
-      {!wallet.isActive && (
-        <Decision
-          label="Activate"
-          question={`Let ${wallet.userName} use this wallet again?`}
-          onDecide={({ note }) => api.put("/wallet/{walletId}/activate", { params, body: { reason: note } })}
-          onDone={reload}
-        />
-      )}
-    </Row>
+      {q && <Results key={q} q={q} />}
+    </Page>
   );
 }
 
-function TopUpRow({ api, subject: topUp, reload }: RowProps<Schemas["StaffTopUp"]>): VNode {
-  const params = { collectionRequestId: topUp.collectionRequestId };
-  return (
-    <Row
-      title={topUp.userName}
-      status={topUp.status}
-      amount={topUp.amount}
-      details={[
-        joined(when(topUp.createdAt), inWords(topUp.channel), topUp.msisdn, topUp.selcomOrderId),
-        topUp.failureReason,
-      ]}
-    >
-      {topUp.status !== "COMPLETED" && (
-        <Decision
-          label="Credit"
-          question="Credit this top-up only if Selcom has confirmed what the customer paid."
-          onDecide={({ amount, note }) =>
-            api.post("/admin/collections/{collectionRequestId}/resolve", { params, body: { amount, note } })}
-          onDone={reload}
-        >
-          <Field label="Amount paid (TZS)" name="amount" inputMode="numeric" />
-        </Decision>
-      )}
-    </Row>
-  );
-}
-
-export function Search({ api }: { api: Hazina }): VNode {
-  const [q, setQ] = useState("");
-  return (
-    <>
-      <Form class="card inline" action="Search" onSubmit={(values) => setQ(values.q)}>
-        <Field label="Phone, reference, support reference or id" name="q" type="search" required={false} />
-      </Form>
-      <Fragment key={q}>
-        <List
-          title="Wallets"
-          empty="No wallet matches."
-          load={(page) => api.get("/admin/wallets", { query: { ...page, q } })}
-        >
-          {(wallet, reload) => <WalletRow key={wallet.walletId} api={api} subject={wallet} reload={reload} />}
-        </List>
-        <List
-          title="Payouts"
-          empty="No payout matches."
-          load={(page) => api.get("/admin/disbursements", { query: { ...page, q } })}
-        >
-          {(payout, reload) => (
-            <PayoutRow key={payout.disbursementRequestId} api={api} subject={payout} reload={reload} />
-          )}
-        </List>
-        <List
-          title="Top-ups"
-          empty="No top-up matches."
-          load={(page) => api.get("/admin/collections", { query: { ...page, q } })}
-        >
-          {(topUp, reload) => (
-            <TopUpRow key={topUp.collectionRequestId} api={api} subject={topUp} reload={reload} />
-          )}
-        </List>
-      </Fragment>
-    </>
-  );
-}
+export const search: View = { path: "search", title: "Search", Main };

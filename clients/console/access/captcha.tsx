@@ -3,8 +3,8 @@ import type { AuthError } from "@supabase/supabase-js";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { type CaptchaConfig, loadProvider } from "./captcha-providers.ts";
-import { orThrow } from "./connection.ts";
-import { Problem } from "./forms.tsx";
+import { orThrow } from "../connection.ts";
+import { Problem } from "../frame/problem.tsx";
 
 interface WidgetProps extends CaptchaConfig {
   /** Called without a token when the last one can no longer be used. */

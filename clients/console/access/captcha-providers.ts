@@ -1,5 +1,5 @@
 /** The two CAPTCHA providers that Supabase Auth supports. Their scripts are driven by the same calls. */
-import { isRecord } from "../typescript/src/errors.ts";
+import { isRecord } from "../../typescript/src/errors.ts";
 
 /** index.html allows all of these origins, since a page can narrow its policy later but never widen it. */
 const PROVIDERS = {

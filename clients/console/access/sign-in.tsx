@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
-import { useCaptcha } from "../captcha.tsx";
+import { useCaptcha } from "./captcha.tsx";
 import type { Config, Connection } from "../connection.ts";
-import { Field, Form, type Values } from "../forms.tsx";
+import { Field, Form, type Values } from "../frame/forms.tsx";
 
 /** Made by supabase/seed.sql, so it exists only in a sandbox. */
 const SANDBOX_ADMIN = { email: "admin@hazina.test", password: "sandbox-admin" };
@@ -22,7 +22,7 @@ export function SignIn({ operator, config }: { operator: Connection; config: Con
         </Form>
       )}
       <Form class="card" action="Sign in" onSubmit={signIn}>
-        <h2>Staff sign-in</h2>
+        <h1>Staff sign-in</h1>
         <Field label="Email" name="email" type="email" autocomplete="username" />
         <Field label="Password" name="password" type="password" autocomplete="current-password" />
         {widget}

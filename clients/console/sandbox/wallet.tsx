@@ -2,9 +2,12 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Hazina, PollOptions, Schemas } from "../../typescript/src/index.ts";
-import { Field, Form, type Values } from "../forms.tsx";
-import { List, useLoad } from "../loading.tsx";
-import { inWords, joined, Row, shillings, when } from "../rows.tsx";
+import { historyColumns } from "../views/customers/history.tsx";
+import { Choice, Field, Form, type Values } from "../frame/forms.tsx";
+import { Show, useLoad } from "../frame/loading.tsx";
+import { Section } from "../frame/page.tsx";
+import { Table } from "../frame/table.tsx";
+import { inWords, joined, shillings, when } from "../frame/words.ts";
 
 /** Shows a form for a code, and gives what `check` makes of the first one that it accepts. */
 export type AskForCode = <Result>(
@@ -29,14 +32,11 @@ const OUTCOMES = {
 
 function NumberChoice({ label, phone }: { label: string; phone: string }): VNode {
   return (
-    <label>
-      {label}
-      <select name="number">
-        {Object.entries({ [phone]: "My phone", ...OUTCOMES }).map(([number, name]) => (
-          <option key={number} value={number}>{name}</option>
-        ))}
-      </select>
-    </label>
+    <Choice
+      label={label}
+      name="number"
+      options={Object.entries({ [phone]: "My phone", ...OUTCOMES })}
+    />
   );
 }
 
@@ -44,6 +44,7 @@ export function Wallet({ api, phone, answers, askForCode }: WalletProps): VNode 
   const [news, setNews] = useState("");
   const version = `${answers} ${news}`;
   const balance = useLoad(() => api.get("/wallet/balance"), version);
+  const history = useLoad(() => api.get("/transaction-history", { query: { size: 10 } }), version);
   const following = useRef<AbortController>(undefined);
   useEffect(() => () => following.current?.abort(), []);
 
@@ -118,22 +119,17 @@ export function Wallet({ api, phone, answers, askForCode }: WalletProps): VNode 
           <NumberChoice label="To" phone={phone} />
         </Form>
       </div>
-      <List
-        title="History"
-        empty="Nothing yet."
-        version={version}
-        load={(query) => api.get("/transaction-history", { query })}
-      >
-        {(row) => (
-          <Row
-            key={row.id}
-            title={row.title}
-            status={row.status}
-            amount={row.displayAmount}
-            details={[joined(row.description, row.transactionRef)]}
-          />
-        )}
-      </List>
+      <Section title="History">
+        <Show from={history}>
+          {({ content }) => (
+            <Table
+              columns={historyColumns.slice(0, 2)}
+              rows={content}
+              empty="Nothing yet."
+            />
+          )}
+        </Show>
+      </Section>
     </>
   );
 }

@@ -2,8 +2,8 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { isRecord } from "../../typescript/src/errors.ts";
-import { useLoad } from "../loading.tsx";
-import { shillings } from "../rows.tsx";
+import { useLoad } from "../frame/loading.tsx";
+import { shillings } from "../frame/words.ts";
 
 interface PhoneProps {
   simulatorUrl: string;
@@ -33,7 +33,7 @@ export function Phone({ simulatorUrl, number, onCode, onAnswer }: PhoneProps): V
   const code = /^Your code is (\d{6})/.exec(String(messages[0]?.text))?.[1];
 
   return (
-    <aside class="phone" aria-label="Simulated phone">
+    <section class="phone" aria-label="Simulated phone" tabIndex={0}>
       <h2>+{number}</h2>
       {prompts.map(({ orderId, amount }) => (
         <div class="prompt" key={orderId}>
@@ -60,6 +60,6 @@ export function Phone({ simulatorUrl, number, onCode, onAnswer }: PhoneProps): V
           )}
         </div>
       ))}
-    </aside>
+    </section>
   );
 }

@@ -1,0 +1,86 @@
+/** Everything that has changed a wallet's balance. */
+import type { VNode } from "preact";
+import type { Schemas } from "../../../typescript/src/index.ts";
+import { type Column, exportOnly, inCorner, money, text, time } from "../../frame/columns.tsx";
+import { BY_DAYS, byChoice, byText } from "../../frame/filters.tsx";
+import { causeOf } from "../../frame/links.tsx";
+import type { Listing } from "../../frame/list.tsx";
+import { Show } from "../../frame/loading.tsx";
+import { Facts, Section } from "../../frame/page.tsx";
+import { LARGEST_PAGE } from "../../frame/paging.ts";
+import { useRead } from "../../frame/staff.ts";
+import { day, figure, inWords, joined, signed } from "../../frame/words.ts";
+
+type Entry = Schemas["Transaction"];
+
+function feesInWords({ direction, platformFee, selcomFee }: Entry): string | undefined {
+  const fees = [[platformFee, "platform fee"], [selcomFee, "transfer fee"]] as const;
+  const words = fees.flatMap(([fee, name]) => fee ? [`a ${figure(fee)} ${name}`] : []).join(" and ");
+  return words && `${direction === "DEBIT" || selcomFee ? "Includes" : "After"} ${words}`;
+}
+
+export const historyColumns: Column<Entry>[] = [
+  text(
+    "What",
+    (entry) => joined(inWords(entry.type), entry.status !== "COMPLETED" && inWords(entry.status)),
+    (entry) => [entry.description, feesInWords(entry)].filter(Boolean).join("\n"),
+  ),
+  inCorner(money("Amount", (entry) => entry.displayAmount, signed)),
+  money("Balance", (entry) => entry.balanceAfter),
+  { ...text("Reference", (entry) => entry.transactionRef), style: "short" },
+  time("When", (entry) => entry.createdAt),
+  exportOnly("Description", (entry) => entry.description),
+  exportOnly("Platform fee", (entry) => entry.platformFee),
+  exportOnly("Transfer fee", (entry) => entry.selcomFee),
+];
+
+export const historyOf = (userId: string): Listing<Entry> => ({
+  name: "transactions",
+  read: (api, query) => api.get("/admin/customers/{userId}/history", { params: { userId }, query }),
+  opens: causeOf,
+  filters: [
+    byText("Reference or words"),
+    byChoice("direction", "Direction", ["CREDIT", "DEBIT"]),
+    ...BY_DAYS,
+  ],
+  columns: historyColumns,
+});
+
+/** The entries, oldest first, added up by type. A withdrawal's fees get a line of their own. */
+function totalsOf(entries: Entry[]): Record<string, string> {
+  const totals = new Map<string, number>();
+  const add = (label: string, amount: number) => totals.set(label, (totals.get(label) ?? 0) + amount);
+  for (const { type, displayAmount, platformFee = 0, selcomFee = 0 } of entries) {
+    const fees = type === "WALLET_WITHDRAWAL" ? platformFee + selcomFee : 0;
+    add(`${inWords(type)}s`, displayAmount + fees);
+    if (fees) add("Withdrawal fees", -fees);
+  }
+  const creditsFirst = [...totals].sort(([, one], [, other]) => Math.sign(other) - Math.sign(one));
+  return Object.fromEntries(creditsFirst.map(([label, total]) => [label, signed(total)]));
+}
+
+/** The answer to "where is my money?". A long history is taken up from an earlier balance. */
+export function MoneyTrail({ userId }: { userId: string }): VNode {
+  const recent = useRead((api) => historyOf(userId).read(api, { size: LARGEST_PAGE }), userId);
+  return (
+    <Section title="Where the money went">
+      <Show from={recent}>
+        {({ content, nextCursor }) => {
+          const oldest = content.at(-1);
+          if (!oldest) return <p class="empty">No money has moved.</p>;
+          const opening = nextCursor !== null && oldest.balanceAfter - oldest.displayAmount;
+          return (
+            <Facts
+              as="sum"
+              of={{
+                [`Brought forward on ${day(oldest.createdAt)}`]: opening,
+                ...totalsOf(content.toReversed()),
+                Balance: content[0].balanceAfter,
+              }}
+            />
+          );
+        }}
+      </Show>
+    </Section>
+  );
+}
