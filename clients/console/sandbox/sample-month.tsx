@@ -14,7 +14,7 @@ async function ask(config: Config, method: "GET" | "POST"): Promise<Record<strin
   return reply;
 }
 
-/** Offers to fill the sandbox, if that has not been done, and then says what to try. */
+/** Offers to fill the sandbox, and then says what to try. `onFilled` is for staff who are already signed in. */
 export function SampleMonth({ config, onFilled }: { config: Config; onFilled?(): void }): VNode | null {
   const { data } = useLoad(() => ask(config, "GET"));
   const [month, setMonth] = useState<Record<string, unknown>>();
@@ -25,7 +25,7 @@ export function SampleMonth({ config, onFilled }: { config: Config; onFilled?():
       <section class="card stack" aria-label="Sample month">
         <p class="notice good" role="status">{String(month.message)}</p>
         <ul>{ideas.map(String).map((idea) => <li key={idea}>{idea}</li>)}</ul>
-        <a href="#overview">Open the overview</a>
+        {!onFilled && <a href="#overview">Open the overview</a>}
       </section>
     );
   }
