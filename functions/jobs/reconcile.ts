@@ -5,38 +5,79 @@ import type { Services } from "../_shared/services.ts";
 import { checkTopUp } from "../_shared/settlement/top-ups.ts";
 import { checkFloat } from "./float.ts";
 
-const ORDERS_PER_STATEMENT = 2000;
+const ORDERS_PER_STATEMENT = 10_000;
 
-const Start = z.object({ startedAt: z.string(), fromdate: z.string(), todate: z.string() });
-const ListedOrder = OrderStatus.extend({ order_id: z.coerce.string().pipe(SafeText) });
+/** A call takes no further day once it has compared this many orders. The next minute's call goes on. */
+const ORDERS_PER_CALL = 30_000;
 
-/** Compares our books with Selcom's. It changes no money, so it is safe to run at any time. */
+const Claim = z.object({ day: z.string(), startedAt: z.string() }).nullable();
+const ListedOrder = z.object({
+  order_id: z.coerce.string(),
+  payment_status: z.string(),
+  amount: z.unknown().optional(),
+});
+
+/** Starts comparing our books with Selcom's. It changes no money, so it is safe to run at any time. */
 export async function reconcile(services: Services): Promise<void> {
-  const [, silence] = await Promise.all([compareOrders(services), checkFloat(services)]);
+  await services.run("books.start_reconciliation");
+  const [, silence] = await Promise.all([reconcileDays(services), checkFloat(services)]);
   if (silence) await reportSilence(services, "vendor/balance", silence);
 }
 
-async function compareOrders(services: Services): Promise<void> {
-  const { run, selcom } = services;
-  const { startedAt, fromdate, todate } = Start.parse(await run("books.start_reconciliation"));
-  const answer = await selcom.get("/checkout/list-orders", { fromdate, todate });
-  if (!succeeded(answer)) return await reportSilence(services, "list-orders", answer);
+export async function reconcileDays(services: Services): Promise<void> {
+  for (let compared = 0; compared < ORDERS_PER_CALL;) {
+    const claim = Claim.parse(await services.run("books.claim_day"));
+    if (!claim) return;
+    const answer = await services.selcom.get("/checkout/list-orders", {
+      fromdate: claim.day,
+      todate: claim.day,
+    });
+    if (!succeeded(answer)) return await reportSilence(services, "list-orders", answer);
+    await compareDay(services, answer, claim);
+    compared += answer.data.length;
+  }
+}
 
-  const orders = answer.data.flatMap((order) => ListedOrder.safeParse(order).data ?? []);
-  if (orders.length < answer.data.length) {
+async function compareDay(
+  services: Services,
+  answer: Answer,
+  { day, startedAt }: NonNullable<z.output<typeof Claim>>,
+): Promise<void> {
+  const readOrder = orderReader();
+  const vouchedFor: string[] = [];
+  let unread = 0;
+  for (let start = 0; start < answer.data.length; start += ORDERS_PER_STATEMENT) {
+    const listed = answer.data.slice(start, start + ORDERS_PER_STATEMENT);
+    const orders = listed.map(readOrder).filter((order) => order !== undefined);
+    await services.run("books.compare_orders", { orders, startedAt });
+    for (const [id, , amount] of orders) if (amount !== null) vouchedFor.push(id);
+    unread += listed.length - orders.length;
+  }
+  if (unread > 0) {
     await reportSilence(services, "list-orders", { ...answer, message: "Some orders could not be read" });
   }
-  for (let start = 0; start < orders.length; start += ORDERS_PER_STATEMENT) {
-    await run("books.compare_orders", {
-      orders: orders.slice(start, start + ORDERS_PER_STATEMENT),
-      startedAt,
-    });
-  }
-  const orderIds = orders.filter(({ amount }) => amount !== null).map(({ order_id }) => order_id);
+
   const unvouched = z.string().array().parse(
-    await run("books.finish_reconciliation", { orderIds, fromdate, startedAt }),
+    await services.run("books.finish_day", { day, orderIds: vouchedFor.join(" "), startedAt }),
   );
   await Promise.all(unvouched.map((orderId) => checkTopUp(services, { orderId, wasCredited: true })));
+}
+
+/** A day has few different statuses and amounts, and reading them is the dear part, so each pair is read once. */
+function orderReader(): (listed: unknown) => [id: string, status: string, amount: string | null] | undefined {
+  const read = new Map<string, z.output<typeof OrderStatus>>();
+  return (listed) => {
+    const order = ListedOrder.safeParse(listed).data;
+    if (!order) return undefined;
+    const key = `${order.payment_status}/${order.amount}`;
+    const state = read.get(key) ?? OrderStatus.parse(order);
+    read.set(key, state);
+    return [
+      /^\w{1,300}$/.test(order.order_id) ? order.order_id : SafeText.parse(order.order_id),
+      state.payment_status,
+      state.amount,
+    ];
+  };
 }
 
 /** A call that Selcom turned away is a finding already. */

@@ -6,7 +6,7 @@ import { queryPayout, sendPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
 import { checkFloat } from "./float.ts";
-import { reconcile } from "./reconcile.ts";
+import { reconcile, reconcileDays } from "./reconcile.ts";
 
 type Job = (call: Call) => Promise<Tally>;
 
@@ -89,4 +89,5 @@ export const JOBS: Record<string, Job> = {
     await checkFloat(services) ? { done: 0, failed: 1 } : { done: 1, failed: 0 },
   // Reconciling only marks a missed payment as due. The usual check then credits it.
   "reconciliation": (call) => reconcile(call.services).then(() => checkTopUps(call)),
+  "reconciliation-days": (call) => reconcileDays(call.services).then(() => checkTopUps(call)),
 };

@@ -3,25 +3,35 @@
 -- each of its parts is above every row's.
 
 create function api.cursor(p_at timestamptz, p_id uuid) returns text
-language sql stable set search_path = ''
-return (extract(epoch from p_at) * 1000000)::bigint || '.' || p_id;
+language plpgsql stable set search_path = '' as $$
+begin
+  return (extract(epoch from p_at) * 1000000)::bigint || '.' || p_id;
+end $$;
 
 create function api.cursor_number(p_cursor text) returns bigint
-language sql immutable set search_path = ''
-return coalesce(split_part(p_cursor, '.', 1)::bigint, 9223372036854775807);
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(split_part(p_cursor, '.', 1)::bigint, 9223372036854775807);
+end $$;
 
 create function api.cursor_time(p_cursor text) returns timestamptz
-language sql stable set search_path = ''
-return coalesce(to_timestamp(0) + (split_part(p_cursor, '.', 1) || ' microseconds')::interval, 'infinity');
+language plpgsql stable set search_path = '' as $$
+begin
+  return coalesce(to_timestamp(0) + (split_part(p_cursor, '.', 1) || ' microseconds')::interval, 'infinity');
+end $$;
 
 create function api.cursor_id(p_cursor text) returns uuid
-language sql immutable set search_path = ''
-return coalesce(nullif(split_part(p_cursor, '.', 2), ''), 'ffffffff-ffff-ffff-ffff-ffffffffffff')::uuid;
+language plpgsql immutable set search_path = '' as $$
+begin
+  return coalesce(nullif(split_part(p_cursor, '.', 2), ''), 'ffffffff-ffff-ffff-ffff-ffffffffffff')::uuid;
+end $$;
 
 -- A cursor takes the place of the page's number.
 create function api.skipped(p_page bigint, p_size integer, p_cursor text) returns bigint
-language sql immutable set search_path = ''
-return case when p_cursor is null then p_page * p_size else 0 end;
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_cursor is null then p_page * p_size else 0 end;
+end $$;
 
 -- Counting every row would make a staff list slower as the business grows, so it stops one past this.
 create function api.most_counted() returns integer language sql immutable set search_path = '' return 10000;

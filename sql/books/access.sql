@@ -14,6 +14,8 @@ create policy "No request reads the sweeps" on books.sweeps using (false);
 alter table books.swept_totals enable row level security;
 create policy "No request reads the swept totals" on books.swept_totals using (false);
 
+alter table books.days_to_reconcile enable row level security;
+create policy "No request reads the days to reconcile" on books.days_to_reconcile using (false);
 alter table books.reconciliation enable row level security;
 create policy "No request reads when we last reconciled" on books.reconciliation using (false);
 
@@ -21,6 +23,6 @@ grant usage on schema books to hazina_staff;
 grant select, update (closed_at) on books.findings to hazina_staff;
 grant select on books.progress to hazina_staff;
 grant execute on function
-  books.overview, books.close_finding, books.platform_entries, books.daily_totals, books.require_no_interest,
-  books.postings_of, books.finding_json
+  books.overview, books.close_finding, books.platform_page, books.platform_entries, books.daily_totals, books.require_no_interest,
+  books.postings_of, books.wallets_total, books.finding_json
 to hazina_staff;

@@ -1,8 +1,20 @@
--- The days to ask Selcom about: the last seven, today included.
-create function books.start_reconciliation() returns jsonb
-language sql stable set search_path = '' as $$
-  select jsonb_build_object('startedAt', now(), 'fromdate', today - 6, 'todate', today)
-  from (select api.local_time(now())::date) days (today);
+-- Selcom's list is compared with our top-ups one day at a time, so that no call of the job has more than a day to hold.
+
+-- Queues the last seven days, today included.
+create function books.start_reconciliation() returns void
+language sql set search_path = '' as $$
+  delete from books.days_to_reconcile where day < api.local_time(now())::date - 6;
+  insert into books.days_to_reconcile (day) select api.local_time(now())::date - ago from generate_series(0, 6) ago
+  on conflict (day) do update set attempts = default, due_at = default;
+$$;
+
+-- The oldest day that is due, or null. If its worker dies or Selcom is silent, it falls due again, up to five times.
+create function books.claim_day() returns jsonb
+language sql set search_path = '' as $$
+  update books.days_to_reconcile
+  set attempts = attempts + 1, due_at = case when attempts < 4 then now() + interval '3 minutes' end
+  where day = (select day from books.days_to_reconcile where due_at <= now() order by day limit 1 for update skip locked)
+  returning jsonb_build_object('day', day, 'startedAt', now());
 $$;
 
 create function books.report_unpaid(p_order_id text) returns void
@@ -36,22 +48,40 @@ begin
   end if;
 end $$;
 
--- Compares a piece of Selcom's list with our top-ups.
+-- Compares a piece of Selcom's list with our top-ups. Each order is [id, status, amount]. Nearly all agree, and those
+-- are passed over in one join.
 create function books.compare_orders(p_orders jsonb, p_started_at timestamptz) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set jit = off as $$
 begin
-  perform books.compare_order(order_id, payment_status = 'COMPLETED', amount, p_started_at)
-  from jsonb_to_recordset(p_orders) as listed (order_id text, payment_status text, amount numeric);
+  perform books.compare_order(listed.order_id, is_paid, listed.amount, p_started_at)
+  from (select item ->> 0, item ->> 1 = 'COMPLETED', (item ->> 2)::numeric from jsonb_array_elements(p_orders) item)
+      listed (order_id, is_paid, amount)
+    left join lateral (select true as is_known, credited_amount from collection.requests where order_id = listed.order_id offset 0) r on true
+  where (case when is_paid then credited_amount = listed.amount else is_known and credited_amount is null end) is not true;
 end $$;
 
--- Gives some of the orders that were credited in these days, and that the list did not vouch for: it left them out,
--- or gave no amount. They are asked about one by one, first those that are too old to have been listed.
-create function books.finish_reconciliation(p_order_ids jsonb, p_fromdate date, p_started_at timestamptz) returns jsonb
-language sql set search_path = '' as $$
-  update books.reconciliation set finished_at = now(), has_run = true;
-  select to_jsonb(array(
-    select order_id from collection.requests, lateral (select api.day_start(p_fromdate)) d (since)
-    where completed_at >= since and completed_at < p_started_at and reversed_at is null
-      and order_id not in (select jsonb_array_elements_text(p_order_ids))
-    order by created_at >= since, random() limit 100));
-$$;
+-- Ends a day, and gives some of its credited orders that the list did not vouch for: it left them out, or gave no
+-- amount. They are asked about one by one, first any that were credited that day but are too old to be listed.
+create function books.finish_day(p_day date, p_order_ids text, p_started_at timestamptz) returns jsonb
+language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan set jit = off as $$
+declare
+  v_from timestamptz := api.day_start(p_day);
+  v_until timestamptz := api.day_start(p_day + 1);
+  v_week_start timestamptz := api.day_start(api.local_time(p_started_at)::date - 6);
+  v_unvouched text[] := array(
+    select order_id from collection.requests
+    where completed_at >= v_from and completed_at < least(v_until, p_started_at) and created_at < v_week_start and reversed_at is null
+    order by random() limit 100
+  ) || array(
+    select * from (
+      select order_id from collection.requests
+      where created_at >= v_from and created_at < v_until and completed_at < p_started_at and reversed_at is null
+      except select string_to_table(p_order_ids, ' ')) left_out
+    order by random() limit 100);
+begin
+  -- Calls that end the last two days at once take turns here, so that one of them sees that none is left.
+  perform from books.reconciliation for update;
+  delete from books.days_to_reconcile where day = p_day;
+  update books.reconciliation set finished_at = now(), has_run = true where not exists (select from books.days_to_reconcile);
+  return to_jsonb(v_unvouched[1:100]);
+end $$;

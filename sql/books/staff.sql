@@ -1,8 +1,23 @@
+-- What all wallets hold. While they are few, their balances are added up. After that it is the sum of their entries,
+-- from the checkpoint on, and it is for the sweep to compare each balance with its entries.
+create function books.wallets_total() returns numeric
+language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
+declare
+  v_few constant integer := 2000;
+  v_checkpoint ledger.checkpoint := (select c from ledger.checkpoint c);
+begin
+  if v_checkpoint.wallets_balance is null or not exists (select from ledger.accounts offset v_few) then
+    return (select coalesce(sum(balance), 0) from ledger.accounts);
+  end if;
+  return v_checkpoint.wallets_balance
+    + (select coalesce(sum(amount), 0) from ledger.entries where posting_id > v_checkpoint.posting_id and account_id > 0);
+end $$;
+
 -- The trial balance, with all wallets as one line. Credits are positive, so `total` must be zero.
 create function books.overview() returns jsonb
 language sql stable set search_path = '' as $$
   with accounts as (
-    select 0 as id, 'WALLETS' as name, coalesce(sum(balance), 0) as balance from ledger.accounts
+    select 0 as id, 'WALLETS' as name, books.wallets_total() as balance
     union all
     select * from ledger.system_balances()
   ), findings as (select f, * from books.findings f where closed_at is null order by created_at desc limit 1000),
@@ -35,7 +50,7 @@ end $$;
 
 -- The system accounts' entries, newest first. The published types see escrow from the payer's side, where a
 -- hold is a debit and its end a credit, so that account's entries are shown turned round.
-create function books.platform_entries(
+create function books.platform_page(
   p_page bigint, p_size integer, p_type text default null, p_cursor text default null
 ) returns jsonb
 language sql stable set search_path = '' as $$
@@ -43,11 +58,10 @@ language sql stable set search_path = '' as $$
     select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
   select api.page(
     array(
-      select (history.to_json(array[e]))[1] || jsonb_build_object(
+      select (history.to_json(array[e]))[1] || jsonb_build_object('cursor', (e).id, 'more', jsonb_build_object(
         'account', (select name from ledger.system_accounts where id = (e).account_id),
         'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
-        'displayAmount', shown,
-        'cursor', (e).id)
+        'displayAmount', shown))
       from (
         select e from matches where id < api.cursor_number(p_cursor)
         order by id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page,
@@ -92,4 +106,10 @@ $$;
 create function books.queues() returns setof books.queue
 language sql stable set search_path = '' as $$
   select 'findings', count(*) from books.findings where closed_at is null;
+$$;
+
+-- See history/first_release.sql.
+create function books.platform_entries(p_page bigint, p_size integer, p_type text default null) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_set(page, '{content}', history.in_words(page -> 'content')) from books.platform_page(p_page, p_size, p_type) page;
 $$;

@@ -51,6 +51,13 @@ create table books.reconciliation (
 
 insert into books.reconciliation default values;
 
+-- What is left of the night's reconciliation. A day that has used up its attempts is never due.
+create table books.days_to_reconcile (
+  day date primary key,
+  attempts integer not null default 0,
+  due_at timestamptz default now()
+);
+
 create type books.breach as (kind text, subject_id text, message text);
 create type books.leg as (subject_id uuid, cause text, account_id bigint, amount numeric);
 create type books.open_amount as (account_id bigint, amount numeric);

@@ -8,34 +8,23 @@ begin
   return coalesce(v_details, '{}');
 end $$;
 
--- Entries as rows of history, in the order given. One statement serves them all: one for each would cost far more.
+-- Entries as bare rows of history, in the order given: `BareRow` in the functions names the parts, and words them. One
+-- statement serves them all, and a list is far cheaper for Postgres to build than an object.
 create function history.to_json(p_entries ledger.entries[]) returns jsonb[]
 language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin
   return array(
-    select jsonb_build_object(
-      'id', ledger.entry_uuid(entry),
-      'transactionRef', ledger.reference(entry),
-      'type', e.type,
-      'direction', case when e.amount > 0 then 'CREDIT' else 'DEBIT' end,
-      'amount', abs(e.amount),
-      'displayAmount', e.amount,
-      'balanceAfter', e.balance_after,
-      'currency', 'TZS',
-      'description', p.description,
-      'status', 'COMPLETED',
-      'createdAt', api.local_time(e.created_at),
-      'cursor', e.sequence,
-      'referenceType', coalesce(c.reference_type, 'WALLET'),
-      'referenceId', case
+    select jsonb_build_object('cursor', e.sequence, 'parts', jsonb_build_array(
+      ledger.entry_uuid(entry), ledger.reference(entry), e.type, e.amount, e.balance_after, api.local_time(e.created_at),
+      p.description, p.subject_id, c.subject_field, coalesce(c.reference_type, 'WALLET'),
+      case
         when c.reference_type <> 'WALLET' then p.subject_id
         else (select id from wallet.wallets where account_id = case
           when e.account_id > 0 then e.account_id
           else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
         end)
       end,
-      coalesce(c.subject_field, 'subjectId'), p.subject_id)
-      || case when c.details_from is null then '{}' else history.details_of(c.details_from, p.subject_id, e.type) end
+      case when c.details_from is not null then history.details_of(c.details_from, p.subject_id, e.type) end))
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
       lateral (select (entry).*) e,
       lateral (select * from ledger.postings where id = e.posting_id offset 0) p
@@ -43,7 +32,7 @@ begin
     order by place);
 end $$;
 
-create function history.find(p_name text) returns jsonb
+create function history.row_named(p_name text) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
   v_entry ledger.entries := ledger.find_entry(p_name);

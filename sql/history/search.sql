@@ -30,7 +30,7 @@ begin
 end $$;
 
 -- Newest first. With no filter but dates, the count and any page follow from sequence numbers, without a scan.
-create function history.search(
+create function history.page(
   p_page bigint,
   p_size integer,
   p_from double precision default null,

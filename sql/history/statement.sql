@@ -1,5 +1,5 @@
 -- Stable, so that the balances, the totals and the rows all come from one snapshot.
-create function history.statement(
+create function history.period(
   p_from double precision, p_until double precision, p_most_rows integer, p_user_id uuid default identity.user_id()
 ) returns jsonb
 language plpgsql stable set search_path = '' as $$

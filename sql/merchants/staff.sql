@@ -1,13 +1,15 @@
 create function merchants.list(p_page bigint, p_size integer, p_status text default null, p_cursor text default null)
 returns jsonb
 language sql stable set search_path = '' as $$
-  with matches as (select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
+  with matches as not materialized (
+    select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
   select api.page(
     array(
       select merchants.to_json(m) || jsonb_build_object('cursor', api.cursor(created_at, user_id)) from (
         select * from matches where (created_at, user_id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
         order by created_at desc, user_id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
-    (select count(*) from matches), p_page, p_size, p_cursor);
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted), 'merchants.merchants', p_status is not null),
+    p_page, p_size, p_cursor);
 $$;
 
 -- Takes the merchant's wallet lock, so that no payout is still being started when this returns.

@@ -11,3 +11,6 @@ create table merchants.merchants (
   status text not null default 'unverified' check (status in ('unverified', 'verified', 'rejected')),
   created_at timestamptz not null default now()
 );
+
+create index merchants_by_time on merchants.merchants (created_at);
+create index merchants_unverified on merchants.merchants (created_at) where status = 'unverified';

@@ -6,30 +6,44 @@ declare
   v_news text := coalesce(p_news, replace(p_order.status::text, 'AWAITING_INSTALLMENTS', 'INSTALLMENT_PAID'));
   v_is_paid boolean := p_order.payment_method = 'WALLET';
   v_refund jsonb := p_shown #> '{refunds,-1}';
+  v_to_buyer text;
+  v_to_seller text;
+  v_details jsonb;
 begin
   perform events.emit('order.' || lower(v_news), p_shown || jsonb_build_object('userId', p_order.buyer_id),
     array[p_order.buyer_id, p_order.seller_id], 'orderId');
+  if not settings.value('orderNotices')::boolean then
+    return;
+  end if;
 
-  perform notices.tell(party, notice, jsonb_build_object(
+  v_to_buyer := case
+    when v_news = 'SHIPPED' then 'orderShipped'
+    when v_news in ('CANCELLED', 'REFUNDED', 'PARTIALLY_REFUNDED') and v_is_paid then 'orderRefunded'
+    when v_news = 'CANCELLED' and p_order.buyer_id is distinct from identity.user_id() then 'orderCancelled'
+  end;
+  v_to_seller := case
+    when v_news = 'PLACED' then 'orderPlaced'
+    when v_news = 'DISPUTED' then 'orderDisputed'
+    when v_news = 'COMPLETED' and v_is_paid then 'orderReleased'
+  end;
+  if v_news = 'CANCELLED' and p_order.seller_id is distinct from identity.user_id() then
+    -- A group that never filled was never a sale.
+    select 'orderCancelled' into v_to_seller from orders.checkouts
+    where id = p_order.checkout_id and (not p_order.is_group or status = 'PAID');
+  end if;
+
+  v_details := jsonb_build_object(
     'amount', p_order.amount,
     'refund', coalesce(v_refund -> 'amount', p_shown -> 'refundedAmount'),
     'share', (p_shown ->> 'sellerAmount')::numeric - coalesce((v_refund -> 'amount')::numeric - (v_refund -> 'fee')::numeric, 0),
     'item', orders.name_items(p_shown -> 'items'),
-    'reference', p_shown -> 'escrowNumber'))
-  from (values
-    ('PLACED', p_order.seller_id, 'orderPlaced', true),
-    ('SHIPPED', p_order.buyer_id, 'orderShipped', true),
-    ('DISPUTED', p_order.seller_id, 'orderDisputed', true),
-    ('COMPLETED', p_order.seller_id, 'orderReleased', v_is_paid),
-    ('CANCELLED', p_order.buyer_id, 'orderRefunded', v_is_paid),
-    ('REFUNDED', p_order.buyer_id, 'orderRefunded', v_is_paid),
-    ('PARTIALLY_REFUNDED', p_order.buyer_id, 'orderRefunded', true),
-    ('CANCELLED', p_order.buyer_id, 'orderCancelled', not v_is_paid and p_order.buyer_id is distinct from identity.user_id()),
-    ('CANCELLED', p_order.seller_id, 'orderCancelled', p_order.seller_id is distinct from identity.user_id()
-      -- A group that never filled was never a sale.
-      and (not p_order.is_group or (select status from orders.checkouts where id = p_order.checkout_id) = 'PAID'))
-  ) notices (news, party, notice, applies)
-  where news = v_news and applies and settings.value('orderNotices')::boolean;
+    'reference', p_shown -> 'escrowNumber');
+  if v_to_buyer is not null then
+    perform notices.tell(p_order.buyer_id, v_to_buyer, v_details);
+  end if;
+  if v_to_seller is not null then
+    perform notices.tell(p_order.seller_id, v_to_seller, v_details);
+  end if;
 end $$;
 
 create function orders.announce_change() returns trigger

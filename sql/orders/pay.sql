@@ -13,10 +13,14 @@ begin
     union all
     select -amount from ledger.entries
     where account_id = p_wallet.account_id and sequence is not null and created_at > now() - interval '1 day'
-      and (type = 'SALE_REFUND' or (type = 'INSTALLMENT_PAYMENT' and (
-        select status from orders.orders where id = (select subject_id from ledger.postings where id = posting_id)
-      ) not in ('CANCELLED', 'REFUNDED')))
+      and type in ('SALE_REFUND', 'INSTALLMENT_PAYMENT')
   ) spent;
+  if v_used + p_amount > v_limit then
+    -- Instalments that have come back do not count. Looking for them is spared while there is room anyway.
+    v_used := v_used - (
+      select coalesce(sum(i.amount), 0) from orders.orders o join orders.installments i on order_id = o.id
+      where o.buyer_id = p_wallet.user_id and status in ('CANCELLED', 'REFUNDED') and paid_at > now() - interval '1 day');
+  end if;
   if v_used + p_amount > v_limit then
     perform api.refuse('DAILY_LIMIT_EXCEEDED',
       jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));

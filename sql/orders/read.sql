@@ -24,11 +24,13 @@ $$;
 
 -- Short enough for an SMS: "Kanga", or "Kanga (+2)" with two other items.
 create function orders.name_items(p_items jsonb) returns text
-language sql immutable set search_path = ''
-return case jsonb_array_length(p_items)
-  when 1 then p_items #>> '{0,name}'
-  else left(p_items #>> '{0,name}', 34) || ' (+' || (jsonb_array_length(p_items) - 1)::text || ')'
-end;
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case jsonb_array_length(p_items)
+    when 1 then p_items #>> '{0,name}'
+    else left(p_items #>> '{0,name}', 34) || ' (+' || (jsonb_array_length(p_items) - 1)::text || ')'
+  end;
+end $$;
 
 -- What was bought in each of these orders, as "2 x Kanga, 1 x Kikoi", by its id.
 create function orders.items_by_id(p_ids uuid[]) returns jsonb

@@ -64,6 +64,8 @@ create table orders.orders (
 
 create index orders_by_buyer on orders.orders (buyer_id, created_at);
 create index orders_by_seller on orders.orders (seller_id, created_at);
+create index orders_open_by_buyer on orders.orders (buyer_id) where status not in ('COMPLETED', 'CANCELLED', 'REFUNDED');
+create index orders_open_by_seller on orders.orders (seller_id) where status not in ('COMPLETED', 'CANCELLED', 'REFUNDED');
 create index orders_by_time on orders.orders (created_at);
 create index orders_due on orders.orders (due_at) where due_at is not null;
 create index orders_awaiting_group on orders.orders (checkout_id) where status = 'AWAITING_GROUP';

@@ -21,7 +21,8 @@ language sql stable set search_path = '' as $$
       select treasury.to_json(m) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
         select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
         order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
-    (select count(*) from matches), p_page, p_size, p_cursor);
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted), 'treasury.movements', p_kind is not null),
+    p_page, p_size, p_cursor);
 $$;
 
 -- Posts a movement, or with `p_undo` its mirror image.

@@ -1,4 +1,4 @@
-/** The same work on a ledger of a million postings and on one of a tenth of that. */
+/** The same work on a ledger of a million postings and 100,000 wallets, and on one of a tenth of that. */
 import { localTime } from "../../functions/_shared/time.ts";
 import { App } from "../support/app.ts";
 import { ok } from "../support/assert.ts";
@@ -11,7 +11,7 @@ const HISTORY = "/api/v1/transaction-history";
 
 async function build(resources, postings) {
   const app = resources.use(await new App().start());
-  await seedWallets(app);
+  await seedWallets(app, postings / 10);
   await seedLedger(app, postings);
   const [token] = await tokensOf(app, 1);
   const rows = postings / 10;
@@ -29,11 +29,22 @@ async function build(resources, postings) {
   const [startDate, endDate] = [10, 4].map((days) =>
     localTime(new Date(Date.now() - days * 86_400_000)).slice(0, 10)
   );
+  const [{ owner_id }] = await app.sql`select owner_id from ledger.accounts where id = 1`;
   const staffPaths = {
     "Trial balance": `reports/trial-balance?date=${endDate}`,
     "A week's report": `reports/period?startDate=${startDate}&endDate=${endDate}`,
     "A piece of its journal": `reports/journal?startDate=${startDate}&endDate=${endDate}&size=200`,
     "Treasury": "treasury",
+    "The books": "books",
+    "Wallets": "wallets",
+    "Top-ups": "collections",
+    "Payouts": "disbursements",
+    "Orders": "orders",
+    "The platform's entries": "transactions",
+    "Search by phone": "search?q=255600000001",
+    "Search by reference": `search?q=${middle.transactionRef.slice(1)}`,
+    "A customer's page": `customers/${owner_id}`,
+    "A customer's timeline": `customers/${owner_id}/history`,
   };
   for (const [name, path] of Object.entries(staffPaths)) paths[name] = `/api/v1/admin/${path}`;
   const api = await resources.use(new FunctionProcess("api", app.stack.env)).start();

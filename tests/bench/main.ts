@@ -3,10 +3,11 @@ import { availableParallelism, cpus } from "node:os";
 import { runGrowth } from "./growth.ts";
 import { CONNECTIONS, PGBENCH } from "./measure.ts";
 import { runMigration } from "./migration.ts";
+import { runReconciliation } from "./reconciliation.ts";
 import { runThroughput, THROUGHPUT_CASES } from "./throughput.ts";
 
 /** These make large databases of their own. */
-const LARGE_CASES = { growth: runGrowth, migration: runMigration };
+const LARGE_CASES = { growth: runGrowth, migration: runMigration, reconciliation: runReconciliation };
 const CASES = Object.keys({ ...THROUGHPUT_CASES, ...LARGE_CASES });
 const chosen = Deno.args.length > 0 ? Deno.args : CASES;
 if (!chosen.every((name) => CASES.includes(name))) {
@@ -16,7 +17,10 @@ if (!chosen.every((name) => CASES.includes(name))) {
 
 const lines = [];
 const show = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 2 : 0 });
-const showLoad = ({ rate, p50, p99 }) => `${show(rate)}/s (p50 ${show(p50)} ms, p99 ${show(p99)} ms)`;
+const showLoad = ({ rate, p50, p99, postgresUs }) =>
+  `${show(rate)}/s (p50 ${show(p50)} ms, p99 ${show(p99)} ms${
+    postgresUs ? `, ${show(postgresUs)} µs of Postgres` : ""
+  })`;
 
 function add(name, value, unit, [direction, target], detail = "") {
   const met = direction === "at least" ? value >= target : value <= target;

@@ -1,7 +1,7 @@
 /** Ways of putting load on something, and of summing up what came back. */
 import { existsSync } from "node:fs";
 import { openSql } from "../../supabase/local/schema.ts";
-import { assert, atOnce } from "../support/assert.ts";
+import { assert, atOnce, sleep } from "../support/assert.ts";
 import { run } from "../support/process.ts";
 
 export const CONNECTIONS = 16;
@@ -16,6 +16,7 @@ function percentile(values, fraction = 0.5) {
 
 function summarize(latenciesMs, seconds) {
   return {
+    count: latenciesMs.length,
     rate: latenciesMs.length / seconds,
     p50: percentile(latenciesMs),
     p99: percentile(latenciesMs, 0.99),
@@ -39,7 +40,7 @@ async function hammer(seconds, act) {
 export async function loadSql(dbUrl, statement, wallets, seconds) {
   if (!PGBENCH) {
     const sql = openSql(dbUrl, CONNECTIONS);
-    const text = `${statement.replace(":wallet", "$1::bigint")}`;
+    const text = `${statement.replaceAll(":wallet", "$1::bigint")}`;
     const values = () => text.includes("$1") ? [1 + Math.floor(Math.random() * wallets)] : [];
     return await hammer(seconds, () => sql.unsafe(text, values(), { prepare: true, simple: false })).finally(
       () => sql.end(),
@@ -121,13 +122,39 @@ export async function timed(act) {
   return { ms: performance.now() - began };
 }
 
+/** The fields of /proc/PID/stat that follow the name. CPU times are in hundredths of a second. */
+const statOf = (pid) =>
+  Deno.readTextFile(`/proc/${pid}/stat`).then(
+    (text) => text.split(") ").at(-1).split(" ").map(Number),
+    () => [],
+  );
+
+/** Adds to a load's figures `postgresUs`, the CPU that all of Postgres's processes used for each request. Linux only. */
+export function withPostgresCpu({ sql }, load) {
+  if (Deno.build.os !== "linux") return load;
+  async function cpuUs() {
+    const backends = (await sql`select pid from pg_stat_activity`).map(({ pid }) => pid);
+    const [, postmaster] = await statOf((await sql`select pg_backend_pid() as pid`)[0].pid);
+    // The postmaster's last two figures are those of the backends that have ended.
+    const ticks = await Promise.all(
+      [postmaster, ...backends].map(async (pid) => (await statOf(pid)).slice(11, 15)),
+    );
+    return ticks.flat().reduce((sum, each) => sum + each, 0) * 10_000;
+  }
+  return async () => {
+    const [before, result] = [await cpuUs(), await load()];
+    await sleep(200);
+    return { ...result, postgresUs: (await cpuUs() - before) / result.count };
+  };
+}
+
 /** A process's CPU time and peak memory. Linux only. */
 export async function usageOf({ child: { pid } }) {
-  const ticks = (await Deno.readTextFile(`/proc/${pid}/stat`)).split(") ")[1].split(" ").slice(11, 13);
+  const ticks = (await statOf(pid)).slice(11, 13);
   const status = await Deno.readTextFile(`/proc/${pid}/status`);
   const megabytes = (name) => new RegExp(`${name}:\\s+(\\d+)`).exec(status)[1] / 1024;
   return {
-    cpuMs: (Number(ticks[0]) + Number(ticks[1])) * 10,
+    cpuMs: (ticks[0] + ticks[1]) * 10,
     peakMb: megabytes("VmHWM"),
     ownMb: megabytes("RssAnon"),
   };

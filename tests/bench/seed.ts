@@ -8,12 +8,12 @@ export const WALLETS = 10_000;
 export const DESCRIPTION = "Payment for order (Escrow: ESC-2026-000045)";
 
 /** Wallet n has account n, and its user and their session share an id. */
-export async function seedWallets({ sql }) {
+export async function seedWallets({ sql }, wallets = WALLETS) {
   await sql.unsafe(`
     insert into auth.users (id, phone, phone_confirmed_at)
-    select md5(n::text)::uuid, 255600000000 + n, now() from generate_series(1, ${WALLETS}) n;
+    select md5(n::text)::uuid, 255600000000 + n, now() from generate_series(1, ${wallets}) n;
     insert into auth.sessions (id, user_id) select id, id from auth.users where phone like '2556%';
-    select wallet.open(md5(n::text)::uuid) is null from generate_series(1, ${WALLETS}) n`);
+    select wallet.open(md5(n::text)::uuid) is null from generate_series(1, ${wallets}) n`);
 }
 
 export async function tokensOf({ sql, apiUrl, stack: { secrets: { signingKey } } }, count) {

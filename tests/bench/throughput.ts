@@ -1,17 +1,21 @@
 /** The cases that run on 10,000 funded wallets. */
 import { App } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
+import { bodyOf, BULK, merchantWith } from "../support/batches.ts";
 import { FunctionProcess } from "../support/process.ts";
 import { statementsPerRequest } from "../support/statements.ts";
 import { backlog } from "./backlog.ts";
-import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf } from "./measure.ts";
+import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf, withPostgresCpu } from "./measure.ts";
 import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.ts";
 
 const SECONDS = 4;
 const ACTIVE_USERS = 2000;
+const SET = 200;
 
-const floor = (app) => () =>
-  loadSql(app.stack.dbUrl, "insert into floor (wallet, amount) values (:wallet, 1000)", WALLETS, SECONDS);
+const onSql = (app, statement) =>
+  withPostgresCpu(app, () => loadSql(app.stack.dbUrl, statement, WALLETS, SECONDS));
+const onHttp = (app, { port }, next) => withPostgresCpu(app, () => loadHttp(port, next, SECONDS));
+const floor = (app) => onSql(app, "insert into floor (wallet, amount) values (:wallet, 1000)");
 const startApi = (app) => new FunctionProcess("api", app.stack.env).start();
 const balanceRequests = (app) =>
   app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
@@ -48,8 +52,8 @@ async function posting(app, report) {
   const before = await size();
   report.rates(
     "Posting, against the floor",
-    await sideBySide(() => loadSql(app.stack.dbUrl, statement, WALLETS, SECONDS), floor(app)),
-    0.3,
+    await sideBySide(onSql(app, statement), floor(app)),
+    0.33,
   );
   const after = await size();
   report.figure(
@@ -58,6 +62,29 @@ async function posting(app, report) {
     "bytes",
     600,
   );
+}
+
+async function walletToWallet(app, report) {
+  const statement = `select ledger.post('bench', gen_random_uuid(), '${DESCRIPTION}', array[
+    ledger.debit(:wallet, 1000, 'PURCHASE'), ledger.credit(1 + (:wallet + 4321) % ${WALLETS}, 1000, 'SALE')])`;
+  report.rates(
+    "Wallet to wallet, against the floor",
+    await sideBySide(onSql(app, statement), floor(app)),
+    0.3,
+  );
+}
+
+async function sets(app, report) {
+  // Each set has a stretch of wallets to itself, as two timers or two merchants would.
+  const statement = `select ledger.post_all(array(
+    select ('bench', gen_random_uuid(), '${DESCRIPTION}', array[
+      ledger.debit(:wallet % ${
+    WALLETS / SET
+  } * ${SET} + n, 10, 'PURCHASE'), ledger.credit(ledger.revenue(), 10, 'PURCHASE')])::ledger.draft
+    from generate_series(1, ${SET}) n))`;
+  const { subject, baseline } = await sideBySide(onSql(app, statement), floor(app));
+  const each = { ...subject, rate: subject.rate * SET, postgresUs: subject.postgresUs / SET };
+  report.rates(`Postings in sets of ${SET}, against the floor`, { subject: each, baseline }, 2);
 }
 
 async function checkout(app, report) {
@@ -84,8 +111,8 @@ async function checkout(app, report) {
   await app.tamper((sql) => sql`analyze`);
   report.rates(
     "Checkout over HTTP, against the floor",
-    await sideBySide(() => loadHttp(api.port, pay, SECONDS), floor(app)),
-    0.1,
+    await sideBySide(onHttp(app, api, pay), floor(app)),
+    0.12,
   );
 }
 
@@ -94,7 +121,7 @@ async function balance(app, report) {
   await using bare = await startBare(app);
   const requests = balanceRequests(app);
   let sent = 0;
-  const load = ({ port }) => () => loadHttp(port, () => requests[sent++ % ACTIVE_USERS], SECONDS);
+  const load = (server) => onHttp(app, server, () => requests[sent++ % ACTIVE_USERS]);
   report.rates("Balance, against a bare route", await sideBySide(load(api), load(bare)), 0.4);
   if (Deno.build.os !== "linux") return;
   const [ours, theirs] = [await usageOf(api), await usageOf(bare)];
@@ -112,6 +139,40 @@ async function balance(app, report) {
     128,
     `the bare app: ${Math.round(theirs.ownMb)}`,
   );
+}
+
+async function history(app, report) {
+  await app.sql`
+    select ledger.post_all(array(
+      select ('bench', gen_random_uuid(), ${DESCRIPTION}::text, array[ledger.debit(id, 10, 'PURCHASE'), ledger.credit(ledger.revenue(), 10, 'PURCHASE')])::ledger.draft
+      from generate_series(1, ${ACTIVE_USERS}::int) id))
+    from generate_series(1, 21)`;
+  await app.tamper((sql) => sql`vacuum analyze`);
+  await using api = await startWarmApi(app);
+  await using bare = await startBare(app);
+  const requests = app.tokens.map((token) =>
+    httpRequest("GET", "/api/v1/transaction-history?size=20", token)
+  );
+  let sent = 0;
+  const load = (server) => onHttp(app, server, () => requests[sent++ % ACTIVE_USERS]);
+  report.rates("20 rows of history, against a bare route", await sideBySide(load(api), load(bare)), 0.14);
+}
+
+/** On a worker that has only just started, as one that gets a payroll often has. Linux only. */
+async function batch(app, report) {
+  await app.settings({ dailyWithdrawalLimit: 1e12, bulkPayoutsPerMinute: 1 });
+  const merchant = await merchantWith(app, 5e7);
+  const file = [
+    "Name,Phone,Amount",
+    ...Array.from({ length: 1000 }, (_, n) => `Asha ${n},${754_200_000 + n},"10,000"`),
+  ].join("\n");
+  await using api = await startApi(app);
+  const before = await usageOf(api);
+  const { ms } = await timed(async () =>
+    bodyOf(await merchant.at(api.url).post(BULK, file, { "Idempotency-Key": "bench" }))
+  );
+  const seconds = ((await usageOf(api)).cpuMs - before.cpuMs) / 1000;
+  report.figure("CPU of `api` to accept 1,000 payouts", seconds, "s", 1, `${Math.round(ms)} ms in all`);
 }
 
 async function coldStart(app, report) {
@@ -146,8 +207,12 @@ async function statements(app, report) {
 
 export const THROUGHPUT_CASES = {
   posting,
+  transfer: walletToWallet,
   checkout,
   balance,
+  history,
+  sets,
+  batch,
   start: coldStart,
   statements,
   payouts: backlog,

@@ -18,9 +18,15 @@ Deno.test("it asks for the last seven days, and finds nothing when all agrees", 
   await topUp(NUMBERS.ambiguous);
   const today = localTime().slice(0, 10);
   await reconcile();
-  const [{ fromdate, todate }] = app.gateway.sentTo("/list-orders");
-  assert([today, localTime().slice(0, 10)].includes(todate));
-  assert.equal(Date.parse(todate) - Date.parse(fromdate), 6 * 86_400_000);
+  const asked = app.gateway.sentTo("/list-orders");
+  const last = asked.at(-1).todate;
+  assert([today, localTime().slice(0, 10)].includes(last));
+  assert.deepEqual(
+    asked.map((
+      { fromdate, todate },
+    ) => [fromdate === todate, (Date.parse(last) - Date.parse(todate)) / 86_400_000]),
+    [6, 5, 4, 3, 2, 1, 0].map((daysAgo) => [true, daysAgo]),
+  );
   assert.deepEqual([...await app.sql`select * from books.findings`], []);
 });
 
@@ -80,7 +86,7 @@ Deno.test("a low float, a refused address and a silent gateway each become a fin
 
 Deno.test("a long list is compared to its end", async () => {
   const { orderId, id } = await topUp(NUMBERS.success);
-  const data = [...Array(4500).fill({ order_id: orderId, payment_status: "COMPLETED", amount: 50_000 }), {
+  const data = [...Array(10_500).fill({ order_id: orderId, payment_status: "COMPLETED", amount: 50_000 }), {
     order_id: orderId,
     payment_status: "CANCEL",
     amount: 50_000,
@@ -97,4 +103,27 @@ Deno.test("a live service that has not reconciled for over a day says so", async
   await live.sql`update books.reconciliation set finished_at = now() - interval '27 hours'`;
   await live.runJob("check-books");
   assert.deepEqual(await live.findings("schedule"), ["RECONCILIATION_FAILED"]);
+});
+
+Deno.test("a day that was cut off is taken up again, up to five times, and the night ends only with its last day", async () => {
+  const finishedAt = async () =>
+    (await app.sql`select finished_at::text from books.reconciliation`)[0].finished_at;
+  async function minutesPass() {
+    await app.sql`update books.days_to_reconcile set due_at = due_at - interval '3 minutes'`;
+    await app.runJob("resume-reconciling");
+  }
+  const [before, day] = [await finishedAt(), localTime(new Date(Date.now() - 3 * 86_400_000)).slice(0, 10)];
+  const asked = () => app.gateway.sentTo("/list-orders").map(({ fromdate }) => fromdate);
+  app.gateway.on("/list-orders", ({ fields }) => fields.fromdate === day ? htmlPage(502)() : undefined);
+  await reconcile();
+  await app.runJob("resume-reconciling");
+  assert.deepEqual([asked().length, new Set(asked()).size], [7, 7]);
+  for (let round = 0; round < 6; round++) await minutesPass();
+  assert.deepEqual([asked().length, await finishedAt()], [11, before]);
+
+  await reconcile();
+  app.gateway.reset();
+  await minutesPass();
+  assert.deepEqual([asked()[0], asked().length], [day, 4]);
+  assert.notEqual(await finishedAt(), before);
 });

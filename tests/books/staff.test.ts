@@ -175,3 +175,15 @@ Deno.test("health says when the schedule has stopped, or cannot reach the jobs",
   for (const job of ["check-books", "send-notices"]) await app.runJob(job);
   ok(await app.anyone.get("/health"));
 });
+
+Deno.test("among many wallets the total comes from the checkpoint and the entries since", async () => {
+  const admin = await app.admin("STAFF_ADMIN");
+  await app.funded(7000);
+  await app
+    .sql`insert into ledger.accounts (owner_id) select gen_random_uuid() from generate_series(1, 2001)`;
+  await app.runJob("checkpoint-ledger");
+  await app.funded(3000);
+  const [{ sum }] = await app.sql`select sum(balance)::float8 from ledger.accounts`;
+  const { accounts, total } = ok(await admin.get("/admin/books"));
+  assert.deepEqual([accounts.find(({ name }) => name === "WALLETS").balance, total], [sum, 0]);
+});

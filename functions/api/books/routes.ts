@@ -62,7 +62,7 @@ const platformEntries = endpoint({
   message: "Transactions retrieved successfully",
   data: pageOf(PlatformEntry),
   handle: async ({ call, query, headers }) =>
-    titledPage(await call("books.platform_entries", query), headers),
+    titledPage(await call("books.platform_page", query), headers),
 });
 
 export const endpoints = [overview, closeFinding, platformEntries];

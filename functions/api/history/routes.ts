@@ -86,7 +86,7 @@ function list(whose: Whose, summary: string, required: Partial<typeof FILTERS> =
     },
     handle: async ({ call, params, query, headers }) =>
       titledPage(
-        await call("history.search", {
+        await call("history.page", {
           ...params,
           page: query.page,
           size: query.size,
@@ -133,7 +133,7 @@ const statement = (whose: Whose, summary: string): Endpoint =>
     async handle({ call, params, query: { format = "CSV", ...dates } }) {
       const { type, mostRows, load } = FORMATS[format];
       const { from = 0, until = 0 } = readPeriod(dates);
-      const data = StatementData.parse(await call("history.statement", { ...params, from, until, mostRows }));
+      const data = StatementData.parse(await call("history.period", { ...params, from, until, mostRows }));
       const [first, last] = [from, until - 1].map((seconds) => localTime(new Date(seconds * 1000)));
       const name = `statement-${first.slice(0, 10)}-to-${last.slice(0, 10)}.${format.toLowerCase()}`;
       return new File([await (await load()).render({ ...data, first, last })], name, { type });
@@ -151,7 +151,7 @@ const byReference = endpoint({
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found: {name}"] },
   handle: async ({ call, params, headers }) =>
-    titled(await call("history.find", { name: params.transactionRef }), headers),
+    titled(await call("history.row_named", { name: params.transactionRef }), headers),
 });
 
 /** A client drops a bare # and all after it, so `/ref/#2026T000123` arrives here, with "ref" as its id. */
@@ -170,7 +170,7 @@ const byId = endpoint({
   data: Transaction,
   refusals: { TRANSACTION_NOT_FOUND: [404, "Transaction not found"] },
   handle: async ({ call, params, headers }) =>
-    titled(await call("history.find", { name: params.id }), headers),
+    titled(await call("history.row_named", { name: params.id }), headers),
 });
 
 export const endpoints = [

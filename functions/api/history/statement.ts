@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Transaction } from "../../_shared/http/transactions.ts";
+import { BareRow, Transaction, wordRow } from "../../_shared/http/transactions.ts";
 
 export const StatementData = z.object({
   holder: z.string(),
@@ -12,11 +12,11 @@ export const StatementData = z.object({
   moneyOut: z.number(),
   closing: z.number(),
   rows: z.array(
-    Transaction.omit({ title: true, userTitle: true }).extend({
+    BareRow.transform((row): unknown => wordRow(row)).pipe(Transaction.extend({
       amount: z.number(),
       displayAmount: z.number(),
       balanceAfter: z.number(),
-    }),
+    })),
   ),
 });
 

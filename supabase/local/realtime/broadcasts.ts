@@ -30,7 +30,7 @@ export class Broadcasts {
   async follow(): Promise<void> {
     this.#following ??= this.sql.listen("realtime_messages", (id) => {
       this.#deliveries = this.#deliveries.then(() => this.#deliver(id)).catch(this.warn);
-    }).catch((error) => {
+    }).then(() => this.sql`select nextval('realtime.joins')`).catch((error) => {
       this.#following = undefined;
       throw error;
     });

@@ -33,11 +33,17 @@ exception when others then
   raise warning 'The message was not sent: %', sqlerrm;
 end $$;
 
+create sequence if not exists realtime.joins;
+grant usage on sequence realtime.joins to public;
+
 -- A notification leaves only on commit. It carries just the id, since it may hold no more than 8,000 bytes.
 create or replace function realtime.announce() returns trigger
 language plpgsql set search_path = '' as $$
 begin
-  perform pg_notify('realtime_messages', new.id::text);
+  -- Commits that notify take turns, which those on Supabase do not. So there is none until a client has joined.
+  if pg_sequence_last_value('realtime.joins') is not null then
+    perform pg_notify('realtime_messages', new.id::text);
+  end if;
   return null;
 end $$;
 

@@ -1,0 +1,520 @@
+-- Drafted from sql/ by `deno task migrations`. Write by hand only in the two places that are marked for it:
+-- a redraft keeps those.
+
+-- Every request reads settings.sandbox first, so locking it lets those under way finish and holds new ones at
+-- the door. If a lock is not free within moments, everything is let go again and the requests carry on.
+do $$
+begin
+  perform set_config('lock_timeout', '300ms', true), set_config('check_function_bodies', 'off', true);
+  for _ in 1..40 loop
+    begin
+      lock table settings.sandbox,
+        merchants.merchants,
+        orders.orders;
+      return;
+    exception when lock_not_available then
+      perform pg_sleep(1);
+    end;
+  end loop;
+  raise exception 'A long transaction, such as a backup, is in the way. Nothing has changed: try again later.';
+end $$;
+
+-- By hand, before the draft:
+-- End of what is by hand.
+
+DROP FUNCTION "api"."cursor"(timestamp WITH time zone, uuid);
+
+DROP FUNCTION "api"."cursor_id"(text);
+
+DROP FUNCTION "api"."cursor_number"(text);
+
+DROP FUNCTION "api"."cursor_time"(text);
+
+DROP FUNCTION "api"."skipped"(bigint, integer, text);
+
+DROP FUNCTION "books"."finish_reconciliation"(jsonb, date, timestamp WITH time zone);
+
+DROP FUNCTION "books"."start_reconciliation"();
+
+DROP FUNCTION "orders"."name_items"(jsonb);
+
+CREATE TABLE "books"."days_to_reconcile" (
+  "day"      date                     NOT NULL,
+  "attempts" integer                  NOT NULL DEFAULT 0,
+  "due_at"   timestamp with time zone DEFAULT now(),
+  CONSTRAINT "days_to_reconcile_pkey" PRIMARY KEY (day)
+);
+
+ALTER TABLE "books"."days_to_reconcile"
+  ENABLE ROW LEVEL SECURITY;
+
+CREATE OR REPLACE FUNCTION api.cursor (
+  p_at timestamp with time zone,
+  p_id uuid
+)
+  RETURNS text
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return (extract(epoch from p_at) * 1000000)::bigint || '.' || p_id;
+end $function$;
+
+CREATE OR REPLACE FUNCTION api.cursor_id (
+  p_cursor text
+)
+  RETURNS uuid
+  LANGUAGE plpgsql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return coalesce(nullif(split_part(p_cursor, '.', 2), ''), 'ffffffff-ffff-ffff-ffff-ffffffffffff')::uuid;
+end $function$;
+
+CREATE OR REPLACE FUNCTION api.cursor_number (
+  p_cursor text
+)
+  RETURNS bigint
+  LANGUAGE plpgsql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return coalesce(split_part(p_cursor, '.', 1)::bigint, 9223372036854775807);
+end $function$;
+
+CREATE OR REPLACE FUNCTION api.cursor_time (
+  p_cursor text
+)
+  RETURNS timestamp WITH time zone
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return coalesce(to_timestamp(0) + (split_part(p_cursor, '.', 1) || ' microseconds')::interval, 'infinity');
+end $function$;
+
+CREATE OR REPLACE FUNCTION api.skipped (
+  p_page   bigint,
+  p_size   integer,
+  p_cursor text
+)
+  RETURNS bigint
+  LANGUAGE plpgsql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return case when p_cursor is null then p_page * p_size else 0 end;
+end $function$;
+
+CREATE OR REPLACE FUNCTION approvals.list (
+  p_page   bigint,
+  p_size   integer,
+  p_status text    DEFAULT NULL::text,
+  p_cursor text    DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  with matches as not materialized (
+    select r, created_at, id from approvals.requests r where p_status is null or status = p_status)
+  select api.page(
+    array(
+      select approvals.to_json(r) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+        select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted), 'approvals.requests', p_status is not null),
+    p_page, p_size, p_cursor);
+$function$;
+
+CREATE OR REPLACE FUNCTION books.claim_day()
+  RETURNS jsonb
+  LANGUAGE sql
+  SET search_path TO ''
+  AS $function$
+  update books.days_to_reconcile
+  set attempts = attempts + 1, due_at = case when attempts < 4 then now() + interval '3 minutes' end
+  where day = (select day from books.days_to_reconcile where due_at <= now() order by day limit 1 for update skip locked)
+  returning jsonb_build_object('day', day, 'startedAt', now());
+$function$;
+
+CREATE OR REPLACE FUNCTION books.compare_orders (
+  p_orders     jsonb,
+  p_started_at timestamp with time zone
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  SET jit TO 'off'
+  AS $function$
+begin
+  perform books.compare_order(listed.order_id, is_paid, listed.amount, p_started_at)
+  from (select item ->> 0, item ->> 1 = 'COMPLETED', (item ->> 2)::numeric from jsonb_array_elements(p_orders) item)
+      listed (order_id, is_paid, amount)
+    left join lateral (select true as is_known, credited_amount from collection.requests where order_id = listed.order_id offset 0) r on true
+  where (case when is_paid then credited_amount = listed.amount else is_known and credited_amount is null end) is not true;
+end $function$;
+
+CREATE OR REPLACE FUNCTION books.finish_day (
+  p_day        date,
+  p_order_ids  text,
+  p_started_at timestamp with time zone
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  SET plan_cache_mode TO 'force_custom_plan'
+  SET jit TO 'off'
+  AS $function$
+declare
+  v_from timestamptz := api.day_start(p_day);
+  v_until timestamptz := api.day_start(p_day + 1);
+  v_week_start timestamptz := api.day_start(api.local_time(p_started_at)::date - 6);
+  v_unvouched text[] := array(
+    select order_id from collection.requests
+    where completed_at >= v_from and completed_at < least(v_until, p_started_at) and created_at < v_week_start and reversed_at is null
+    order by random() limit 100
+  ) || array(
+    select * from (
+      select order_id from collection.requests
+      where created_at >= v_from and created_at < v_until and completed_at < p_started_at and reversed_at is null
+      except select string_to_table(p_order_ids, ' ')) left_out
+    order by random() limit 100);
+begin
+  -- Calls that end the last two days at once take turns here, so that one of them sees that none is left.
+  perform from books.reconciliation for update;
+  delete from books.days_to_reconcile where day = p_day;
+  update books.reconciliation set finished_at = now(), has_run = true where not exists (select from books.days_to_reconcile);
+  return to_jsonb(v_unvouched[1:100]);
+end $function$;
+
+CREATE OR REPLACE FUNCTION books.overview()
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  with accounts as (
+    select 0 as id, 'WALLETS' as name, books.wallets_total() as balance
+    union all
+    select * from ledger.system_balances()
+  ), findings as (select f, * from books.findings f where closed_at is null order by created_at desc limit 1000),
+  subjects as (select search.describe(array_agg(subject_id)) as by_id from findings)
+  select jsonb_build_object(
+    'accounts', jsonb_agg(jsonb_build_object('name', name, 'balance', balance) order by id desc),
+    'total', sum(balance),
+    'checkedAt', (select api.local_time(checked_at) from books.progress),
+    'findings', array(
+      select books.finding_json(f) || jsonb_build_object('subject', by_id -> subject_id)
+      from findings, subjects order by created_at desc))
+    || seals.latest()
+  from accounts;
+$function$;
+
+CREATE OR REPLACE FUNCTION books.platform_entries (
+  p_page   bigint,
+  p_size   integer,
+  p_type   text    DEFAULT NULL::text,
+  p_cursor text    DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  with matches as not materialized (
+    select e, id from ledger.entries e where account_id < 0 and (p_type is null or type::text = p_type))
+  select api.page(
+    array(
+      select (history.to_json(array[e]))[1] || jsonb_build_object('cursor', (e).id, 'more', jsonb_build_object(
+        'account', (select name from ledger.system_accounts where id = (e).account_id),
+        'direction', case when shown > 0 then 'CREDIT' else 'DEBIT' end,
+        'displayAmount', shown))
+      from (
+        select e from matches where id < api.cursor_number(p_cursor)
+        order by id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page,
+        lateral (select case (e).account_id when ledger.escrow() then -(e).amount else (e).amount end) amounts (shown)),
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted),
+        'ledger.postings', p_type is not null),
+      p_page, p_size, p_cursor);
+$function$;
+
+CREATE OR REPLACE FUNCTION books.start_reconciliation()
+  RETURNS void
+  LANGUAGE sql
+  SET search_path TO ''
+  AS $function$
+  delete from books.days_to_reconcile where day < api.local_time(now())::date - 6;
+  insert into books.days_to_reconcile (day) select api.local_time(now())::date - ago from generate_series(0, 6) ago
+  on conflict (day) do update set attempts = default, due_at = default;
+$function$;
+
+CREATE OR REPLACE FUNCTION books.wallets_total()
+  RETURNS numeric
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  SET plan_cache_mode TO 'force_custom_plan'
+  AS $function$
+declare
+  v_few constant integer := 2000;
+  v_checkpoint ledger.checkpoint := (select c from ledger.checkpoint c);
+begin
+  if v_checkpoint.wallets_balance is null or not exists (select from ledger.accounts offset v_few) then
+    return (select coalesce(sum(balance), 0) from ledger.accounts);
+  end if;
+  return v_checkpoint.wallets_balance
+    + (select coalesce(sum(amount), 0) from ledger.entries where posting_id > v_checkpoint.posting_id and account_id > 0);
+end $function$;
+
+CREATE OR REPLACE FUNCTION history.to_json (
+  p_entries ledger.entries[]
+)
+  RETURNS jsonb[]
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  SET plan_cache_mode TO 'force_generic_plan'
+  AS $function$
+begin
+  return array(
+    select jsonb_build_object('cursor', e.sequence, 'parts', jsonb_build_array(
+      ledger.entry_uuid(entry), ledger.reference(entry), e.type, e.amount, e.balance_after, api.local_time(e.created_at),
+      p.description, p.subject_id, c.subject_field, coalesce(c.reference_type, 'WALLET'),
+      case
+        when c.reference_type <> 'WALLET' then p.subject_id
+        else (select id from wallet.wallets where account_id = case
+          when e.account_id > 0 then e.account_id
+          else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
+        end)
+      end,
+      case when c.details_from is not null then history.details_of(c.details_from, p.subject_id, e.type) end))
+    from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
+      lateral (select (entry).*) e,
+      lateral (select * from ledger.postings where id = e.posting_id offset 0) p
+      left join history.causes c on c.cause = split_part(p.cause, ':', 1)
+    order by place);
+end $function$;
+
+CREATE OR REPLACE FUNCTION merchants.list (
+  p_page   bigint,
+  p_size   integer,
+  p_status text    DEFAULT NULL::text,
+  p_cursor text    DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  with matches as not materialized (
+    select m, created_at, user_id from merchants.merchants m where p_status is null or status = p_status)
+  select api.page(
+    array(
+      select merchants.to_json(m) || jsonb_build_object('cursor', api.cursor(created_at, user_id)) from (
+        select * from matches where (created_at, user_id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, user_id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted), 'merchants.merchants', p_status is not null),
+    p_page, p_size, p_cursor);
+$function$;
+
+CREATE OR REPLACE FUNCTION orders.announce (
+  p_order orders.orders,
+  p_shown jsonb,
+  p_news  text          DEFAULT NULL::text
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_news text := coalesce(p_news, replace(p_order.status::text, 'AWAITING_INSTALLMENTS', 'INSTALLMENT_PAID'));
+  v_is_paid boolean := p_order.payment_method = 'WALLET';
+  v_refund jsonb := p_shown #> '{refunds,-1}';
+  v_to_buyer text;
+  v_to_seller text;
+  v_details jsonb;
+begin
+  perform events.emit('order.' || lower(v_news), p_shown || jsonb_build_object('userId', p_order.buyer_id),
+    array[p_order.buyer_id, p_order.seller_id], 'orderId');
+  if not settings.value('orderNotices')::boolean then
+    return;
+  end if;
+
+  v_to_buyer := case
+    when v_news = 'SHIPPED' then 'orderShipped'
+    when v_news in ('CANCELLED', 'REFUNDED', 'PARTIALLY_REFUNDED') and v_is_paid then 'orderRefunded'
+    when v_news = 'CANCELLED' and p_order.buyer_id is distinct from identity.user_id() then 'orderCancelled'
+  end;
+  v_to_seller := case
+    when v_news = 'PLACED' then 'orderPlaced'
+    when v_news = 'DISPUTED' then 'orderDisputed'
+    when v_news = 'COMPLETED' and v_is_paid then 'orderReleased'
+  end;
+  if v_news = 'CANCELLED' and p_order.seller_id is distinct from identity.user_id() then
+    -- A group that never filled was never a sale.
+    select 'orderCancelled' into v_to_seller from orders.checkouts
+    where id = p_order.checkout_id and (not p_order.is_group or status = 'PAID');
+  end if;
+
+  v_details := jsonb_build_object(
+    'amount', p_order.amount,
+    'refund', coalesce(v_refund -> 'amount', p_shown -> 'refundedAmount'),
+    'share', (p_shown ->> 'sellerAmount')::numeric - coalesce((v_refund -> 'amount')::numeric - (v_refund -> 'fee')::numeric, 0),
+    'item', orders.name_items(p_shown -> 'items'),
+    'reference', p_shown -> 'escrowNumber');
+  if v_to_buyer is not null then
+    perform notices.tell(p_order.buyer_id, v_to_buyer, v_details);
+  end if;
+  if v_to_seller is not null then
+    perform notices.tell(p_order.seller_id, v_to_seller, v_details);
+  end if;
+end $function$;
+
+CREATE OR REPLACE FUNCTION orders.name_items (
+  p_items jsonb
+)
+  RETURNS text
+  LANGUAGE plpgsql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return case jsonb_array_length(p_items)
+    when 1 then p_items #>> '{0,name}'
+    else left(p_items #>> '{0,name}', 34) || ' (+' || (jsonb_array_length(p_items) - 1)::text || ')'
+  end;
+end $function$;
+
+CREATE OR REPLACE FUNCTION orders.require_within_daily_limit (
+  p_wallet wallet.wallets,
+  p_amount numeric
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+declare
+  v_limit numeric := settings.number('dailySpendLimit');
+  v_used numeric;
+begin
+  select coalesce(sum(amount), 0) into v_used from (
+    select amount from orders.orders
+    where buyer_id = p_wallet.user_id and created_at > now() - interval '1 day'
+      and payment_method = 'WALLET' and not has_installments and status not in ('CANCELLED', 'REFUNDED')
+    union all
+    select -amount from ledger.entries
+    where account_id = p_wallet.account_id and sequence is not null and created_at > now() - interval '1 day'
+      and type in ('SALE_REFUND', 'INSTALLMENT_PAYMENT')
+  ) spent;
+  if v_used + p_amount > v_limit then
+    -- Instalments that have come back do not count. Looking for them is spared while there is room anyway.
+    v_used := v_used - (
+      select coalesce(sum(i.amount), 0) from orders.orders o join orders.installments i on order_id = o.id
+      where o.buyer_id = p_wallet.user_id and status in ('CANCELLED', 'REFUNDED') and paid_at > now() - interval '1 day');
+  end if;
+  if v_used + p_amount > v_limit then
+    perform api.refuse('DAILY_LIMIT_EXCEEDED',
+      jsonb_build_object('limit', v_limit, 'remaining', greatest(v_limit - v_used, 0)));
+  end if;
+end $function$;
+
+CREATE OR REPLACE FUNCTION treasury.list (
+  p_page   bigint,
+  p_size   integer,
+  p_kind   text    DEFAULT NULL::text,
+  p_cursor text    DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  with matches as not materialized (select m, created_at, id from treasury.movements m where p_kind is null or kind = p_kind)
+  select api.page(
+    array(
+      select treasury.to_json(m) || jsonb_build_object('cursor', api.cursor(created_at, id)) from (
+        select * from matches where (created_at, id) < (api.cursor_time(p_cursor), api.cursor_id(p_cursor))
+        order by created_at desc, id desc limit p_size + 1 offset api.skipped(p_page, p_size, p_cursor)) page),
+    api.total((select count(*) from (select from matches limit api.most_counted() + 1) counted), 'treasury.movements', p_kind is not null),
+    p_page, p_size, p_cursor);
+$function$;
+
+CREATE INDEX IF NOT EXISTS merchants_by_time ON merchants.merchants USING btree (created_at);
+
+CREATE INDEX IF NOT EXISTS merchants_unverified ON merchants.merchants USING btree (created_at)
+  WHERE (status = 'unverified'::text);
+
+CREATE INDEX IF NOT EXISTS orders_open_by_buyer ON orders.orders USING btree (buyer_id)
+  WHERE (status <> ALL (ARRAY['COMPLETED'::orders.status, 'CANCELLED'::orders.status, 'REFUNDED'::orders.status]));
+
+CREATE INDEX IF NOT EXISTS orders_open_by_seller ON orders.orders USING btree (seller_id)
+  WHERE (status <> ALL (ARRAY['COMPLETED'::orders.status, 'CANCELLED'::orders.status, 'REFUNDED'::orders.status]));
+
+CREATE POLICY "No request reads the days to reconcile" ON "books"."days_to_reconcile"
+  FOR ALL
+  TO PUBLIC
+  USING (false);
+
+REVOKE ALL ON FUNCTION "api"."cursor"(timestamp WITH time zone, uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."cursor"(timestamp WITH time zone, uuid) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "api"."cursor_id"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."cursor_id"(text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "api"."cursor_number"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."cursor_number"(text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "api"."cursor_time"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."cursor_time"(text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "api"."skipped"(bigint, integer, text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."skipped"(bigint, integer, text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "books"."claim_day"() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "books"."finish_day"(date, text, timestamp WITH time zone) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "books"."start_reconciliation"() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "books"."wallets_total"() FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "books"."wallets_total"() TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "orders"."name_items"(jsonb) FROM PUBLIC;
+
+do $$
+begin
+  if exists (select from pg_index join pg_class on oid = indrelid where not indisvalid and relnamespace in (select api.schemas())) then
+    raise exception 'An index was left invalid when it was built concurrently. Drop it, and try again.';
+  end if;
+end $$;
+
+insert into lockdown.guards (kind, name, statement) overriding system value values
+  ('grant', 'execute on function books.wallets_total() to hazina_staff', 'grant execute on function books.wallets_total() to hazina_staff'),
+  ('job', 'hazina-resume-reconciling', 'select cron.schedule(''hazina-resume-reconciling'', ''* * * * *'', ''select jobs.dispatch(''''reconciliation-days'''', ''''select from books.days_to_reconcile where due_at <= now()'''')'')'),
+  ('key', 'books.days_to_reconcile_pkey', 'CREATE UNIQUE INDEX days_to_reconcile_pkey ON books.days_to_reconcile USING btree (day)'),
+  ('policy', '"No request reads the days to reconcile" on books.days_to_reconcile', 'create policy "No request reads the days to reconcile" on books.days_to_reconcile as PERMISSIVE for ALL to public using (false)'),
+  ('policy', 'row-level security on books.days_to_reconcile', 'alter table books.days_to_reconcile enable row level security');
+
+select cron.schedule('hazina-resume-reconciling', '* * * * *', 'select jobs.dispatch(''reconciliation-days'', ''select from books.days_to_reconcile where due_at <= now()'')');
+
+-- By hand, after the draft:
+-- End of what is by hand.
+
+create or replace function api.schema_version() returns bigint
+language sql stable set search_path = '' return 20261220193117;
+
+select lockdown.revoke_defaults();
