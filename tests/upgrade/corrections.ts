@@ -24,6 +24,15 @@ export const CORRECTIONS = [
       }
     },
   },
+  {
+    why: "A statement named its holder by a masked phone, which proves nothing to a bank",
+    lastWrongIn: 1,
+    path: /format=pdf$/,
+    correct([lines], reads) {
+      const { user } = reads.find(({ path }) => path.endsWith("format=pdf"));
+      lines[lines.indexOf(`2557****${user.phone.slice(-3)}`)] = `+${user.phone}`;
+    },
+  },
 ];
 
 /** Refusals that were wrong to give, as the guard on routes reports their going. */

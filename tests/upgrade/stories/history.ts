@@ -4,6 +4,9 @@ import { read } from "../reads.ts";
 
 const PERIOD = "startDate=2020-01-01&endDate=2099-12-31";
 
+/** The PDF has since gained a line for what was bought, as a reply may gain a field. */
+const withoutItems = (pages) => pages.map((lines) => lines.filter((line) => line !== "1 x Kanga"));
+
 export const stories = {
   async "it reads the same in every form, and goes on from where it was"(old) {
     const [user, seller] = [await old.funded(50_000, {}), await old.user()];
@@ -20,9 +23,9 @@ export const stories = {
         "/filter/direction?direction=CREDIT",
         `/filter/date-range?${PERIOD}`,
         `/statement?${PERIOD}&format=csv`,
-        `/statement?${PERIOD}&format=pdf`,
         ...rows.flatMap(({ id, transactionRef }) => [`/${id}`, `/ref/${encodeURIComponent(transactionRef)}`]),
-      ].map((path) => read(user, `/transaction-history${path}`)),
+      ].map((path) => read(user, `/transaction-history${path}`))
+        .concat(read(user, `/transaction-history/statement?${PERIOD}&format=pdf`, { view: withoutItems })),
       async finish() {
         await user.fund(1000);
         const [newest, ...earlier] = ok(await user.get("/transaction-history")).content;
