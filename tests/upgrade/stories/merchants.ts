@@ -1,4 +1,5 @@
 import { assert, has, ok } from "../../support/assert.ts";
+import { bodyOf, readBatch, sendBatch } from "../../support/batches.ts";
 import { registerMerchant, SANDBOX_BASE } from "../../support/market.ts";
 import { newKey, newPhone, NUMBERS, User } from "../../support/user.ts";
 import { read, readsOf } from "../reads.ts";
@@ -88,6 +89,21 @@ export const stories = {
           await app.pollPayout(await payoutOf(open));
           await assertOutcome(open, "completed", 988_000);
         }
+      },
+    };
+  },
+
+  async "one from before an upgrade can send a batch"(old) {
+    const merchant = await registerMerchant(old);
+    return {
+      reads: readsOfMerchant(merchant),
+      async finish(app) {
+        const batch = bodyOf(await sendBatch(merchant, [{}, { msisdn: NUMBERS.refusal }, {}]));
+        for (const job of ["send-batches", "finish-batches"]) await app.runJob(job);
+        const { status, counts, payments } = await readBatch(merchant, batch);
+        assert.deepEqual([status, counts], ["finished", { pending: 0, completed: 2, failed: 1 }]);
+        assert.equal(await merchant.balance(), 976_000);
+        assert.deepEqual(await app.breaches(payments.map(({ id }) => id)), []);
       },
     };
   },
