@@ -23,14 +23,19 @@ export class Fleet {
   }
 
   /** Resolves once the victim is dead. It comes back by itself, and cannot be killed again until it has. */
-  async kill(name) {
-    const victim = name === "postgres" ? this.stack.cluster : this.any(name);
+  async kill(name, victim = name === "postgres" ? this.stack.cluster : this.any(name)) {
     if (this.#reviving.has(victim)) return false;
     this.kills[name]++;
     const dead = name === "postgres" ? victim.stop("KILL") : victim.kill();
     this.#reviving.set(victim, dead.then(() => victim.start()).then(() => this.#reviving.delete(victim)));
     await dead;
     return true;
+  }
+
+  killAll(name) {
+    return Promise.all(
+      (this.processes[name] ?? [this.stack.cluster]).map((victim) => this.kill(name, victim)),
+    );
   }
 
   whole() {

@@ -24,12 +24,12 @@ export class Gateway {
   orders = new Map();
   /** By `destination:amount`, which the simulation never uses twice: `paid`, and how many `sends` came. */
   transfers = new Map();
-  /** The latest text, by phone. */
-  inbox = new Map();
   misbehaves = false;
   /** Awaited before and after each call is acted on. */
   onStep = () => {};
   onPaid = () => {};
+  /** The latest text with a code in it, by phone. */
+  #codes = new Map();
   #byTransid = new Map();
   #later = new Map();
 
@@ -60,6 +60,12 @@ export class Gateway {
     this.#later.clear();
   }
 
+  /** The latest code that reached this phone, if its text has these words. */
+  codeFor(phone, words = "") {
+    const text = this.#codes.get(phone);
+    return text?.includes(words) ? /\d{6}/.exec(text)[0] : undefined;
+  }
+
   async #serve(request, response) {
     const url = new URL(request.url, this.url);
     const fields = request.method === "POST"
@@ -79,7 +85,9 @@ export class Gateway {
 
   #act(path, fields) {
     if (path === "/v1/send") {
-      this.inbox.set(fields.recipients[0].dest_addr, fields.message);
+      if (fields.message.startsWith("Your code")) {
+        this.#codes.set(fields.recipients[0].dest_addr, fields.message);
+      }
       return { status: 200, json: { code: 100, valid: 1 } };
     }
     if (path.includes("create-order")) return this.#createOrder(fields);

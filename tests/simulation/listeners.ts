@@ -2,8 +2,8 @@
 import { assert, eventually, ok, sleep } from "../support/assert.ts";
 import { receive } from "../support/events.ts";
 
-/** What should have been announced, as "type id", from each request's own steps and not from the events. */
-const happened = (sql) =>
+/** The changes of status that should have been announced, as "type id", from each request's own steps and not from the events. */
+const happened = (sql, since) =>
   sql`
     with requests (id, prefix) as (
       select id, 'topup' from collection.requests
@@ -11,17 +11,30 @@ const happened = (sql) =>
       union all select id, 'order' from orders.orders)
     select prefix || '.' || lower(replace(what, 'MANUAL_REVIEW', 'needs_review')) || ' ' || subject_id
     from audit.steps join requests on requests.id = subject_id
-    where kind = 'STATUS' and what not in ('AWAITING_CUSTOMER_ACTION', 'PROCESSING', 'AWAITING_CONFIRMATION')
+    where kind = 'STATUS' and created_at >= ${since}
+      and what not in ('QUEUED', 'AWAITING_CUSTOMER_ACTION', 'PROCESSING', 'AWAITING_CONFIRMATION')
       and (prefix, what) not in (('payout', 'FAILED'), ('order', 'PLACED'))
     union all
     select 'order.placed ' || id from orders.orders o
-    where case when is_group then (select status from orders.checkouts where id = checkout_id) = 'PAID' else true end
+    where created_at >= ${since} and (select unpaid from orders.escrows where id = o.id) = 0
+      and case when is_group then (select status from orders.checkouts where id = checkout_id) = 'PAID' else true end
       and not exists (
         select from audit.steps where subject_id = o.id and o.is_group and what = 'CANCELLED' and created_at < (
           select max(created_at) from orders.orders where checkout_id = o.checkout_id))`.values();
 
-const named = ({ type, data }) =>
-  `${type} ${data.orderId ?? data.collectionRequestId ?? data.disbursementRequestId}`;
+/** The field that names an event's subject, by the first word of its type. */
+const SUBJECTS = {
+  topup: "collectionRequestId",
+  payout: "disbursementRequestId",
+  order: "orderId",
+  deposit: "depositId",
+  transfer: "transferId",
+  batch: "batchId",
+  wallet: "walletId",
+  unclaimed: "unclaimedId",
+};
+
+const named = ({ type, data }) => `${type} ${data[SUBJECTS[type.split(".")[0]]]}`;
 
 export class Listeners {
   #fed = [];
@@ -30,6 +43,7 @@ export class Listeners {
 
   async start(world, random) {
     this.world = world;
+    [{ now: this.since }] = await world.app.sql`select now()`;
     this.hook = await receive(world.admin, {
       answer: async ({ body }) => {
         if (world.gateway.misbehaves && random.chance(3)) await sleep(1000);
@@ -51,7 +65,7 @@ export class Listeners {
   }
 
   async audit() {
-    const { app } = this.world;
+    const { app, expectedEvents } = this.world;
     await eventually(async () => {
       await app.stack.net.settle();
       const { count } = await app
@@ -63,8 +77,9 @@ export class Listeners {
 
     const byId = (a, b) => a.id.localeCompare(b.id);
     assert.deepEqual([...this.#accepted.values()].sort(byId), this.#fed.toSorted(byId));
-    const ofRequests = this.#fed.filter(({ type }) => /^(topup|payout|order)\./.test(type));
-    assert.deepEqual(ofRequests.map(named).sort(), (await happened(app.sql)).flat().sort());
+    const ofRequests = this.#fed.filter(({ type }) => type !== "finding.opened");
+    const expected = [...(await happened(app.sql, this.since)).flat(), ...expectedEvents];
+    assert.deepEqual(ofRequests.map(named).sort(), expected.sort());
     return this.#fed.length;
   }
 

@@ -11,10 +11,11 @@ const Flags = z.object({
   users: count(16, 2),
   pooled: z.boolean().default(false),
 });
+const SWITCHES = ["pooled"];
 
 try {
   const options = Object.fromEntries(
-    Object.keys(Flags.shape).map((name) => [name, { type: name === "pooled" ? "boolean" : "string" }]),
+    Object.keys(Flags.shape).map((name) => [name, { type: SWITCHES.includes(name) ? "boolean" : "string" }]),
   );
   const flags = Flags.parse(parseArgs({ options }).values);
   const describe = ({ api, jobs, postgres }) =>
@@ -32,6 +33,7 @@ ${result.operations} operations, ${describe(result.kills)}
 ${result.topUps} top-ups paid in ${result.paidIn.toLocaleString("en")} TZS
 ${result.payouts} payouts reached the gateway and paid out ${result.paidOut.toLocaleString("en")} TZS
 ${result.reviewed} payouts went through the review queue
+${Object.entries(result.counts).sort().map(([outcome, count]) => `${count} ${outcome}`).join("\n")}
 Every wallet agrees with the model, and the books with the gateway.`);
   Deno.exit(0);
 } catch (error) {

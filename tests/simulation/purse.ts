@@ -1,15 +1,28 @@
 import { assert } from "../support/assert.ts";
 
+export const centsOf = (shillings) => Math.round(shillings * 100);
+
 /**
  * The model of one wallet, in cents. While a change may or may not have happened yet, the balance is only
  * known to lie between two bounds. Once every change is decided, the bounds meet.
  */
 export class Purse {
-  rows = 0;
   undecided = 0;
   // These four only ever grow, so a read that overlaps a change can take the widest of before and after.
   #floor = { up: 0, down: 0 };
   #ceiling = { up: 0, down: 0 };
+
+  /** It may open on a wallet that already has a balance, and rows of history. */
+  constructor({ balance = 0, rows = 0 } = {}) {
+    this.#floor.up = this.#ceiling.up = centsOf(balance);
+    this.rows = rows;
+  }
+
+  /** The balance, once every change is decided. */
+  get cents() {
+    assert.equal(this.undecided, 0, "Money was paid that no request accounts for");
+    return this.#floor.up - this.#floor.down;
+  }
 
   /** Call this before the change can happen, and `decide` on the result once it is known whether it did. */
   expect(cents) {
@@ -26,20 +39,32 @@ export class Purse {
         }
         decision = happened;
         this.undecided--;
-        this.rows += Number(happened);
+        this.rows += Number(happened && cents !== 0);
         happened ? other[along] += Math.abs(cents) : widened[back] += Math.abs(cents);
       },
     };
   }
 
-  /** `read` gives a balance in shillings. */
+  /** For a credit whose amount is not yet known. `decide` takes that amount, which may be nothing. */
+  expectUpTo(mostCents) {
+    const most = this.expect(mostCents);
+    return {
+      decide: (cents) => {
+        this.expect(cents).decide(true);
+        most.decide(false);
+      },
+    };
+  }
+
+  /** `read` gives a balance in shillings, and so does this. */
   async check(read) {
     const [floorUp, ceilingDown] = [this.#floor.up, this.#ceiling.down];
-    const cents = Math.round(await read() * 100);
+    const cents = centsOf(await read());
     const [least, most] = [Math.max(floorUp - this.#floor.down, 0), this.#ceiling.up - ceilingDown];
     assert(
       least <= cents && cents <= most,
       `A wallet shows ${cents} cents, where the model allows ${least} to ${most}`,
     );
+    return cents / 100;
   }
 }

@@ -22,6 +22,11 @@ export class Random {
     return items[this.between(0, items.length - 1)];
   }
 
+  /** A stream of its own, for something that goes on beside its parent. */
+  branch() {
+    return new Random(`${this.name}/branch ${this.#draws++}`);
+  }
+
   /** One key of `weights`, in proportion to its value. */
   weighted(weights) {
     return this.pick(Object.entries(weights).flatMap(([key, weight]) => Array(weight).fill(key)));

@@ -3,28 +3,34 @@
  * gateway's record, and says whether it has ended.
  */
 import { assert, ok } from "../support/assert.ts";
+import { bodyOf, BULK } from "../support/batches.ts";
 import { newKey } from "../support/user.ts";
+import { allEnded } from "./wallet-flows.ts";
 
 const FEES = 2000;
 
-export async function topUp(world, actor) {
-  const channel = actor.random.pick(["MPESA", "AIRTEL", "SELCOM_PESA", "CARD"]);
-  const amount = actor.newAmount(5);
-  const request = { channel, amount, msisdn: actor.phone, idempotencyKey: newKey() };
-  const start = () => world.call(actor, "POST", "/collection/initiate", request);
+/** Gives the reply to a request that starts a top-up. Sometimes it is the reply to a repeat. */
+export async function startTopUp(world, actor, path, fields) {
+  const request = { ...fields, idempotencyKey: newKey() };
+  const start = () => world.call(actor, "POST", path, request);
   const first = await start();
-  const { collectionRequestId: id } = ok(
-    first.body.code === "PAYMENT_INITIATION_FAILED" || actor.random.chance(10) ? await start() : first,
-  );
+  const repeats = first.body.code === "PAYMENT_INITIATION_FAILED" || actor.random.chance(10);
+  return repeats ? await start() : first;
+}
 
+/** `onCredit` is called once, with the top-up's status and what the gateway took. */
+export function followTopUp(world, actor, { id, msisdn, amount }, onCredit) {
+  let isCredited = false;
   return async () => {
+    if (isCredited) return true;
     const seen = ok(await world.call(actor, "GET", `/collection/status/${id}`));
-    const order = world.paidOrders.get(`${actor.phone}:${amount}`);
+    const order = world.paidOrders.get(`${msisdn}:${amount}`);
     if (seen.status === "COMPLETED") {
       assert.equal(seen.amount, order?.paid, `Top-up ${id} was credited with what was not paid`);
       order.credit.decide(true);
       if (actor.random.chance(2)) order.status = "REVERSED", world.expectedFindings.add(id);
-      return true;
+      await onCredit?.(seen, order.paid);
+      return isCredited = true;
     }
     if (order && order.paid !== amount) {
       await world.call(world.admin, "POST", `/admin/collections/${id}/resolve`, {
@@ -36,6 +42,13 @@ export async function topUp(world, actor) {
     // Until the gateway has calmed down, any order may yet be paid.
     return !order && !world.gateway.misbehaves;
   };
+}
+
+export async function topUp(world, actor) {
+  const channel = actor.random.pick(["MPESA", "AIRTEL", "SELCOM_PESA", "CARD"]);
+  const request = { channel, amount: actor.newAmount(5), msisdn: actor.phone };
+  const { collectionRequestId: id } = ok(await startTopUp(world, actor, "/collection/initiate", request));
+  return followTopUp(world, actor, { id, ...request });
 }
 
 /** Follows a payout whose debit has happened. `look` gives its id and status. */
@@ -82,13 +95,12 @@ export async function withdraw(world, actor) {
   });
   if (reply.body.code === "INSUFFICIENT_BALANCE") return;
   const { otpToken, disbursementRequestId: id } = ok(reply);
-  const text = world.gateway.inbox.get(actor.phone);
-  // The worker died before the SMS left, or a notice has come since.
-  if (!text?.includes(`send ${amount.toLocaleString("en")} TZS`)) return;
+  const otpCode = world.gateway.codeFor(actor.phone, `send ${amount.toLocaleString("en")} TZS`);
+  // The worker died before the SMS left.
+  if (!otpCode) return;
 
   const { debit, refund, neither } = expectPayout(actor, amount);
-  const confirm = () =>
-    world.call(actor, "POST", "/disbursement/confirm", { otpToken, otpCode: /\d{6}/.exec(text)[0] });
+  const confirm = () => world.call(actor, "POST", "/disbursement/confirm", { otpToken, otpCode });
   const replies = await Promise.all(actor.random.chance(15) ? [confirm(), confirm()] : [confirm()]);
   const debited = replies.some(({ status, body }) => status === 200 || body.code === "ALREADY_PROCESSING");
   if (!debited) return void neither();
@@ -121,4 +133,37 @@ export async function payAsMerchant(world, actor) {
     refund,
     async () => ok(await world.call(actor, "GET", `/disbursement/status/${mine[0].id}`)),
   );
+}
+
+export async function payInBulk(world, actor) {
+  const { random, payee: msisdn } = actor;
+  const payments = Array.from(
+    { length: random.between(2, 6) },
+    () => ({ msisdn, amount: actor.newAmount(1), name: "Payee" }),
+  );
+  const expected = payments.map(({ amount }) => expectPayout(actor, amount));
+  const headers = { "Idempotency-Key": newKey() };
+  const send = () => world.call(actor, "POST", BULK, { payments }, headers);
+  const replies = await Promise.all(random.chance(15) ? [send(), send()] : [send()]);
+  const accepted = replies.filter(({ text }) => !text.includes("Insufficient balance")).map(bodyOf);
+  if (accepted.length === 0) return void expected.forEach(({ neither }) => neither());
+  const { batchId } = accepted[0];
+  assert.equal(accepted.at(-1).batchId, batchId, "One key made two batches");
+  for (const { debit } of expected) debit.decide(true);
+  for (const type of ["batch.accepted", "batch.finished"]) world.expectEvent(type, batchId);
+  world.count("batches");
+
+  // The first rows leave as soon as the batch is accepted, so a cancellation races with them.
+  const [method, path] = random.chance(35) ? ["POST", `${batchId}/cancel`] : ["GET", batchId];
+  const batch = bodyOf(await world.call(actor, method, `${BULK}/${path}`));
+  assert.deepEqual(batch.payments.map(({ amount }) => amount), payments.map(({ amount }) => amount));
+  return allEnded(batch.payments.map(({ id, amount, failureReason }, index) => {
+    const key = `${msisdn}:${amount}`;
+    const isCancelled = /cancelled before it was sent/.test(failureReason);
+    if (isCancelled) world.count("rows of batches cancelled");
+    return followPayout(world, actor, key, expected[index].refund, async () => {
+      assert(!(isCancelled && world.gateway.transfers.has(key)), `Payout ${id} was cancelled, and yet sent`);
+      return ok(await world.call(actor, "GET", `/disbursement/status/${id}`));
+    });
+  }));
 }

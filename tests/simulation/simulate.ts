@@ -1,58 +1,33 @@
 /** Concurrent users take every money flow through the real API while the gateway lies and processes die. */
-import { assert, eventually, ok, sleep } from "../support/assert.ts";
-import { succeed } from "../support/process.ts";
+import { eventually, sleep } from "../support/assert.ts";
+import { audit } from "./audit.ts";
+import { deposit } from "./bank.ts";
+import { closeWallet } from "./closing-flow.ts";
+import { buy, buyInInstallments, payDirectly, sellToGroup } from "./order-flows.ts";
 import { Random } from "./random.ts";
-import { payAsMerchant, topUp, withdraw } from "./selcom-flows.ts";
-import {
-  assertChained,
-  buy,
-  readBalance,
-  readHistory,
-  sellToGroup,
-  settleOffPlatform,
-} from "./wallet-flows.ts";
-import { CAPITAL, World } from "./world.ts";
+import { FREQUENT_JOBS, SLOW_JOBS, tick } from "./schedule.ts";
+import { payAsMerchant, payInBulk, topUp, withdraw } from "./selcom-flows.ts";
+import { readBalance, readHistory, settleOffPlatform, transfer } from "./wallet-flows.ts";
+import { World } from "./world.ts";
 
-const FLOWS = {
-  topUp,
-  withdraw,
-  payAsMerchant,
-  buy,
-  sellToGroup,
-  settleOffPlatform,
-  readBalance,
-  readHistory,
-  followUp,
-};
-const WEIGHTS = {
-  topUp: 4,
-  withdraw: 4,
-  payAsMerchant: 3,
-  buy: 3,
-  sellToGroup: 1,
-  settleOffPlatform: 1,
-  readBalance: 4,
-  readHistory: 2,
-  followUp: 22,
-};
-
-const FREQUENT_JOBS = [
-  "poll-payouts",
-  "check-top-ups",
-  "expire-top-ups",
-  "send-notices",
-  "send-webhooks",
-  "expire-checkouts",
-  "end-overdue-orders",
-];
-const SLOW_JOBS = [
-  "checkpoint-ledger",
-  "add-up-days",
-  "seal-ledger",
-  "check-seals",
-  "check-books",
-  "reconcile",
-];
+/** Each flow as many times as its weight. */
+const FLOWS = [
+  [topUp, 4],
+  [deposit, 1],
+  [withdraw, 3],
+  [payAsMerchant, 2],
+  [payInBulk, 1],
+  [transfer, 2],
+  [buy, 3],
+  [payDirectly, 2],
+  [buyInInstallments, 2],
+  [sellToGroup, 1],
+  [closeWallet, 1],
+  [settleOffPlatform, 1],
+  [readBalance, 4],
+  [readHistory, 2],
+  [followUp, 28],
+].flatMap(([flow, weight]) => Array(weight).fill(flow));
 
 /**
  * Looks again at the oldest thing that the actor has not seen end. After a few looks it is left for the end.
@@ -66,26 +41,13 @@ async function followUp(_world, actor) {
 
 async function act(world, actor, isOver) {
   while (!isOver()) {
-    const hasEnded = await FLOWS[actor.random.weighted(WEIGHTS)](world, actor);
-    if (hasEnded) actor.open.push(hasEnded);
+    const hasEnded = await actor.random.pick(FLOWS)(world, actor);
+    if (typeof hasEnded === "function") actor.open.push(hasEnded);
   }
 }
 
 async function follow({ listeners }, isOver) {
   while (!isOver()) if (!await listeners.read()) await sleep(200);
-}
-
-/** Starts the schedule's commands, far more often than pg_cron would. They fail while Postgres is down. */
-async function tick({ app: { sql } }, names, everyMs, isOver) {
-  const jobs = await sql`select command from cron.job where jobname = any (${
-    names.map((name) => `hazina-${name}`)
-  })`;
-  assert.equal(jobs.length, names.length);
-  for (let next = 0; !isOver(); await sleep(100)) {
-    if (Date.now() < next) continue;
-    for (const { command } of jobs) await sql.unsafe(command).catch(() => {});
-    next = Date.now() + everyMs;
-  }
 }
 
 /**
@@ -123,68 +85,6 @@ async function settle(world) {
   }, 300_000);
 }
 
-async function audit(world) {
-  const { app, actors, gateway } = world;
-  for (const actor of actors) {
-    assert.equal(actor.purse.undecided, 0, "Money was paid that no request accounts for");
-    await readBalance(world, actor);
-    const rows = [];
-    for (let page = 0; page === 0 || page * 100 < actor.purse.rows; page++) {
-      const history = ok(await world.call(actor, "GET", `/transaction-history?size=100&page=${page}`));
-      assert.equal(history.totalElements, actor.purse.rows);
-      rows.push(...history.content);
-    }
-    assertChained([...rows, { balanceAfter: 0 }]);
-  }
-
-  for (const job of SLOW_JOBS) await app.runJob(job);
-  const books = ok(await world.call(world.admin, "GET", "/admin/books"));
-  const balances = Object.fromEntries(books.accounts.map(({ name, balance }) => [name, balance]));
-  const sum = (records, amountOf) =>
-    [...records.values()].reduce((total, record) => total + (record.paid ? amountOf(record) : 0), 0);
-  const [paidIn, paidOut] = [
-    sum(gateway.orders, ({ paid }) => paid),
-    sum(gateway.transfers, ({ amount }) => amount),
-  ];
-  assert.deepEqual([
-    books.total,
-    0 - balances.SELCOM_COLLECTIONS,
-    balances.SELCOM_FLOAT,
-    balances.PAYOUTS_IN_FLIGHT,
-    balances.ESCROW,
-  ], [0, paidIn, paidOut, 0, 0]);
-
-  const treasury = ok(await world.call(world.admin, "GET", "/admin/treasury"));
-  assert.equal(treasury.held, CAPITAL + paidIn - paidOut);
-  assert.equal(treasury.owed, balances.WALLETS);
-  const { accounts } = ok(await world.call(world.admin, "GET", "/admin/reports/period?startDate=2020-01-01"));
-  assert.deepEqual(
-    accounts.filter(({ name, opening, closing }) => opening !== 0 || closing !== balances[name]),
-    [],
-  );
-  const verified = await succeed([Deno.execPath(), "task", "--quiet", "verify", books.seal], {
-    env: { DATABASE_URL: app.stack.cluster.url() },
-  });
-  assert.match(verified, /Your seal matches/);
-
-  const findings = await app.sql`select kind, subject_id from books.findings`;
-  const reversals = findings.filter(({ kind }) => kind === "TOP_UP_NO_LONGER_PAID").map(({ subject_id }) =>
-    subject_id
-  );
-  assert.deepEqual(new Set(reversals), world.expectedFindings);
-  const fromTheGateway =
-    /^(TOP_UP_NO_LONGER_PAID|TOP_UP_AMOUNT_DIFFERS|SELCOM_REFUSES_US|SMS_REFUSED|NOTICE_UNDELIVERED|RECONCILIATION_FAILED)$/;
-  assert.deepEqual(findings.filter(({ kind }) => !fromTheGateway.test(kind)), []);
-  return {
-    topUps: world.paidOrders.size,
-    paidIn,
-    payouts: gateway.transfers.size,
-    paidOut,
-    reviewed: world.reviewed.size,
-    events: await world.listeners.audit(),
-  };
-}
-
 /**
  * The seed fixes each user's choices and each order's and payout's fate. How they interleave is still up to
  * the machine. `sabotage` is given the database first, to show that a wrong rule would be caught.
@@ -202,7 +102,7 @@ export async function simulate(
     const isOver = () => stopped;
     const killing = kill(world, new Random(`${seed}/kills`), { operations, kills }, isOver);
     const finished = killing.then(() =>
-      eventually(() => stopped || world.operations >= operations, 3600_000)
+      eventually(() => stopped || world.operations >= operations, Infinity)
     );
     const progress = setInterval(() => onProgress?.(world.operations, world.fleet.kills), 10_000);
     const tasks = [

@@ -5,6 +5,9 @@ Deno.test("no shilling is lost, made or paid twice while the gateway lies and pr
   const result = await simulate({ seed: 1, operations: 2000, kills: 5 });
   assert.deepEqual(result.kills, { api: 3, jobs: 1, postgres: 1 });
   assert(result.topUps > 20 && result.payouts > 20);
+  for (const outcome of ["bank deposits", "batches", "transfers", "wallets closed"]) {
+    assert(result.counts[outcome] > 0, `There were no ${outcome}`);
+  }
 });
 
 Deno.test("refunding on a time-out makes the simulation fail, and name its seed", async () => {

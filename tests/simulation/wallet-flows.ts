@@ -1,106 +1,50 @@
 /** Flows that stay inside the ledger, and reads. They give what those in selcom-flows.ts give. */
 import { assert, ok } from "../support/assert.ts";
 import { newKey } from "../support/user.ts";
+import { centsOf } from "./purse.ts";
 
-/** What an order can be seen as next, without anyone being told. Timers and other buyers make these moves. */
-const DRIFTS = { AWAITING_GROUP: ["PLACED", "CANCELLED"], PLACED: ["CANCELLED"], SHIPPED: ["COMPLETED"] };
+export const TRANSFER_FEE = 25.5;
 
-const SCRIPTS = [
-  [],
-  ["cancel"],
-  ["ship"],
-  ["ship", "confirm-delivery"],
-  ["ship", "confirm-delivery"],
-  ["ship", "confirm-delivery", "refund"],
-  ["ship", "cancel"],
-  ["ship", "dispute", "RELEASED"],
-  ["ship", "dispute", "REFUNDED"],
-];
-
-/** Pays a checkout, and takes the order through `script`. */
-async function order(world, buyer, seller, { checkoutId, amount }, script) {
-  const cents = Math.round(amount * 100);
-  const share = cents - Math.floor((cents * 5 + 50) / 100);
-  const [payment, refund, sale] = [
-    buyer.purse.expect(-cents),
-    buyer.purse.expect(cents),
-    seller.purse.expect(share),
-  ];
-  const paid = await world.call(buyer, "POST", `/checkouts/${checkoutId}/pay`, { paymentMethod: "WALLET" });
-  payment.decide(paid.status === 200);
-  if (paid.status !== 200) {
-    assert.match(paid.body.code, /^(INSUFFICIENT_BALANCE|CHECKOUT_NOT_OPEN)$/);
-    return void [refund, sale].forEach((change) => change.decide(false));
-  }
-
-  const path = `/orders/${ok(paid).orderId}`;
-  let status = ok(paid).status;
-  const look = async (...alsoAllowed) => {
-    const seen = ok(await world.call(buyer, "GET", path)).status;
-    const allowed = [status, ...alsoAllowed].flatMap((from) => [from, ...DRIFTS[from] ?? []]);
-    assert(allowed.includes(seen), `${path} went from ${status} to ${seen}`);
-    status = seen;
-  };
-
-  let returned = false;
-  for (const step of script) {
-    const [user, route, body, result] = {
-      "ship": [seller, `${path}/ship`, {}, "SHIPPED"],
-      "cancel": [seller, `${path}/cancel`, {}, "CANCELLED"],
-      "refund": [seller, `${path}/refund`, {}, "REFUNDED"],
-      "confirm-delivery": [buyer, `${path}/confirm-delivery`, {}, "COMPLETED"],
-      "dispute": [buyer, `${path}/dispute`, { reason: "Broken" }, "DISPUTED"],
-      "RELEASED": [world.admin, `/admin${path}/resolve`, { outcome: step, note: "Decided" }, "COMPLETED"],
-      "REFUNDED": [world.admin, `/admin${path}/resolve`, { outcome: step, note: "Decided" }, "REFUNDED"],
-    }[step];
-    const giveBack = step === "refund" && seller.purse.expect(-share);
-    const reply = await world.call(user, "POST", route, body);
-    // A refusal may be of a repeat, whose first try worked.
-    if (reply.status === 200) assert.equal(status = ok(reply).status, result);
-    else await look(result);
-    if (giveBack) giveBack.decide(returned = status === "REFUNDED");
-  }
-
+/** Follows several things as one, and looks no more at those that have ended. Some may never have started. */
+export function allEnded(followers) {
+  let open = followers.filter(Boolean);
   return async () => {
-    await look();
-    if (status in DRIFTS) return false;
-    sale.decide(status === "COMPLETED" || returned);
-    refund.decide(status !== "COMPLETED");
-    return true;
+    const ended = await Promise.all(open.map((hasEnded) => hasEnded()));
+    open = open.filter((_, index) => !ended[index]);
+    return open.length === 0;
   };
 }
 
-async function offer(world, seller, random, group) {
-  const items = [{
-    name: "Goods",
-    quantity: random.between(1, 3),
-    unitPrice: random.between(100, 500_000) / 100,
-  }];
-  return ok(await world.call(seller, "POST", "/checkouts", { items, group, idempotencyKey: newKey() }));
+/** A transfer from one wallet to another. */
+export async function send(world, sender, recipient, amount) {
+  const request = { phone: recipient.phone, amount, idempotencyKey: newKey() };
+  const started = await world.call(sender, "POST", "/transfers/initiate", request);
+  if (started.body.code === "INSUFFICIENT_BALANCE") return;
+  const { otpToken, transferId } = ok(started);
+  const words = `send ${amount.toLocaleString("en")} TZS to the wallet`;
+  const otpCode = world.gateway.codeFor(sender.phone, words);
+  // The worker died before the SMS left.
+  if (!otpCode) return;
+
+  const changes = [
+    sender.purse.expect(-centsOf(amount + TRANSFER_FEE)),
+    recipient.purse.expect(centsOf(amount)),
+  ];
+  const confirm = () => world.call(sender, "POST", "/transfers/confirm", { otpToken, otpCode });
+  const replies = await Promise.all(sender.random.chance(15) ? [confirm(), confirm()] : [confirm()]);
+  const outcomes = replies.map(({ status, body }) => status === 200 ? "MOVED" : body.code);
+  // A repeated start may have replaced the code.
+  assert.match(
+    outcomes.join(" "),
+    /^(MOVED|ALREADY_PROCESSING|INSUFFICIENT_BALANCE|OTP_INVALID|OTP_LOCKED| )+$/,
+  );
+  const moved = outcomes.includes("MOVED") || outcomes.includes("ALREADY_PROCESSING");
+  for (const change of changes) change.decide(moved);
+  if (moved) world.expectEvent("transfer.completed", transferId), world.count("transfers");
 }
 
-export async function buy(world, buyer) {
-  const seller = buyer.random.pick(world.actors.filter((actor) => actor !== buyer));
-  return await order(
-    world,
-    buyer,
-    seller,
-    await offer(world, seller, buyer.random),
-    buyer.random.pick(SCRIPTS),
-  );
-}
-
-export async function sellToGroup(world, seller) {
-  const { random } = seller;
-  const seats = random.between(2, 4);
-  const checkout = await offer(world, seller, random, { seats, expiresInSeconds: 2 });
-  const buyers = new Set(
-    [1, 2, 3, 4].map(() => random.pick(world.actors.filter((actor) => actor !== seller))),
-  );
-  const orders = (await Promise.all(
-    [...buyers].map((buyer) => order(world, buyer, seller, checkout, random.pick(SCRIPTS))),
-  )).filter(Boolean);
-  return async () => (await Promise.all(orders.map((hasEnded) => hasEnded()))).every(Boolean);
+export async function transfer(world, actor) {
+  await send(world, actor, world.someoneBut(actor), actor.newAmount(1));
 }
 
 export async function settleOffPlatform(world, actor) {
@@ -113,12 +57,12 @@ export async function settleOffPlatform(world, actor) {
   );
 }
 
-export async function readBalance(world, actor) {
-  await actor.purse.check(async () => ok(await world.call(actor, "GET", "/wallet/balance")).balance);
+export function readBalance(world, actor) {
+  return actor.purse.check(async () => ok(await world.call(actor, "GET", "/wallet/balance")).balance);
 }
 
 /** Rows come newest first. */
-export function assertChained(rows) {
+function assertChained(rows) {
   rows.slice(1).forEach((earlier, index) => {
     const { balanceAfter, displayAmount, transactionRef } = rows[index];
     assert.equal(
@@ -135,4 +79,17 @@ export async function readHistory(world, actor) {
     assertChained(content);
     return content[0]?.balanceAfter ?? 0;
   });
+}
+
+/** Once nothing is under way, the balance and the whole history must be exactly the model's. */
+export async function auditWallet(world, holder) {
+  const { cents, rows: count } = holder.purse;
+  assert.equal(centsOf(await readBalance(world, holder)), cents);
+  const rows = [];
+  for (let page = 0; page === 0 || page * 100 < count; page++) {
+    const history = ok(await world.call(holder, "GET", `/transaction-history?size=100&page=${page}`));
+    assert.equal(history.totalElements, count);
+    rows.push(...history.content);
+  }
+  assertChained([...rows, { balanceAfter: 0 }]);
 }
