@@ -1,4 +1,4 @@
-/** `deno task simulate [--seed N] [--operations N] [--kills N] [--users N] [--pooled]` */
+/** `deno task simulate [--seed N] [--operations N] [--kills N] [--users N] [--pooled] [--from-release]` */
 import { parseArgs } from "node:util";
 import { z } from "zod";
 import { simulate } from "./simulate.ts";
@@ -10,8 +10,9 @@ const Flags = z.object({
   kills: count(10, 0),
   users: count(16, 2),
   pooled: z.boolean().default(false),
+  "from-release": z.boolean().default(false),
 });
-const SWITCHES = ["pooled"];
+const SWITCHES = ["pooled", "from-release"];
 
 try {
   const options = Object.fromEntries(
@@ -26,6 +27,7 @@ try {
 
   const result = await simulate({
     ...flags,
+    fromRelease: flags["from-release"],
     onProgress: (operations, kills) => console.log(`  ${operations} operations, ${describe(kills)}`),
   });
   console.log(`

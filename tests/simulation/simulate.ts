@@ -5,6 +5,7 @@ import { deposit } from "./bank.ts";
 import { closeWallet } from "./closing-flow.ts";
 import { buy, buyInInstallments, payDirectly, sellToGroup } from "./order-flows.ts";
 import { Random } from "./random.ts";
+import { useRelease } from "./release.ts";
 import { FREQUENT_JOBS, SLOW_JOBS, tick } from "./schedule.ts";
 import { payAsMerchant, payInBulk, topUp, withdraw } from "./selcom-flows.ts";
 import { readBalance, readHistory, settleOffPlatform, transfer } from "./wallet-flows.ts";
@@ -87,15 +88,17 @@ async function settle(world) {
 
 /**
  * The seed fixes each user's choices and each order's and payout's fate. How they interleave is still up to
- * the machine. `sabotage` is given the database first, to show that a wrong rule would be caught.
+ * the machine. `sabotage` is given the database first, to show that a wrong rule would be caught. With
+ * `fromRelease`, the users and the books are those that the latest release has left.
  */
 export async function simulate(
-  { seed, operations, kills, users = 16, pooled = false, sabotage, onProgress },
+  { seed, operations, kills, users = 16, pooled = false, fromRelease = false, sabotage, onProgress },
 ) {
+  await using release = fromRelease ? await useRelease({ seed, users }) : undefined;
   await using world = new World();
   let stopped = false;
   try {
-    await world.start({ seed, users, pooled });
+    await world.start({ seed, users, pooled, release });
     await sabotage?.(world.app.sql);
     world.gateway.misbehaves = true;
 
