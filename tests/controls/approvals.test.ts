@@ -105,6 +105,13 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     );
   const [{ depositId }] = ok(await upload("Cash")).unassigned;
   const { reference } = ok(await friend.get("/wallet/deposit-instructions"));
+  const depositor = await app.user();
+  const [{ depositId: creditedId }] = ok(await upload("Cheque")).unassigned;
+  await app.sql`select deposits.credit(${creditedId}, ${depositor.id})`;
+
+  const leaver = await app.funded(1000);
+  ok(await leaver.closeWallet());
+  const [{ unclaimedId }] = ok(await asker.get(`/admin/unclaimed?id=${leaver.id}`)).content;
 
   const note = "As agreed";
   const attempts = {
@@ -127,13 +134,17 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
     "POST /admin/treasury/movements/{movementId}/reverse": () =>
       asker.post(`/admin/treasury/movements/${movementId}/reverse`),
     "PUT /wallet/{walletId}/activate": () => asker.put(`${frozen}/activate`),
+    "POST /admin/deposits/{depositId}/reverse": () =>
+      asker.post(`/admin/deposits/${creditedId}/reverse`, { note }),
     "POST /admin/statements": () => upload(reference),
     "POST /admin/deposits/{depositId}/assign": () =>
       asker.post(`/admin/deposits/${depositId}/assign`, { userId: friend.id, note }),
+    "POST /admin/unclaimed/{unclaimedId}/return": () =>
+      asker.post(`/admin/unclaimed/${unclaimedId}/return`, { userId: friend.id, note }),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
-  // Every other change that staff can make moves no money. A new one must be put in one list or the other.
-  const harmless = /\/(approve|reject|close|dismiss)$|\/webhooks/;
+  // Every other change that staff can make moves no money, or only back to its owner. A new one must be put in one list or the other.
+  const harmless = /\/(approve|reject|close|dismiss|cancel)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))
     .filter(({ path }) => !harmless.test(path)).map(({ method, path }) =>

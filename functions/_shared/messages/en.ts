@@ -61,6 +61,10 @@ export const en = {
     walletClosed: "Your wallet has been closed.",
     moneyUnclaimed:
       "Your wallet is closed, so we are keeping {amount:money} for you. Contact support to claim it.",
+    checkoutPaidTwice:
+      "You had already paid for that order, so this {amount:money} is in your wallet. Ref {reference}",
+    installmentHeld:
+      "The seller of {item:name} cannot take your installment now. If that lasts until {until:time}, you will be refunded.",
   },
 
   /** What to do next about a top-up, by its status. */

@@ -61,6 +61,10 @@ export const sw: typeof en = {
     walletClosed: "Pochi yako imefungwa.",
     moneyUnclaimed:
       "Pochi yako imefungwa, kwa hiyo tumekuhifadhia {amount:money}. Wasiliana na huduma kwa wateja ili uzipate.",
+    checkoutPaidTwice:
+      "Ulikuwa umeshalipia oda hiyo, kwa hiyo {amount:money} hizi ziko kwenye pochi yako. Kumb. {reference}",
+    installmentHeld:
+      "Muuzaji wa {item:name} hawezi kupokea awamu yako sasa. Hali ikiendelea hadi {until:time}, utarudishiwa pesa zako.",
   },
 
   topUp: {
