@@ -36,11 +36,10 @@ async function auditUnclaimed(world, guest) {
 
 /** Auth fails while Postgres is down, and a repeat may find the user gone. */
 async function deleteFromAuth(world, guest) {
-  const { apiUrl, stack } = world.app;
-  const request = { method: "DELETE", headers: { apikey: stack.secrets.secretKey } };
+  const { admin } = world.app.supabase(world.app.stack.secrets.secretKey).auth;
   await eventually(async () => {
-    const response = await fetch(`${apiUrl}/auth/v1/admin/users/${guest.id}`, request);
-    return (await response.text()).includes("user_not_found") || response.ok;
+    const { error } = await admin.deleteUser(guest.id);
+    return !error || error.code === "user_not_found";
   }, 120_000);
   world.count("users deleted from Auth");
 }

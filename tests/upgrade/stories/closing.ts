@@ -1,11 +1,9 @@
 import { assert, has, ok } from "../../support/assert.ts";
 
 /** Gives the status of Auth's reply, which is 500 if the database refuses. */
-async function deleteFromAuth({ apiUrl, stack }, { id }) {
-  const request = { method: "DELETE", headers: { apikey: stack.secrets.secretKey } };
-  const response = await fetch(`${apiUrl}/auth/v1/admin/users/${id}`, request);
-  await response.body.cancel();
-  return response.status;
+async function deleteFromAuth(app, { id }) {
+  const { error } = await app.supabase(app.stack.secrets.secretKey).auth.admin.deleteUser(id);
+  return error?.status ?? 200;
 }
 
 export const stories = {
