@@ -4775,6 +4775,10 @@ export interface paths {
                     nameColumn?: string;
                     /** @description A heading, a position from 1, or none */
                     referenceColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    currencyColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    statusColumn?: string;
                     /** @description For amounts such as 10.000 */
                     decimalMark?: "DOT" | "COMMA";
                     /** @description For dates such as 01/02/2026 */
@@ -4798,6 +4802,8 @@ export interface paths {
                             /** @description Your own name for it. Search finds it, and it need not be unique */
                             reference?: string | number | null;
                         } | null)[];
+                    } & {
+                        [key: string]: unknown;
                     };
                     "text/csv": string;
                 };
@@ -8529,7 +8535,7 @@ export interface components {
                 currency: "TZS";
             };
         };
-        /** @description A dry run has only the totals, the warnings and the ignored lines */
+        /** @description A dry run has no id, status or counts */
         AcceptedBatch: {
             /** Format: uuid */
             batchId?: string;
@@ -8554,6 +8560,12 @@ export interface components {
             message: string;
             /** @description In a dry run: the code that would refuse it as a whole */
             wouldBeRefusedWith?: string | null;
+            /** @description Where in a file each field was read from */
+            columns?: {
+                [key: string]: components["schemas"]["FoundColumn"];
+            };
+            /** @description In a dry run: the rows, as they were read */
+            payments?: components["schemas"]["ReadPayment"][];
             warnings: {
                 msisdn: string;
                 lines: number[];
@@ -8565,6 +8577,24 @@ export interface components {
                 /** @enum {string} */
                 reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE";
             }[];
+        };
+        FoundColumn: {
+            position: number;
+            heading: string | null;
+            /** @enum {string} */
+            foundBy: "CALLER" | "HEADING" | "CONTENT";
+        };
+        ReadPayment: {
+            /** @description In the file or the list, counted from 1 */
+            line: number;
+            /** @description The number that would be paid */
+            msisdn: string;
+            /** @description What its owner would get */
+            amount: number;
+            /** @description Whose number it is said to be */
+            name: string;
+            /** @description Your own */
+            reference?: string;
         };
         BatchWithRows: {
             /** Format: uuid */
@@ -9060,12 +9090,6 @@ export interface components {
                 /** @enum {string} */
                 reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NO_AMOUNT" | "CREDIT" | "CHARGE" | "FAILED" | "PENDING" | "REVERSED";
             }[];
-        };
-        FoundColumn: {
-            position: number;
-            heading: string | null;
-            /** @enum {string} */
-            foundBy: "CALLER" | "HEADING" | "CONTENT";
         };
         StatementLine: {
             /** @description In the file, counted from 1 */

@@ -1,8 +1,8 @@
 -- The batches whose rows may go now. A freeze may be about this very batch, so it holds the rest too.
 create function bulk.sendable() returns setof uuid
 language sql stable set search_path = '' as $$
-  select b.id from bulk.batches b join merchants.merchants m using (user_id)
-  where finished_at is null and m.status = 'verified' and wallet.stopped_by(user_id) is null
+  select b.id from bulk.batches b join merchants.merchants m using (user_id) join wallet.wallets w using (user_id)
+  where finished_at is null and m.status = 'verified' and wallet.stopped_by(user_id) is null and not wallet.is_found_broken(w.id)
     and exists (select from bulk.rows where batch_id = b.id and taken_at is null)
     and not settings.value('payoutsPaused')::boolean;
 $$;
@@ -13,36 +13,40 @@ create function bulk.claim_due(p_limit integer, p_timeout_ms integer) returns js
 language plpgsql set search_path = '' as $$
 declare
   v_float treasury.reported_float;
+  v_is_known boolean;
   v_budget numeric;
   v_ids uuid[];
 begin
   perform pg_advisory_xact_lock(hashtextextended('bulk', 0));
   select * into v_float from treasury.reported_float;
-  if v_float.refused_at >= v_float.read_at then
+  v_is_known := v_float.read_at > now() - interval '10 minutes' and v_float.balance is not null;
+  if v_float.refused_at >= greatest(v_float.read_at, now() - interval '5 minutes') then
     return '[]'::jsonb;
-  elsif v_float.refused_at is not null
-    and not exists (select from disbursement.payouts where status = 'COMPLETED' and settled_at > v_float.refused_at)
+  elsif (v_float.refused_at is not null or not v_is_known) and not exists (
+    select from disbursement.payouts
+    where status = 'COMPLETED' and settled_at > greatest(v_float.refused_at, now() - interval '10 minutes'))
   then
-    -- Nothing has been paid since Selcom said that the float was empty, so one row finds out whether it still is.
+    -- The float may be empty, and nothing has been paid lately to show otherwise, so one row finds out.
     p_limit := 1;
   end if;
 
   -- Null, which holds nothing back, if the float cannot be read.
   select v_float.balance - coalesce(sum(amount + selcom_fee), 0) into v_budget
   from bulk.rows join disbursement.payouts p on p.id = payout_id
-  where taken_at >= v_float.read_at and status <> 'REFUNDED'
-  having v_float.read_at > now() - interval '10 minutes';
+  where v_is_known and taken_at >= v_float.read_at and status <> 'REFUNDED'
+  having v_is_known;
   p_limit := greatest(0, least(p_limit, settings.number('bulkPayoutsPerMinute')
     - (select count(*) from bulk.rows where taken_at > now() - interval '1 minute')));
 
-  -- The batches take turns, so that a long one does not keep a short one waiting.
+  -- The batches take turns, so that neither a long one nor a row too large for the float keeps another waiting.
   v_ids := array(
     select payout_id from (
       select payout_id, turn, batch, sum(amount + selcom_fee) over (order by turn, batch) as needed
       from bulk.sendable() batch, lateral (
         select payout_id, row_number() over (order by line) as turn from bulk.rows
         where batch_id = batch and taken_at is null order by line limit p_limit) next
-      join disbursement.payouts p on p.id = payout_id) candidates
+      join disbursement.payouts p on p.id = payout_id
+      where (amount + selcom_fee > v_budget) is not true) candidates
     where (needed > v_budget) is not true order by turn, batch limit p_limit);
 
   update bulk.rows set taken_at = now() where payout_id = any (v_ids);

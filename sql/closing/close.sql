@@ -34,19 +34,25 @@ begin
   end if;
 end $$;
 
-create function closing.close(p_wallet wallet.wallets) returns void
+create function closing.erase(p_user_id uuid) returns void
 language plpgsql set search_path = '' as $$
 declare
   v_hook regproc;
+begin
+  for v_hook in select api.hooks('forget') loop
+    execute format('select %s($1)', v_hook) using p_user_id;
+  end loop;
+end $$;
+
+create function closing.close(p_wallet wallet.wallets) returns void
+language plpgsql set search_path = '' as $$
 begin
   update ledger.accounts set is_closed = true where id = p_wallet.account_id;
   perform closing.set_aside(p_wallet.account_id);
   update wallet.wallets set
     closed_at = now(), deactivated_by = coalesce(deactivated_by, 'OWNER'), deactivation_reason = 'Closed', phone = null, updated_at = now()
   where id = p_wallet.id;
-  for v_hook in select api.hooks('forget') loop
-    execute format('select %s($1)', v_hook) using p_wallet.user_id;
-  end loop;
+  perform closing.erase(p_wallet.user_id);
 end $$;
 
 create function closing.start(p_code jsonb) returns jsonb
@@ -82,6 +88,7 @@ declare
 begin
   select * into v_wallet from wallet.wallets where user_id = old.id and closed_at is null for no key update;
   if not found then
+    perform closing.erase(old.id);
     return old;
   elsif (select entry_count from ledger.accounts where id = v_wallet.account_id for no key update) > 0
     or closing.under_way_for(old.id) is not null

@@ -55,6 +55,12 @@ begin
     perform api.refuse('UNCLAIMED_NOT_FOUND');
   elsif v_row.returned_at is not null then
     perform api.refuse('ALREADY_RETURNED');
+  elsif v_row.created_at <= greatest(
+    (select max(reversed_at) from collection.requests where user_id = v_row.user_id),
+    (select max(reversed_at) from deposits.deposits where user_id = v_row.user_id))
+  then
+    -- The reversal found the wallet empty, so this may be the very money that was taken back.
+    perform api.refuse('OWNER_OWES');
   elsif p_user_id is not null then
     v_wallet := wallet.open(p_user_id);
     perform api.refuse('WALLET_CLOSED') where v_wallet.closed_at is not null;

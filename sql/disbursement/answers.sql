@@ -23,7 +23,9 @@ language plpgsql set search_path = '' as $$
 begin
   perform disbursement.settle(p_payout, p_paid, p_failure_reason);
   perform books.withdraw_findings(p_payout.id::text, 'JOB_STUCK');
-  perform disbursement.tell_owner(p_payout, case when p_paid then 'Paid' else 'Refunded' end);
+  -- A batch has one text for all its rows.
+  perform disbursement.tell_owner(p_payout, case when p_paid then 'Paid' else 'Refunded' end)
+  where not exists (select from bulk.rows where payout_id = p_payout.id);
 end $$;
 
 -- An unknown outcome is polled, then handed to a person, and asked about hourly from then on.

@@ -40,7 +40,10 @@ begin
 
   select coalesce(sum(amount), 0) into v_used from (
     select amount from disbursement.payouts
-    where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status <> 'REFUNDED'
+    where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status not in ('REFUNDED', 'QUEUED')
+    union all
+    select amount from disbursement.payouts
+    where user_id = p_wallet.user_id and status = 'QUEUED' and debited_at is not null and settled_at is null
     union all
     select amount from transfers.transfers where sender_id = p_wallet.user_id and completed_at > now() - interval '1 day'
   ) sent;

@@ -40,7 +40,7 @@ declare
 begin
   update disbursement.payouts set
     status = 'PROCESSING',
-    debited_at = coalesce(debited_at, now()),
+    debited_at = now(),
     transaction_ref = coalesce(transaction_ref, p_receipt),
     next_poll_at = jobs.lease_end(p_timeout_ms) + settings.duration('payoutPollSeconds')
   where id = p_id and status in ('PENDING_OTP', 'QUEUED')

@@ -37,6 +37,7 @@ create table disbursement.payouts (
   -- Null once there is nothing more to ask, and infinity while it is QUEUED in a batch.
   next_poll_at timestamptz,
   created_at timestamptz not null default now(),
+  -- A row of a batch is dated anew when it is sent.
   debited_at timestamptz,
   settled_at timestamptz,
   -- The caller's own, which mean nothing to us.

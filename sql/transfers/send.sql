@@ -113,8 +113,8 @@ begin
       ledger.credit(v_recipient.account_id, v_transfer.amount, 'TRANSFER_IN'),
       ledger.credit(ledger.revenue(), v_transfer.fee, 'PLATFORM_FEE_COLLECTED')
     ]);
-  -- This is checked only here, where it takes an OTP to find out, since it says something of another's balance.
-  if (select balance from ledger.accounts where id = v_recipient.account_id) > settings.number('maxBalance') then
+  -- The cap is checked only here, where it takes an OTP to find out, since it says something of another's balance.
+  if (select is_closed or balance > settings.number('maxBalance') from ledger.accounts where id = v_recipient.account_id) then
     perform api.refuse('RECIPIENT_NOT_FOUND');
   end if;
 
@@ -139,8 +139,10 @@ declare
   v_transfer transfers.transfers;
   v_refusal jsonb;
 begin
-  select * into v_transfer from transfers.transfers where id = v_id and completed_at is null;
+  select * into v_transfer from transfers.transfers where id = v_id for no key update;
   if not found then
+    perform api.refuse('RECIPIENT_NOT_FOUND');
+  elsif v_transfer.completed_at is not null then
     perform api.refuse('ALREADY_PROCESSING');
   end if;
   v_refusal := otp.verify(p_token, p_code_hash);
@@ -155,3 +157,11 @@ begin
   perform transfers.post(v_id);
   return transfers.get(v_id);
 end $$;
+
+-- See closing/close.sql. A transfer that was never confirmed moved nothing, and holds the recipient's number.
+create function transfers.forget(p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  delete from transfers.transfers where id = any (array(
+    select id from transfers.transfers where (sender_id = p_user_id or recipient_id = p_user_id) and completed_at is null
+    for update skip locked));
+$$;

@@ -61,6 +61,12 @@ begin
   end if;
 end $$;
 
+create function wallet.is_found_broken(p_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return exists (select from books.findings where subject_id = p_id::text and kind like 'WALLET\_%' and closed_at is null);
+end $$;
+
 -- Every debit of a wallet passes here. A balance buys nothing if it differs from the wallet's last entry, or if the
 -- books have found the wallet broken. `p_details` adds to what the refusal's message can name.
 create function wallet.require_funds(p_wallet wallet.wallets, p_amount numeric, p_details jsonb default '{}')
@@ -73,8 +79,7 @@ begin
   select balance,
     owner_id = p_wallet.user_id
     and balance = coalesce((select balance_after from ledger.entries where account_id = a.id and sequence = a.entry_count), 0)
-    and not exists (
-      select from books.findings where subject_id = p_wallet.id::text and kind like 'WALLET\_%' and closed_at is null)
+    and not wallet.is_found_broken(p_wallet.id)
   into strict v_balance, v_is_sound from ledger.accounts a where id = p_wallet.account_id;
 
   if not v_is_sound then

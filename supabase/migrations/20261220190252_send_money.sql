@@ -251,36 +251,40 @@ CREATE OR REPLACE FUNCTION bulk.claim_due (
   AS $function$
 declare
   v_float treasury.reported_float;
+  v_is_known boolean;
   v_budget numeric;
   v_ids uuid[];
 begin
   perform pg_advisory_xact_lock(hashtextextended('bulk', 0));
   select * into v_float from treasury.reported_float;
-  if v_float.refused_at >= v_float.read_at then
+  v_is_known := v_float.read_at > now() - interval '10 minutes' and v_float.balance is not null;
+  if v_float.refused_at >= greatest(v_float.read_at, now() - interval '5 minutes') then
     return '[]'::jsonb;
-  elsif v_float.refused_at is not null
-    and not exists (select from disbursement.payouts where status = 'COMPLETED' and settled_at > v_float.refused_at)
+  elsif (v_float.refused_at is not null or not v_is_known) and not exists (
+    select from disbursement.payouts
+    where status = 'COMPLETED' and settled_at > greatest(v_float.refused_at, now() - interval '10 minutes'))
   then
-    -- Nothing has been paid since Selcom said that the float was empty, so one row finds out whether it still is.
+    -- The float may be empty, and nothing has been paid lately to show otherwise, so one row finds out.
     p_limit := 1;
   end if;
 
   -- Null, which holds nothing back, if the float cannot be read.
   select v_float.balance - coalesce(sum(amount + selcom_fee), 0) into v_budget
   from bulk.rows join disbursement.payouts p on p.id = payout_id
-  where taken_at >= v_float.read_at and status <> 'REFUNDED'
-  having v_float.read_at > now() - interval '10 minutes';
+  where v_is_known and taken_at >= v_float.read_at and status <> 'REFUNDED'
+  having v_is_known;
   p_limit := greatest(0, least(p_limit, settings.number('bulkPayoutsPerMinute')
     - (select count(*) from bulk.rows where taken_at > now() - interval '1 minute')));
 
-  -- The batches take turns, so that a long one does not keep a short one waiting.
+  -- The batches take turns, so that neither a long one nor a row too large for the float keeps another waiting.
   v_ids := array(
     select payout_id from (
       select payout_id, turn, batch, sum(amount + selcom_fee) over (order by turn, batch) as needed
       from bulk.sendable() batch, lateral (
         select payout_id, row_number() over (order by line) as turn from bulk.rows
         where batch_id = batch and taken_at is null order by line limit p_limit) next
-      join disbursement.payouts p on p.id = payout_id) candidates
+      join disbursement.payouts p on p.id = payout_id
+      where (amount + selcom_fee > v_budget) is not true) candidates
     where (needed > v_budget) is not true order by turn, batch limit p_limit);
 
   update bulk.rows set taken_at = now() where payout_id = any (v_ids);
@@ -455,8 +459,8 @@ CREATE OR REPLACE FUNCTION bulk.sendable()
   STABLE
   SET search_path TO ''
   AS $function$
-  select b.id from bulk.batches b join merchants.merchants m using (user_id)
-  where finished_at is null and m.status = 'verified' and wallet.stopped_by(user_id) is null
+  select b.id from bulk.batches b join merchants.merchants m using (user_id) join wallet.wallets w using (user_id)
+  where finished_at is null and m.status = 'verified' and wallet.stopped_by(user_id) is null and not wallet.is_found_broken(w.id)
     and exists (select from bulk.rows where batch_id = b.id and taken_at is null)
     and not settings.value('payoutsPaused')::boolean;
 $function$;
@@ -526,17 +530,13 @@ CREATE OR REPLACE FUNCTION closing.close (
   LANGUAGE plpgsql
   SET search_path TO ''
   AS $function$
-declare
-  v_hook regproc;
 begin
   update ledger.accounts set is_closed = true where id = p_wallet.account_id;
   perform closing.set_aside(p_wallet.account_id);
   update wallet.wallets set
     closed_at = now(), deactivated_by = coalesce(deactivated_by, 'OWNER'), deactivation_reason = 'Closed', phone = null, updated_at = now()
   where id = p_wallet.id;
-  for v_hook in select api.hooks('forget') loop
-    execute format('select %s($1)', v_hook) using p_wallet.user_id;
-  end loop;
+  perform closing.erase(p_wallet.user_id);
 end $function$;
 
 CREATE OR REPLACE FUNCTION closing.confirm (
@@ -573,6 +573,21 @@ CREATE OR REPLACE FUNCTION closing.described (
     array_remove(array[user_id, returned_to], null)
   from closing.unclaimed where id = any (p_ids);
 $function$;
+
+CREATE OR REPLACE FUNCTION closing.erase (
+  p_user_id uuid
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+declare
+  v_hook regproc;
+begin
+  for v_hook in select api.hooks('forget') loop
+    execute format('select %s($1)', v_hook) using p_user_id;
+  end loop;
+end $function$;
 
 CREATE OR REPLACE FUNCTION closing.expected_legs (
   p_ids uuid[]
@@ -614,6 +629,12 @@ begin
     perform api.refuse('UNCLAIMED_NOT_FOUND');
   elsif v_row.returned_at is not null then
     perform api.refuse('ALREADY_RETURNED');
+  elsif v_row.created_at <= greatest(
+    (select max(reversed_at) from collection.requests where user_id = v_row.user_id),
+    (select max(reversed_at) from deposits.deposits where user_id = v_row.user_id))
+  then
+    -- The reversal found the wallet empty, so this may be the very money that was taken back.
+    perform api.refuse('OWNER_OWES');
   elsif p_user_id is not null then
     v_wallet := wallet.open(p_user_id);
     perform api.refuse('WALLET_CLOSED') where v_wallet.closed_at is not null;
@@ -645,6 +666,7 @@ declare
 begin
   select * into v_wallet from wallet.wallets where user_id = old.id and closed_at is null for no key update;
   if not found then
+    perform closing.erase(old.id);
     return old;
   elsif (select entry_count from ledger.accounts where id = v_wallet.account_id for no key update) > 0
     or closing.under_way_for(old.id) is not null
@@ -943,7 +965,10 @@ begin
 
   select coalesce(sum(amount), 0) into v_used from (
     select amount from disbursement.payouts
-    where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status <> 'REFUNDED'
+    where user_id = p_wallet.user_id and debited_at > now() - interval '1 day' and status not in ('REFUNDED', 'QUEUED')
+    union all
+    select amount from disbursement.payouts
+    where user_id = p_wallet.user_id and status = 'QUEUED' and debited_at is not null and settled_at is null
     union all
     select amount from transfers.transfers where sender_id = p_wallet.user_id and completed_at > now() - interval '1 day'
   ) sent;
@@ -977,6 +1002,23 @@ CREATE OR REPLACE FUNCTION disbursement.settle (
 begin
   perform ledger.post(disbursement.settlement(p_payout, p_paid));
   perform disbursement.mark_settled(array[p_payout.id], p_paid, p_failure_reason);
+end $function$;
+
+CREATE OR REPLACE FUNCTION disbursement.settle_late (
+  p_payout         disbursement.payouts,
+  p_paid           boolean,
+  p_failure_reason text
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+begin
+  perform disbursement.settle(p_payout, p_paid, p_failure_reason);
+  perform books.withdraw_findings(p_payout.id::text, 'JOB_STUCK');
+  -- A batch has one text for all its rows.
+  perform disbursement.tell_owner(p_payout, case when p_paid then 'Paid' else 'Refunded' end)
+  where not exists (select from bulk.rows where payout_id = p_payout.id);
 end $function$;
 
 CREATE OR REPLACE FUNCTION disbursement.settlement (
@@ -1016,7 +1058,7 @@ declare
 begin
   update disbursement.payouts set
     status = 'PROCESSING',
-    debited_at = coalesce(debited_at, now()),
+    debited_at = now(),
     transaction_ref = coalesce(transaction_ref, p_receipt),
     next_poll_at = jobs.lease_end(p_timeout_ms) + settings.duration('payoutPollSeconds')
   where id = p_id and status in ('PENDING_OTP', 'QUEUED')
@@ -1462,8 +1504,10 @@ declare
   v_transfer transfers.transfers;
   v_refusal jsonb;
 begin
-  select * into v_transfer from transfers.transfers where id = v_id and completed_at is null;
+  select * into v_transfer from transfers.transfers where id = v_id for no key update;
   if not found then
+    perform api.refuse('RECIPIENT_NOT_FOUND');
+  elsif v_transfer.completed_at is not null then
     perform api.refuse('ALREADY_PROCESSING');
   end if;
   v_refusal := otp.verify(p_token, p_code_hash);
@@ -1508,6 +1552,18 @@ CREATE OR REPLACE FUNCTION transfers.expected_legs (
     (ledger.revenue(), fee)
   ) leg (account_id, amount)
   where t.id = any (p_ids) and completed_at is not null;
+$function$;
+
+CREATE OR REPLACE FUNCTION transfers.forget (
+  p_user_id uuid
+)
+  RETURNS void
+  LANGUAGE sql
+  SET search_path TO ''
+  AS $function$
+  delete from transfers.transfers where id = any (array(
+    select id from transfers.transfers where (sender_id = p_user_id or recipient_id = p_user_id) and completed_at is null
+    for update skip locked));
 $function$;
 
 CREATE OR REPLACE FUNCTION transfers.get (
@@ -1625,8 +1681,8 @@ begin
       ledger.credit(v_recipient.account_id, v_transfer.amount, 'TRANSFER_IN'),
       ledger.credit(ledger.revenue(), v_transfer.fee, 'PLATFORM_FEE_COLLECTED')
     ]);
-  -- This is checked only here, where it takes an OTP to find out, since it says something of another's balance.
-  if (select balance from ledger.accounts where id = v_recipient.account_id) > settings.number('maxBalance') then
+  -- The cap is checked only here, where it takes an OTP to find out, since it says something of another's balance.
+  if (select is_closed or balance > settings.number('maxBalance') from ledger.accounts where id = v_recipient.account_id) then
     perform api.refuse('RECIPIENT_NOT_FOUND');
   end if;
 
@@ -1854,6 +1910,18 @@ begin
   return exists (select from wallet.wallets where user_id = p_user_id and closed_at is not null);
 end $function$;
 
+CREATE OR REPLACE FUNCTION wallet.is_found_broken (
+  p_id uuid
+)
+  RETURNS boolean
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return exists (select from books.findings where subject_id = p_id::text and kind like 'WALLET\_%' and closed_at is null);
+end $function$;
+
 CREATE OR REPLACE FUNCTION wallet.note_phone_change()
   RETURNS TRIGGER
   LANGUAGE plpgsql
@@ -1909,6 +1977,34 @@ begin
 
   select * into strict v_wallet from wallet.wallets where user_id = p_user_id;
   return v_wallet;
+end $function$;
+
+CREATE OR REPLACE FUNCTION wallet.require_funds (
+  p_wallet  wallet.wallets,
+  p_amount  numeric,
+  p_details jsonb          DEFAULT '{}'::jsonb
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_balance numeric;
+  v_is_sound boolean;
+begin
+  select balance,
+    owner_id = p_wallet.user_id
+    and balance = coalesce((select balance_after from ledger.entries where account_id = a.id and sequence = a.entry_count), 0)
+    and not wallet.is_found_broken(p_wallet.id)
+  into strict v_balance, v_is_sound from ledger.accounts a where id = p_wallet.account_id;
+
+  if not v_is_sound then
+    perform api.refuse('WALLET_UNDER_REVIEW');
+  elsif v_balance < p_amount then
+    perform api.refuse('INSUFFICIENT_BALANCE',
+      p_details || jsonb_build_object('needed', p_amount, 'shortfall', p_amount - v_balance));
+  end if;
 end $function$;
 
 CREATE OR REPLACE FUNCTION wallet.to_json (
@@ -2097,6 +2193,8 @@ GRANT EXECUTE ON FUNCTION "closing"."confirm"(uuid, text) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "closing"."described"(uuid[]) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION "closing"."erase"(uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION "closing"."expected_legs"(uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "closing"."give_back"(uuid, text, uuid) FROM PUBLIC;
@@ -2193,6 +2291,8 @@ REVOKE ALL ON FUNCTION "transfers"."described"(uuid[]) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "transfers"."expected_legs"(uuid[]) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION "transfers"."forget"(uuid) FROM PUBLIC;
+
 REVOKE ALL ON FUNCTION "transfers"."get"(uuid) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "transfers"."get"(uuid) TO "hazina_user";
@@ -2234,6 +2334,8 @@ GRANT EXECUTE ON FUNCTION "transfers"."to_json"(transfers.transfers) TO "hazina_
 REVOKE ALL ON FUNCTION "treasury"."record_float_refusal"(text) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "wallet"."is_closed"(uuid) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "wallet"."is_found_broken"(uuid) FROM PUBLIC;
 
 GRANT USAGE ON SCHEMA "bulk" TO "hazina_user";
 

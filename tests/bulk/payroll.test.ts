@@ -82,3 +82,53 @@ Deno.test("a file whose digits are gone, or that could be read two ways, is refu
   assert.match(await refusal("Name,Phone,Amount"), /rows/);
   assert.equal(await merchant.balance(), 100_000);
 });
+
+Deno.test("net pay is chosen, and an amount that may be another figure or another currency is asked about", async () => {
+  const read = (headings, cells) =>
+    fromFile(new TextEncoder().encode(`Name,Phone,${headings}\nAsha,0712345678,${cells}`), {})
+      .then(
+        ({ payments, problems }) => payments[0]?.amount ?? problems["line 2"],
+        ({ details }) => Object.keys(details).join(),
+      );
+  for (const headings of ["Salary,NSSF,Net", "Mshahara,Makato,Mshahara halisi", "Gross,Tax,Take home"]) {
+    assert.equal(await read(headings, "100000,10000,90000"), "90000");
+  }
+  assert.equal(await read("Kiasi cha malipo", "90000"), "90000");
+  for (
+    const headings of [
+      "Amount,Bonus,Total",
+      "Salary,NSSF,Left",
+      "Account,,",
+      "Amount (USD),,",
+      "Amount (TZS '000),,",
+    ]
+  ) {
+    assert.equal(
+      await read(headings, headings.endsWith(",") ? "150023,," : "100000,10000,90000"),
+      "amountColumn",
+      headings,
+    );
+  }
+  assert.match(await read("Amount,Currency", "5000,KES"), /not shillings/);
+  assert.match(await read("Amount,Status", "5000,completed"), /still to be paid/);
+  assert.equal(await read("Amount,Status", "5000,failed"), "5000");
+});
+
+Deno.test("a dry run shows what was read, and one that is asked for wrongly pays nothing", async () => {
+  const [merchant, file] = [await merchantWith(app, 100_000), ["Name,Phone,Amount", "Asha,0712345678,10000"]];
+  const { columns, payments } = bodyOf(await upload(merchant, file, { query: "?dryRun=true" }));
+  assert.deepEqual([columns.amount.position, payments], [3, [{
+    line: 2,
+    msisdn: "255712345678",
+    amount: 10_000,
+    name: "Asha",
+  }]]);
+  for (const query of ["?dryRun", "?dryRun=", "?dryrun=true", "?dry_run=true"]) {
+    assert.equal((await upload(merchant, file, { query })).status, 422, query);
+  }
+  assert.equal(
+    (await merchant.post(BULK, { payments, dryRun: true }, { "Idempotency-Key": "k" })).status,
+    422,
+  );
+  assert.equal(await merchant.balance(), 100_000);
+});

@@ -184,3 +184,29 @@ Deno.test("staff return unclaimed money once, to a wallet or from the bank, and 
     [],
   ]);
 });
+
+Deno.test("money is not returned once the top-up behind it has been reversed", async () => {
+  const [user, admin] = [await app.user(), await app.admin()];
+  const { collectionRequestId } = ok(await user.startTopUp({ amount: 2500, msisdn: NUMBERS.success }));
+  ok(await user.closeWallet());
+  ok(await admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Taken back" }));
+  const [{ unclaimedId }] = await unclaimedOf(admin, user);
+  refusedAs(await admin.post(`/admin/unclaimed/${unclaimedId}/return`, { note: "Asked" }), 400, "OWNER_OWES");
+});
+
+Deno.test("the number of a user who moved no money is left in no table", async () => {
+  const [user, sender] = [await app.user(), await app.funded()];
+  const answer = await sender.answer(await sender.startTransfer(user));
+  ok(await user.closeWallet());
+  refusedAs(await sender.post("/transfers/confirm", answer), 400, "RECIPIENT_NOT_FOUND");
+  ok(
+    await user.post("/payment-methods", {
+      paymentMethodType: "MNO_PAYMENT",
+      methodDetails: { phoneNumber: `+${user.phone}` },
+    }),
+  );
+  await app.textsTo(user);
+  assert.equal(await deleteFromAuth(user), 200);
+  const tables = Object.entries(await app.dump()).filter(([name]) => !name.startsWith("sandbox."));
+  assert.deepEqual(tables.filter(([, rows]) => rows.includes(user.phone)).map(([name]) => name), []);
+});

@@ -14,6 +14,11 @@ export interface Column {
   standIns?: string[];
   /** Headings that rule a column out, however right its content looks. */
   never?: RegExp;
+  /**
+   * For a column that must not be guessed. Under a heading that is unknown, or that is not the best and stands beside
+   * one of these, the caller has to name it.
+   */
+  rivals?: RegExp;
 }
 
 /** One of the file's columns. */
@@ -91,6 +96,19 @@ function byUnmistakableContent(column: Column, candidates: Candidate[]): Candida
   return agree ? [best.holder] : holders;
 }
 
+function requireCertain(name: string, column: Column, { position, foundBy }: Found, all: Candidate[]): void {
+  const own = all[position - 1];
+  if (!column.rivals || foundBy === "CALLER" || !own.heading || column.headings[0].test(own.words)) return;
+  const rivals = all.filter((one) => one !== own && column.rivals?.test(one.words) && fits(column, one));
+  if (rivals.length > 0) throw ambiguous(name, [own, ...rivals]);
+  if (foundBy === "CONTENT") {
+    throw invalidField(
+      `${name}Column`,
+      `may be ${label(own)}, but its heading does not say so. If it is, add ${name}Column=${position}`,
+    );
+  }
+}
+
 /** `choices` has what the caller named each column, if anything. */
 export function findColumns(
   { headings, body }: Layout,
@@ -142,7 +160,9 @@ export function findColumns(
   });
 
   for (const [name, column] of Object.entries(columns)) {
-    if (!column.required || found.has(name) || hasStandIn(column)) continue;
+    const place = found.get(name);
+    if (place) requireCertain(name, column, place, all);
+    if (!column.required || place || hasStandIn(column)) continue;
     throw invalidField(
       `${name}Column`,
       `was not found among ${

@@ -66,3 +66,6 @@ export function words(meanings: Record<string, RegExp>, problem: string): Conten
     reader: () => (cell) => meaningOf(cell) ?? { problem },
   };
 }
+
+/** A column that names the currency. */
+export const shillings: Content = words({ TZS: /^(?:tzs|tshs?|834)$/i }, "is not shillings");

@@ -5,7 +5,7 @@ import { OwnReference } from "../../_shared/http/own-fields.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { positiveAmounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, phones, references } from "../../_shared/tables/content.ts";
+import { freeText, phones, references, shillings, words } from "../../_shared/tables/content.ts";
 import { readTable, type Table } from "../../_shared/tables/read.ts";
 
 export const MOST_PAYMENTS = 1000;
@@ -13,20 +13,25 @@ export const MOST_PAYMENTS = 1000;
 export const payrollColumns = {
   msisdn: {
     headings: [
+      /^(?:m ?pesa|mobile money|wallet)(?: no| number)?$/,
       /^(?:(?:recipient|employee|staff) )?(?:msisdn|(?:mobile |tele|cell ?)?phone|mobile|tel|cell|simu)(?: no| number)?$/,
-      /^nambar?i?(?: ya simu)?$|^number$|^m ?pesa(?: no| number)?$/,
+      /^nambar?i?(?: ya simu)?$|^number$/,
     ],
     content: phones,
     required: true,
+    never: /\b(?:kin|emergency|supervisor)\b/,
   },
   amount: {
     headings: [
-      /^(?:amount|amt|kiasi)(?: to pay| paid| due)?$|^net (?:pay|salary|amount)$/,
-      /^(?:salary|pay|payment|wages?|mshahara|malipo)$/,
+      /^net(?: pay(?:able)?| salary| amount)?$|^take home(?: pay)?$|^mshahara halisi$|^amount (?:to pay|payable)$/,
+      /^(?:amount|amt|kiasi)(?: paid| due)?$/,
+      /\b(?:amount|kiasi|salary|pay|payment|payout|wages?|mshahara|malipo|posho|allowance|value|sum|total|jumla)\b/,
     ],
     content: positiveAmounts,
     required: true,
-    never: /^(?:no|sn|s n|serial|id|line)$|\b(?:gross|basic|tax|paye|nssf|deductions?|id|no|number|code)\b/,
+    never:
+      /\b(?:sn|s n|serial|line|gross|basic|tax|paye|nssf|deductions?|id|no|number|code|date|ref\w*|usd|kes|ugx|eur|gbp|000s?)\b/,
+    rivals: /\b(?:total|jumla|net|bonus|allowances?|overtime|deductions?|makato|nssf|paye|tax|advance)\b/,
   },
   name: {
     headings: [
@@ -39,6 +44,18 @@ export const payrollColumns = {
   reference: {
     headings: [/^(?:(?:your|payment) )?ref(?:erence)?(?: no| number)?$|^kumbukumbu$/],
     content: references(),
+  },
+  currency: { headings: [/^(?:currency|ccy|sarafu)$/], content: shillings },
+  // The rows of a batch can be downloaded, and sending that file back must not pay them again.
+  status: {
+    headings: [/^(?:payment )?status$|^hali$/],
+    content: {
+      ...words(
+        { DUE: /^(?:failed|unpaid|due|approved|active|ready|new|to pay)$/i },
+        "does not say that it is still to be paid. Remove the row, or add statusColumn=none",
+      ),
+      recognises: undefined,
+    },
   },
 } satisfies Record<string, Column>;
 
@@ -61,6 +78,8 @@ export interface Payments {
   /** By "line 7". */
   problems: Record<string, string>;
   ignored: Table<string>["skipped"];
+  /** Of a file. */
+  columns?: Table<keyof typeof payrollColumns>["columns"];
 }
 
 function sort(
@@ -91,14 +110,15 @@ export function fromList(list: unknown[]): Payments {
 }
 
 export async function fromFile(file: Uint8Array, query: Parameters<typeof readTable>[2]): Promise<Payments> {
-  const { rows, skipped } = await readTable(file, payrollColumns, query);
-  return sort(
-    rows.map(({ line, values, problems }) => ({
-      payment: { ...values, line },
-      causes: Object.values(problems),
-    })),
-    skipped,
-  );
+  const { rows, skipped, columns } = await readTable(file, payrollColumns, query);
+  const read = rows.map(({ line, values: { currency: _, status: __, ...payment }, problems }) => ({
+    payment: { ...payment, line },
+    causes: [
+      ...Object.values(problems),
+      ...problems.msisdn?.endsWith("blank") ? ["If this line is a note or a subtotal, remove it"] : [],
+    ],
+  }));
+  return { ...sort(read, skipped), columns };
 }
 
 /** Paying one number twice can be meant, so it is only pointed out. */

@@ -6,6 +6,7 @@ import { AS_MERCHANT, MERCHANT_BASES } from "../../_shared/http/merchants.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { keyReused, ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { Owner } from "../../_shared/http/staff.ts";
+import { invalidField } from "../../_shared/refusal.ts";
 import { tableQuery } from "../../_shared/tables/read.ts";
 import { payoutRefusals } from "../disbursement/refusals.ts";
 import { amountRefusals, notAMerchant, notVerified } from "../merchants/refusals.ts";
@@ -15,13 +16,19 @@ import { AcceptedBatch, Batch, BatchWithRows } from "./schemas.ts";
 const BatchId = z.object({ batchId: Id });
 
 /** A bad row is let through here, to be reported by its line together with the others. */
-const List = z.object(
+const List = z.looseObject(
   { payments: z.array(z.union([z.unknown(), BulkPayment]), "must be a list") },
   "must be an object",
 )
   .meta({ example: { payments: [{ msisdn: "255712345678", amount: 10000, name: "Recipient Name" }] } });
 
 const notFound: Refusals = { BATCH_NOT_FOUND: [404, "Batch not found"] };
+
+/** A dry run that is asked for in the wrong way must not pay. */
+function requireNoStrayDryRun(fields: object): void {
+  const stray = Object.keys(fields).find((name) => /^dry/i.test(name));
+  if (stray) throw invalidField(stray, "is not known. For a dry run, add ?dryRun=true to the address");
+}
 
 async function asCsv({ batchId, payments }: z.output<typeof BatchWithRows>): Promise<File> {
   const { keptAsText, writeCsv } = await import("../../_shared/csv.ts");
@@ -53,8 +60,8 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
     headers: z.object({
       "Idempotency-Key": IdempotencyKey.optional().meta({ description: "Required, except in a dry run" }),
     }),
-    query: z.object({
-      dryRun: filter(Switch).meta({ description: "Only check the rows, and give the total" }),
+    query: z.looseObject({
+      dryRun: Switch.optional().meta({ description: "Only check the rows, and give the total" }),
       ...tableQuery(payrollColumns),
     }),
     body: List.optional(),
@@ -68,7 +75,8 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
       INSUFFICIENT_BALANCE: amountRefusals.INSUFFICIENT_BALANCE,
     },
     async handle({ call, headers, query, body, upload }) {
-      const isDryRun = query.dryRun ?? false;
+      const { dryRun: isDryRun = false, ...reading } = query;
+      requireNoStrayDryRun({ ...reading, ...body });
       const idempotencyKey = isDryRun
         ? undefined
         : validate(IdempotencyKey, headers.get("Idempotency-Key"), "Idempotency-Key");
@@ -85,6 +93,8 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
         message,
         warnings: repeatedNumbers(read),
         ignored: read.ignored,
+        columns: read.columns,
+        payments: isDryRun ? read.payments.map((row) => ({ ...row, amount: Number(row.amount) })) : undefined,
       };
     },
   });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Id, Money, Time } from "../../_shared/http/fields.ts";
 import { Payment } from "../../_shared/http/merchants.ts";
-import { SKIP_REASONS } from "../../_shared/tables/read.ts";
+import { FoundColumn, SKIP_REASONS } from "../../_shared/tables/read.ts";
 
 const Totals = z.object({
   count: z.int().meta({ description: "How many rows it has" }),
@@ -23,6 +23,14 @@ export const BatchWithRows = Batch.extend({ payments: z.array(Payment.extend({ l
   id: "BatchWithRows",
 });
 
+const ReadPayment = z.object({
+  line: z.int().meta({ description: "In the file or the list, counted from 1" }),
+  msisdn: z.string().meta({ description: "The number that would be paid", example: "255712345678" }),
+  amount: Money.meta({ description: "What its owner would get" }),
+  name: z.string().meta({ description: "Whose number it is said to be" }),
+  reference: z.string().optional().meta({ description: "Your own" }),
+}).meta({ id: "ReadPayment" });
+
 export const AcceptedBatch = z.object({
   ...Batch.partial().shape,
   ...Totals.shape,
@@ -32,11 +40,17 @@ export const AcceptedBatch = z.object({
       description: "In a dry run: the code that would refuse it as a whole",
       example: "INSUFFICIENT_BALANCE",
     }),
+  columns: z.record(z.string(), FoundColumn).optional().meta({
+    description: "Where in a file each field was read from",
+  }),
+  payments: z.array(ReadPayment).optional().meta({
+    description: "In a dry run: the rows, as they were read",
+  }),
   warnings: z.array(z.object({ msisdn: z.string(), lines: z.array(z.int()), message: z.string() })),
   ignored: z.array(z.object({ line: z.int(), reason: z.enum(SKIP_REASONS) })).meta({
     description: "A file's titles and totals",
   }),
 }).meta({
   id: "AcceptedBatch",
-  description: "A dry run has only the totals, the warnings and the ignored lines",
+  description: "A dry run has no id, status or counts",
 });

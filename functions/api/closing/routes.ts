@@ -114,6 +114,10 @@ const giveBack = endpoint({
     ...ownAccount,
     ...walletClosed,
     UNCLAIMED_NOT_FOUND: [404, "There is no such unclaimed money."],
+    OWNER_OWES: [
+      400,
+      "A top-up of this user's was reversed after this money was set aside, so it cannot be returned.",
+    ],
     ALREADY_RETURNED: [400, "This money has already been returned."],
   },
   handle: ({ call, params, body }) => call("closing.give_back", { id: params.unclaimedId, ...body }),

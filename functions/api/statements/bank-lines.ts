@@ -2,7 +2,7 @@
 import { invalidField } from "../../_shared/refusal.ts";
 import { amounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, references, words } from "../../_shared/tables/content.ts";
+import { freeText, references, shillings } from "../../_shared/tables/content.ts";
 import { type Movement, movementReader, statementColumns } from "../../_shared/tables/movements.ts";
 import { requireNoProblems, type Row, type Table } from "../../_shared/tables/read.ts";
 import { outcomeColumns } from "./outcomes.ts";
@@ -21,7 +21,7 @@ export const bankColumns = {
   remarks: { headings: [/^remarks?$|^memo$/], content: { ...freeText, recognises: undefined } },
   currency: {
     headings: [/^(?:currency|ccy|sarafu)$/],
-    content: words({ TZS: /^(?:tzs|tshs?|834)$/i }, "is not shillings"),
+    content: shillings,
   },
   reference: {
     headings: [
