@@ -37,6 +37,8 @@ export interface Endpoint<
   Query extends z.ZodObject = z.ZodObject,
   Body extends z.ZodType = z.ZodType,
 > {
+  /** What a generated client calls it, such as startTopUp. Its body's schema is named after it. */
+  id: string;
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   /** Under /api/v1, with replies in the envelope, unless it starts with /api. */
   path: string;

@@ -36,6 +36,7 @@ const PREFLIGHT_HEADERS = {
 };
 
 const unknownRoute: Endpoint = {
+  id: "unknownRoute",
   method: "GET",
   path: "/*",
   summary: "Any other route",

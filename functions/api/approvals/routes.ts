@@ -18,6 +18,7 @@ const undecidable: Refusals = {
 };
 
 const list = endpoint({
+  id: "listApprovals",
   method: "GET",
   path: "/admin/approvals",
   summary: "List the requests that need, or needed, a second super admin",
@@ -29,6 +30,7 @@ const list = endpoint({
 });
 
 const approve = endpoint({
+  id: "approveRequest",
   method: "POST",
   path: "/admin/approvals/{approvalId}/approve",
   summary: "Approve another super admin's request, which checks it afresh and carries it out",
@@ -63,6 +65,7 @@ const approve = endpoint({
 });
 
 const reject = endpoint({
+  id: "rejectRequest",
   method: "POST",
   path: "/admin/approvals/{approvalId}/reject",
   summary: "Reject a request, or withdraw your own",

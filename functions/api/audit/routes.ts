@@ -18,6 +18,7 @@ const AuditEntry = z.object({
 }).meta({ id: "AuditEntry" });
 
 const list = endpoint({
+  id: "listAuditEntries",
   method: "GET",
   path: "/admin/audit-log",
   summary: "List what staff have changed, newest first",

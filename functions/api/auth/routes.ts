@@ -21,6 +21,7 @@ function refuse(status: number, message: string): { error: { http_code: number; 
 }
 
 const sendSms = endpoint({
+  id: "sendSignInCode",
   method: "POST",
   path: "/api/auth/send-sms",
   summary: "Supabase Auth's Send SMS hook",

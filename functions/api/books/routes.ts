@@ -32,6 +32,7 @@ const PlatformEntry = Transaction.omit({ balanceAfter: true }).extend({
   .meta({ id: "PlatformEntry" });
 
 const overview = endpoint({
+  id: "getBooks",
   method: "GET",
   path: "/admin/books",
   summary: "Get the trial balance and the open findings",
@@ -42,6 +43,7 @@ const overview = endpoint({
 });
 
 const closeFinding = endpoint({
+  id: "closeFinding",
   method: "POST",
   path: "/admin/findings/{findingId}/close",
   summary: "Close a finding",
@@ -54,6 +56,7 @@ const closeFinding = endpoint({
 });
 
 const platformEntries = endpoint({
+  id: "listPlatformEntries",
   method: "GET",
   path: "/admin/transactions",
   summary: "List the entries of the platform's own accounts",

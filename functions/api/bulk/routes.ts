@@ -46,6 +46,7 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
   const asMerchant = { ...AS_MERCHANT, sandboxOnly };
 
   const accept = endpoint({
+    id: "sendBatch",
     method: "POST",
     path: `${base}/payments/bulk`,
     summary: "Pay up to 1,000 mobile numbers, from a list or a CSV file. All are taken, or none",
@@ -90,6 +91,7 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
   });
 
   const read = endpoint({
+    id: "getBatch",
     method: "GET",
     path: `${base}/payments/bulk/{batchId}`,
     summary: "Get a batch, with its counts and its rows",
@@ -106,6 +108,7 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
   });
 
   const cancel = endpoint({
+    id: "cancelBatch",
     method: "POST",
     path: `${base}/payments/bulk/{batchId}/cancel`,
     summary: "Cancel and refund the rows of a batch that have not been sent",
@@ -122,6 +125,7 @@ function merchantRoutes({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): E
 const StaffBatch = BatchWithRows.extend(Owner.shape).meta({ id: "BatchDetail" });
 
 const list = endpoint({
+  id: "listBatches",
   method: "GET",
   path: "/admin/batches",
   summary: "List merchants' batches, newest first",
@@ -133,6 +137,7 @@ const list = endpoint({
 });
 
 const detail = endpoint({
+  id: "getBatchDetail",
   method: "GET",
   path: "/admin/batches/{batchId}",
   summary: "Get a batch, with its rows",
@@ -145,6 +150,7 @@ const detail = endpoint({
 });
 
 const cancelAsStaff = endpoint({
+  id: "cancelBatchAsStaff",
   method: "POST",
   path: "/admin/batches/{batchId}/cancel",
   summary: "Cancel and refund the rows of a merchant's batch that have not been sent",

@@ -46,6 +46,7 @@ const deleteRefusals: Refusals = {
 };
 
 const lookup = endpoint({
+  id: "lookUpAccount",
   method: "POST",
   path: "/disbursement/channels/lookup",
   summary: "Find out whose account a number is",
@@ -76,6 +77,7 @@ const lookup = endpoint({
 });
 
 const add = endpoint({
+  id: "startAddingChannel",
   method: "POST",
   path: "/disbursement/channels/add",
   summary: "Start adding a channel, which sends an OTP",
@@ -109,6 +111,7 @@ const add = endpoint({
 });
 
 const confirmAdd = endpoint({
+  id: "confirmAddingChannel",
   method: "POST",
   path: "/disbursement/channels/add/confirm",
   summary: "Finish adding a channel with its OTP",
@@ -127,6 +130,7 @@ const confirmAdd = endpoint({
 });
 
 const list = endpoint({
+  id: "listChannels",
   method: "GET",
   path: "/disbursement/channels",
   summary: "List my channels",
@@ -137,6 +141,7 @@ const list = endpoint({
 });
 
 const startDelete = endpoint({
+  id: "startDeletingChannel",
   method: "DELETE",
   path: "/disbursement/channels/{channelId}",
   summary: "Start deleting a channel, which sends an OTP",
@@ -160,6 +165,7 @@ const startDelete = endpoint({
 });
 
 const confirmDelete = endpoint({
+  id: "confirmDeletingChannel",
   method: "DELETE",
   path: "/disbursement/channels/{channelId}/confirm",
   summary: "Finish deleting a channel with its OTP",
@@ -178,6 +184,7 @@ const confirmDelete = endpoint({
 });
 
 const banks = endpoint({
+  id: "listBanks",
   method: "GET",
   path: "/disbursement/banks",
   summary: "List the banks that can be paid",

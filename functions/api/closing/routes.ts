@@ -44,6 +44,7 @@ const closableRefusals: Refusals = {
 };
 
 const start = endpoint({
+  id: "startClosingWallet",
   method: "POST",
   path: "/wallet/close",
   summary: "Start closing my wallet, which sends an OTP",
@@ -68,6 +69,7 @@ const start = endpoint({
 });
 
 const confirm = endpoint({
+  id: "confirmClosingWallet",
   method: "POST",
   path: "/wallet/close/confirm",
   summary: "Close my wallet for good, with its OTP",
@@ -82,6 +84,7 @@ const confirm = endpoint({
 });
 
 const list = endpoint({
+  id: "listUnclaimed",
   method: "GET",
   path: "/admin/unclaimed",
   summary: "List the money that closed wallets have left",
@@ -96,6 +99,7 @@ const list = endpoint({
 });
 
 const giveBack = endpoint({
+  id: "returnUnclaimed",
   method: "POST",
   path: "/admin/unclaimed/{unclaimedId}/return",
   summary: "Return unclaimed money to its owner",

@@ -50,6 +50,7 @@ async function start(
 }
 
 const initiate = endpoint({
+  id: "startTopUp",
   method: "POST",
   path: "/collection/initiate",
   summary: "Start a top-up by mobile money or card",
@@ -63,6 +64,7 @@ const initiate = endpoint({
 });
 
 const collect = endpoint({
+  id: "collectCheckout",
   method: "POST",
   path: "/checkouts/{checkoutId}/collect",
   summary: "Pay a checkout by mobile money or card: a top-up that places the order when it is credited",
@@ -83,6 +85,7 @@ const collect = endpoint({
 });
 
 const list = endpoint({
+  id: "listTopUps",
   method: "GET",
   path: "/collection",
   summary: "List my top-ups, newest first",
@@ -113,6 +116,7 @@ function withNextStep(topUp: z.output<typeof PlacedTopUp>, headers: Headers): z.
 }
 
 const status = endpoint({
+  id: "getTopUp",
   method: "GET",
   path: "/collection/status/{collectionRequestId}",
   summary: "Get a top-up's status",
@@ -131,6 +135,7 @@ const status = endpoint({
 
 /** Real webhooks come unsigned, so anyone may call this. All it can do is make us ask Selcom. */
 const webhook = endpoint({
+  id: "receiveSelcomHint",
   method: "POST",
   path: "/api/selcom/webhook",
   summary: "Selcom's hint that an order may have been paid",

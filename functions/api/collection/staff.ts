@@ -30,6 +30,7 @@ const StaffTopUp = TopUpStatus.extend({
 const notFound: Refusals = { COLLECTION_NOT_FOUND: [404, "Collection request not found"] };
 
 const search = endpoint({
+  id: "searchTopUps",
   method: "GET",
   path: "/admin/collections",
   summary: "Search top-ups",
@@ -45,6 +46,7 @@ const search = endpoint({
 });
 
 const read = endpoint({
+  id: "getTopUpDetail",
   method: "GET",
   path: "/admin/collections/{collectionRequestId}",
   summary: "Get a top-up, with its timeline and postings",
@@ -57,6 +59,7 @@ const read = endpoint({
 });
 
 const resolve = endpoint({
+  id: "resolveTopUp",
   method: "POST",
   path: "/admin/collections/{collectionRequestId}/resolve",
   summary: "Credit a stuck or mispaid top-up with the amount that was really paid",
@@ -84,6 +87,7 @@ const resolve = endpoint({
 });
 
 const reverse = endpoint({
+  id: "reverseTopUp",
   method: "POST",
   path: "/admin/collections/{collectionRequestId}/reverse",
   summary: "Book a top-up whose payment was taken back, and freeze its wallet",

@@ -25,6 +25,7 @@ const Customer = z.object({
 }).meta({ id: "Customer" });
 
 const read = endpoint({
+  id: "getCustomer",
   method: "GET",
   path: "/admin/customers/{userId}",
   summary: "Get a customer, and where their money is",

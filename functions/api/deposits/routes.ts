@@ -32,6 +32,7 @@ const undecidable: Refusals = {
 };
 
 const list = endpoint({
+  id: "listDeposits",
   method: "GET",
   path: "/admin/deposits",
   summary: "List bank deposits. Those that wait for staff are status=UNASSIGNED",
@@ -46,6 +47,7 @@ const list = endpoint({
 });
 
 const assign = endpoint({
+  id: "assignDeposit",
   method: "POST",
   path: "/admin/deposits/{depositId}/assign",
   summary: "Credit a deposit that was left for staff to a customer",
@@ -60,6 +62,7 @@ const assign = endpoint({
 });
 
 const dismiss = endpoint({
+  id: "dismissDeposit",
   method: "POST",
   path: "/admin/deposits/{depositId}/dismiss",
   summary: "Mark a deposit as no customer's, or as a repeat",

@@ -49,6 +49,7 @@ async function start(
 }
 
 const initiate = endpoint({
+  id: "startWithdrawal",
   method: "POST",
   path: "/disbursement/initiate",
   summary: "Start a withdrawal, which fixes the fees and sends an OTP",
@@ -83,6 +84,7 @@ const initiate = endpoint({
 });
 
 const confirm = endpoint({
+  id: "confirmWithdrawal",
   method: "POST",
   path: "/disbursement/confirm",
   summary: "Confirm a withdrawal with its OTP, which debits the wallet and sends the money",
@@ -106,6 +108,7 @@ const confirm = endpoint({
 });
 
 const status = endpoint({
+  id: "getWithdrawal",
   method: "GET",
   path: "/disbursement/status/{disbursementRequestId}",
   summary: "Get a withdrawal's status",
@@ -118,6 +121,7 @@ const status = endpoint({
 });
 
 const quote = endpoint({
+  id: "quoteWithdrawal",
   method: "GET",
   path: "/disbursement/quote",
   summary: "Get the fees for an amount",
@@ -130,6 +134,7 @@ const quote = endpoint({
 });
 
 const list = endpoint({
+  id: "listWithdrawals",
   method: "GET",
   path: "/disbursement",
   summary: "List my withdrawals, newest first",

@@ -21,6 +21,7 @@ const StaffPayout = Withdrawal.extend({
 const notFound: Refusals = { DISBURSEMENT_NOT_FOUND: [404, "Disbursement request not found"] };
 
 const search = endpoint({
+  id: "searchPayouts",
   method: "GET",
   path: "/admin/disbursements",
   summary: "Search payouts. The review queue is status=MANUAL_REVIEW",
@@ -36,6 +37,7 @@ const search = endpoint({
 });
 
 const read = endpoint({
+  id: "getPayoutDetail",
   method: "GET",
   path: "/admin/disbursements/{disbursementRequestId}",
   summary: "Get a payout, with its timeline and postings",
@@ -53,6 +55,7 @@ const read = endpoint({
 });
 
 const resolve = endpoint({
+  id: "resolvePayout",
   method: "POST",
   path: "/admin/disbursements/{disbursementRequestId}/resolve",
   summary: "Settle a payout that is under review, unless Selcom now says otherwise",

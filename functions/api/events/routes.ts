@@ -7,6 +7,7 @@ import { wholeNumber } from "../../_shared/http/pages.ts";
 const MOST_EVENTS = 500;
 
 const feed = endpoint({
+  id: "readEvents",
   method: "GET",
   path: "/admin/events",
   summary: "Read the events of the last 30 days, oldest first",

@@ -3,6 +3,7 @@ import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Time } from "../../_shared/http/fields.ts";
 
 const check = endpoint({
+  id: "checkHealth",
   method: "GET",
   path: "/health",
   summary: "Check that the database answers, has its guards, and has run the jobs lately",

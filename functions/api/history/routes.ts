@@ -56,15 +56,17 @@ const readType = oneOf(TRANSACTION_TYPES, "TYPE_INVALID");
 const readDirection = oneOf(DIRECTIONS, "DIRECTION_INVALID");
 
 /** Whose history a route reads, and where. */
-type Whose = Pick<Endpoint, "path" | "access" | "rateGroup" | "params">;
+type Whose = Pick<Endpoint, "id" | "path" | "access" | "rateGroup" | "params">;
 
-const mine = (path: string): Whose => ({
+const mine = (id: string, path: string): Whose => ({
+  id,
   path: `/transaction-history${path}`,
   access: "user",
   rateGroup: "history",
 });
 
-const customers = (path: string): Whose => ({
+const customers = (id: string, path: string): Whose => ({
+  id,
   path: `/admin/customers/{userId}${path}`,
   access: "staff",
   params: z.object({ userId: Id }),
@@ -102,6 +104,7 @@ function list(whose: Whose, summary: string, required: Partial<typeof FILTERS> =
 }
 
 const count = endpoint({
+  id: "countTransactions",
   method: "GET",
   path: "/transaction-history/count",
   summary: "Count my transactions",
@@ -141,6 +144,7 @@ const statement = (whose: Whose, summary: string): Endpoint =>
   });
 
 const byReference = endpoint({
+  id: "getTransactionByReference",
   method: "GET",
   path: "/transaction-history/ref/{transactionRef}",
   summary: "Get a transaction by either of its references. Write # as %23, or leave it out",
@@ -160,6 +164,7 @@ const IdOrLostReference = z.string()
   .pipe(Id).meta({ ...Id.meta(), format: "uuid" });
 
 const byId = endpoint({
+  id: "getTransaction",
   method: "GET",
   path: "/transaction-history/{id}",
   summary: "Get a transaction by its id",
@@ -174,17 +179,17 @@ const byId = endpoint({
 });
 
 export const endpoints = [
-  list(mine(""), "List my transactions, newest first, with any filters"),
-  list(mine("/filter/type"), "List my transactions of one type", { type: FILTERS.type }),
-  list(mine("/filter/direction"), "List my debits or my credits", { direction: FILTERS.direction }),
-  list(mine("/filter/date-range"), "List my transactions in a period", {
+  list(mine("listTransactions", ""), "List my transactions, newest first, with any filters"),
+  list(mine("listTransactionsByType", "/filter/type"), "List my transactions of one type", { type: FILTERS.type }),
+  list(mine("listTransactionsByDirection", "/filter/direction"), "List my debits or my credits", { direction: FILTERS.direction }),
+  list(mine("listTransactionsInPeriod", "/filter/date-range"), "List my transactions in a period", {
     startDate: FILTERS.startDate,
     endDate: FILTERS.endDate,
   }),
   count,
-  statement(mine("/statement"), "Get a statement as a CSV or PDF file"),
+  statement(mine("getStatement", "/statement"), "Get a statement as a CSV or PDF file"),
   byReference,
   byId,
-  list(customers("/history"), "List a customer's transactions, as they see them"),
-  statement(customers("/statement"), "Get a customer's statement as a CSV or PDF file"),
+  list(customers("listCustomerTransactions", "/history"), "List a customer's transactions, as they see them"),
+  statement(customers("getCustomerStatement", "/statement"), "Get a customer's statement as a CSV or PDF file"),
 ];

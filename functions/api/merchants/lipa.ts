@@ -61,6 +61,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   const asMerchant = { ...AS_MERCHANT, sandboxOnly };
 
   const register = endpoint({
+    id: "registerMerchant",
     method: "POST",
     path: `${base}/register`,
     summary: sandboxOnly ? "Register a merchant who is verified and funded at once" : "Register a merchant",
@@ -77,6 +78,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   });
 
   const login = endpoint({
+    id: "logInMerchant",
     method: "POST",
     path: `${base}/login`,
     summary: "Log in as a verified merchant",
@@ -95,6 +97,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   });
 
   const logout = endpoint({
+    id: "logOutMerchant",
     method: "POST",
     path: `${base}/logout`,
     summary: "End this token",
@@ -109,6 +112,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   });
 
   const payment = endpoint({
+    id: "sendPayment",
     method: "POST",
     path: `${base}/payment`,
     summary: "Pay a mobile number. An Idempotency-Key header makes a retry safe",
@@ -158,6 +162,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   });
 
   const getPayments = endpoint({
+    id: "listPayments",
     method: "POST",
     path: `${base}/getPayments`,
     summary: "List my payments, newest first, 100 at a time",
@@ -171,6 +176,7 @@ export function lipa({ base, sandboxOnly }: typeof MERCHANT_BASES[number]): Endp
   });
 
   const user = endpoint({
+    id: "getMyMerchant",
     method: "GET",
     path: `${base}/user`,
     summary: "Get my account and wallet",

@@ -8,6 +8,7 @@ import { lipa } from "./lipa.ts";
 import { Merchant, Status } from "./schemas.ts";
 
 const list = endpoint({
+  id: "listMerchants",
   method: "GET",
   path: "/admin/merchants",
   summary: "List merchants",
@@ -19,6 +20,7 @@ const list = endpoint({
 });
 
 const setStatus = endpoint({
+  id: "setMerchantStatus",
   method: "PUT",
   path: "/admin/merchants/{userId}",
   summary: "Verify or reject a merchant",

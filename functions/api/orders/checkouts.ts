@@ -10,6 +10,7 @@ import { Checkout, NewCheckout, Order, PAYMENT_METHODS } from "./schemas.ts";
 const CheckoutId = z.object({ checkoutId: Id });
 
 const create = endpoint({
+  id: "createCheckout",
   method: "POST",
   path: "/checkouts",
   summary: "Offer items for sale, to one buyer or to a group",
@@ -29,6 +30,7 @@ const create = endpoint({
 });
 
 const list = endpoint({
+  id: "listCheckouts",
   method: "GET",
   path: "/checkouts",
   summary: "List the checkouts that I sell, newest first",
@@ -40,6 +42,7 @@ const list = endpoint({
 });
 
 const read = endpoint({
+  id: "getCheckout",
   method: "GET",
   path: "/checkouts/{checkoutId}",
   summary: "Get a checkout that I sell or may pay, or any as staff",
@@ -53,6 +56,7 @@ const read = endpoint({
 });
 
 const cancel = endpoint({
+  id: "cancelCheckout",
   method: "POST",
   path: "/checkouts/{checkoutId}/cancel",
   summary: "Withdraw my checkout, refunding anyone who has joined its group",
@@ -65,6 +69,7 @@ const cancel = endpoint({
 });
 
 const pay = endpoint({
+  id: "payCheckout",
   method: "POST",
   path: "/checkouts/{checkoutId}/pay",
   summary: "Pay a checkout, which makes an order. Paying again gives the same order",

@@ -12,6 +12,7 @@ import { staffRoutes } from "./staff.ts";
 const ByStatus = PageQuery.extend({ status: filter(choice(ORDER_STATUSES)) });
 
 const list = endpoint({
+  id: "listOrders",
   method: "GET",
   path: "/orders",
   summary: "List my orders, as buyer, as seller or as both",
@@ -24,6 +25,7 @@ const list = endpoint({
 });
 
 const read = endpoint({
+  id: "getOrder",
   method: "GET",
   path: "/orders/{orderId}",
   summary: "Get an order, as one of its parties or as staff",
@@ -38,7 +40,7 @@ const read = endpoint({
 
 type Step = Pick<
   Endpoint<z.ZodObject, z.ZodObject, z.ZodObject>,
-  "summary" | "message" | "body" | "refusals"
+  "id" | "summary" | "message" | "body" | "refusals"
 >;
 
 /** A step that one of an order's parties takes. */
@@ -58,11 +60,13 @@ function step(name: string, procedure: string, { body, refusals, ...words }: Ste
 
 const steps = [
   step("ship", "orders.ship", {
+    id: "shipOrder",
     summary: "Say, as the seller, that an order is on its way",
     message: "Order shipped successfully",
     refusals: walletInactive,
   }),
   step("confirm-delivery", "orders.confirm_delivery", {
+    id: "confirmDelivery",
     summary: "Say, as the buyer, that an order arrived, which pays the seller",
     message: "Delivery confirmed successfully",
     refusals: {
@@ -71,15 +75,18 @@ const steps = [
     },
   }),
   step("cancel", "orders.cancel", {
+    id: "cancelOrder",
     summary: "Cancel an order and refund it: the buyer before shipping, the seller before release",
     message: "Order cancelled successfully",
   }),
   step("dispute", "orders.dispute", {
+    id: "disputeOrder",
     summary: "Dispute a shipped order as the buyer, which stops its timer until an admin decides",
     message: "Dispute opened successfully",
     body: z.object({ reason: text(1000).meta({ example: "It never arrived" }) }, "must be an object"),
   }),
   step("answer-dispute", "orders.answer_dispute", {
+    id: "answerDispute",
     summary: "Give the seller's side of a dispute",
     message: "Answer recorded successfully",
     body: z.object(
@@ -88,6 +95,7 @@ const steps = [
     ),
   }),
   step("installments", "orders.pay_early", {
+    id: "payInstallment",
     summary: "Pay the next installment now, as the buyer",
     message: "Installment paid successfully",
     body: z.object({ idempotencyKey: IdempotencyKey }, "must be an object"),
@@ -100,6 +108,7 @@ const steps = [
     },
   }),
   step("refund", "orders.refund", {
+    id: "refundOrder",
     summary: "Refund a completed order as the seller, or a part of it",
     message: "Order refunded successfully",
     body: z.object({

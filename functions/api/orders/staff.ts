@@ -15,6 +15,7 @@ const Party = Owner.extend({
 }).meta({ id: "OrderParty" });
 
 const search = endpoint({
+  id: "searchOrders",
   method: "GET",
   path: "/admin/orders",
   summary: "Search everyone's orders",
@@ -27,6 +28,7 @@ const search = endpoint({
 });
 
 const read = endpoint({
+  id: "getOrderDetail",
   method: "GET",
   path: "/admin/orders/{orderId}",
   summary: "Get an order, with both sides, its timeline and its postings",
@@ -39,6 +41,7 @@ const read = endpoint({
 });
 
 const resolve = endpoint({
+  id: "resolveOrder",
   method: "POST",
   path: "/admin/orders/{orderId}/resolve",
   summary: "Decide a dispute, or end any order whose money is still held",

@@ -39,6 +39,7 @@ const Overview = Attention.extend({
 }).meta({ id: "Overview" });
 
 const overview = endpoint({
+  id: "getOverview",
   method: "GET",
   path: "/admin/overview",
   summary: "Get how the business stands, and how the last days went",
@@ -50,6 +51,7 @@ const overview = endpoint({
 });
 
 const attention = endpoint({
+  id: "getAttention",
   method: "GET",
   path: "/admin/attention",
   summary: "Count what needs a person now",
@@ -60,6 +62,7 @@ const attention = endpoint({
 });
 
 const dailyTotals = endpoint({
+  id: "getDailyTotals",
   method: "GET",
   path: "/admin/daily-totals",
   summary: "Get the money that came in and went out through Selcom each day",

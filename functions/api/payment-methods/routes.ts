@@ -22,6 +22,7 @@ const inactive: Refusals = {
 };
 
 const create = endpoint({
+  id: "createPaymentMethod",
   method: "POST",
   path: "/payment-methods",
   summary: "Save a payment method",
@@ -40,6 +41,7 @@ const create = endpoint({
 });
 
 const list = endpoint({
+  id: "listPaymentMethods",
   method: "GET",
   path: "/payment-methods/my-payment-methods",
   summary: "List my payment methods",
@@ -51,6 +53,7 @@ const list = endpoint({
 });
 
 const read = endpoint({
+  id: "getPaymentMethod",
   method: "GET",
   path: "/payment-methods/{paymentMethodId}",
   summary: "Get a payment method",
@@ -67,6 +70,7 @@ const read = endpoint({
 });
 
 const change = endpoint({
+  id: "updatePaymentMethod",
   method: "PUT",
   path: "/payment-methods/{paymentMethodId}",
   summary: "Change the given fields of a payment method",
@@ -91,6 +95,7 @@ const change = endpoint({
 });
 
 const remove = endpoint({
+  id: "deletePaymentMethod",
   method: "DELETE",
   path: "/payment-methods/{paymentMethodId}",
   summary: "Delete a payment method for good",
@@ -102,6 +107,7 @@ const remove = endpoint({
 });
 
 const setDefault = endpoint({
+  id: "setDefaultPaymentMethod",
   method: "PATCH",
   path: "/payment-methods/{paymentMethodId}/set-default",
   summary: "Make a payment method the default",

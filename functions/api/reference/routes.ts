@@ -3,6 +3,7 @@ import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { loadEveryFeature } from "../features.ts";
 
 const read = endpoint({
+  id: "getOpenApiDocument",
   method: "GET",
   path: "/openapi.json",
   summary: "Get this API's OpenAPI 3.1 document",

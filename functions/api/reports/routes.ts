@@ -29,6 +29,7 @@ function readDays({ endDate = today(), startDate = `${endDate.slice(0, 8)}01` }:
 }
 
 const trialBalance = endpoint({
+  id: "getTrialBalance",
   method: "GET",
   path: "/admin/reports/trial-balance",
   summary: "Get every account's balance as at the end of an East African day",
@@ -46,6 +47,7 @@ const trialBalance = endpoint({
 });
 
 const period = endpoint({
+  id: "getPeriodReport",
   method: "GET",
   path: "/admin/reports/period",
   summary: "Get each account's opening, debits, credits and closing over some days, and revenue by source",
@@ -66,6 +68,7 @@ const period = endpoint({
 });
 
 const journal = endpoint({
+  id: "exportJournal",
   method: "GET",
   path: JOURNAL,
   summary:

@@ -14,6 +14,7 @@ function cleanQuery(typed: string): string {
 }
 
 const search = endpoint({
+  id: "searchEverything",
   method: "GET",
   path: "/admin/search",
   summary: "Find customers, top-ups, payouts and orders",

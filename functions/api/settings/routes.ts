@@ -27,6 +27,7 @@ const Changes = z.object({ note: optional(Note) }, "must be an object")
   .meta({ example: { platformFee: 700, note: "New tariff" } });
 
 const read = endpoint({
+  id: "getSettings",
   method: "GET",
   path: "/admin/settings",
   summary: "Get the settings",
@@ -37,6 +38,7 @@ const read = endpoint({
 });
 
 const ranges = endpoint({
+  id: "listSettingRanges",
   method: "GET",
   path: "/admin/settings/ranges",
   summary: "Get the values that each setting may take",
@@ -55,6 +57,7 @@ const ranges = endpoint({
 });
 
 const change = endpoint({
+  id: "updateSettings",
   method: "PATCH",
   path: "/admin/settings",
   summary: "Change some settings, all or nothing",

@@ -14,6 +14,7 @@ const EXAMPLE = `Date,Transid,Reference,Amount,Charge,Balance
 `;
 
 const upload = endpoint({
+  id: "uploadStatement",
   method: "POST",
   path: "/admin/statements",
   summary: "Compare Selcom's statement with our payouts, or credit the deposits in the bank's",

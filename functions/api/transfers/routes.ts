@@ -58,6 +58,7 @@ const maySendRefusals: Refusals = {
 };
 
 const initiate = endpoint({
+  id: "startTransfer",
   method: "POST",
   path: "/transfers/initiate",
   summary: "Start a transfer to another user, which names them and sends an OTP",
@@ -92,6 +93,7 @@ const initiate = endpoint({
 });
 
 const confirm = endpoint({
+  id: "confirmTransfer",
   method: "POST",
   path: "/transfers/confirm",
   summary: "Confirm a transfer with its OTP, which moves the money at once",
@@ -109,6 +111,7 @@ const confirm = endpoint({
 });
 
 const read = endpoint({
+  id: "getTransfer",
   method: "GET",
   path: "/transfers/{transferId}",
   summary: "Get a transfer that I started",
@@ -121,6 +124,7 @@ const read = endpoint({
 });
 
 const search = endpoint({
+  id: "searchTransfers",
   method: "GET",
   path: "/admin/transfers",
   summary: "Search completed transfers",

@@ -56,6 +56,7 @@ const Movement = z.object({
 }).meta({ id: "Movement" });
 
 const position = endpoint({
+  id: "getTreasury",
   method: "GET",
   path: "/admin/treasury",
   summary: "Get what customers are owed, what is held for them, and the surplus",
@@ -66,6 +67,7 @@ const position = endpoint({
 });
 
 const list = endpoint({
+  id: "listMovements",
   method: "GET",
   path: "/admin/treasury/movements",
   summary: "List the movements between our own accounts, newest first",
@@ -77,6 +79,7 @@ const list = endpoint({
 });
 
 const record = endpoint({
+  id: "recordMovement",
   method: "POST",
   path: "/admin/treasury/movements",
   summary: "Record money that has moved between our own accounts",
@@ -104,6 +107,7 @@ const record = endpoint({
 });
 
 const reverse = endpoint({
+  id: "reverseMovement",
   method: "POST",
   path: "/admin/treasury/movements/{movementId}/reverse",
   summary: "Undo a movement that was recorded by mistake",

@@ -7,6 +7,7 @@ import { Adjustment, Balance, DepositInstructions, Reason, Wallet, WalletId } fr
 import { staffRoutes } from "./staff.ts";
 
 const myWallet = endpoint({
+  id: "getMyWallet",
   method: "GET",
   path: "/wallet/my-wallet",
   summary: "Get my wallet, which is made on first use",
@@ -18,6 +19,7 @@ const myWallet = endpoint({
 });
 
 const balance = endpoint({
+  id: "getBalance",
   method: "GET",
   path: "/wallet/balance",
   summary: "Get my balance",
@@ -29,6 +31,7 @@ const balance = endpoint({
 });
 
 const depositInstructions = endpoint({
+  id: "getDepositInstructions",
   method: "GET",
   path: "/wallet/deposit-instructions",
   summary: "Get where to send a bank transfer, and the reference that brings it to my wallet",
@@ -50,6 +53,7 @@ function noPermissionTo(verb: string): Refusals {
 }
 
 const byId = endpoint({
+  id: "getWallet",
   method: "GET",
   path: "/wallet/{walletId}",
   summary: "Get a wallet, as its owner or as staff",
@@ -62,6 +66,7 @@ const byId = endpoint({
 });
 
 const activate = endpoint({
+  id: "activateWallet",
   method: "PUT",
   path: "/wallet/{walletId}/activate",
   summary: "Lift a deactivation: your own, or any as a super admin",
@@ -82,6 +87,7 @@ const activate = endpoint({
 });
 
 const deactivate = endpoint({
+  id: "deactivateWallet",
   method: "PUT",
   path: "/wallet/{walletId}/deactivate",
   summary: "Deactivate a wallet, as its owner or as staff, giving a reason",
@@ -106,6 +112,7 @@ const adjustmentRefusals: Refusals = {
 };
 
 const topUp = endpoint({
+  id: "creditWallet",
   method: "POST",
   path: "/wallet/topup",
   summary: "Record money that came in outside Selcom or, in a sandbox, print some",
@@ -123,6 +130,7 @@ const topUp = endpoint({
 });
 
 const withdraw = endpoint({
+  id: "debitWallet",
   method: "POST",
   path: "/wallet/withdraw",
   summary: "Record money that went out outside Selcom or, in a sandbox, remove some",

@@ -12,6 +12,7 @@ const StaffWallet = Wallet.extend({
 }).meta({ id: "StaffWallet" });
 
 const search = endpoint({
+  id: "searchWallets",
   method: "GET",
   path: "/admin/wallets",
   summary: "Search wallets",

@@ -27,6 +27,7 @@ async function callWithSecret(
 }
 
 const list = endpoint({
+  id: "listWebhooks",
   method: "GET",
   path: "/admin/webhooks",
   summary: "List the webhooks",
@@ -37,6 +38,7 @@ const list = endpoint({
 });
 
 const add = endpoint({
+  id: "createWebhook",
   method: "POST",
   path: "/admin/webhooks",
   summary: "Add a webhook, and get its secret",
@@ -49,6 +51,7 @@ const add = endpoint({
 });
 
 const remove = endpoint({
+  id: "deleteWebhook",
   method: "DELETE",
   path: "/admin/webhooks/{webhookId}",
   summary: "Delete a webhook, with whatever was still to be sent to it",
@@ -61,6 +64,7 @@ const remove = endpoint({
 });
 
 const rotate = endpoint({
+  id: "rotateWebhookSecret",
   method: "POST",
   path: "/admin/webhooks/{webhookId}/rotate",
   summary: "Give a webhook a new secret. The old one signs too for a while",
@@ -81,6 +85,7 @@ const rotate = endpoint({
 });
 
 const sendTest = endpoint({
+  id: "testWebhook",
   method: "POST",
   path: "/admin/webhooks/{webhookId}/test",
   summary: "Send a webhook an event of the type webhook.test",
@@ -93,6 +98,7 @@ const sendTest = endpoint({
 });
 
 const log = endpoint({
+  id: "listDeliveries",
   method: "GET",
   path: "/admin/webhooks/{webhookId}/deliveries",
   summary: "List a webhook's deliveries, newest first",
@@ -106,6 +112,7 @@ const log = endpoint({
 });
 
 const redeliver = endpoint({
+  id: "redeliverEvent",
   method: "POST",
   path: "/admin/webhooks/{webhookId}/deliveries/{deliveryId}/redeliver",
   summary: "Send an event again, under the same webhook-id",
