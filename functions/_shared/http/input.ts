@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import { type Details, invalidField, Refusal } from "../refusal.ts";
 import type { Endpoint } from "./endpoint.ts";
 
@@ -11,15 +11,30 @@ export interface Sent {
   query: Record<string, string>;
   rawBody: string;
   upload?: Uint8Array;
+  /** The Idempotency-Key header. */
+  idempotencyKey?: string;
+}
+
+/** Whether a route's body has an `idempotencyKey`, for which the Idempotency-Key header can stand. */
+export function takesKey({ body }: Endpoint): boolean {
+  return body instanceof z.ZodObject && "idempotencyKey" in body.shape;
+}
+
+/** A key in the body wins, because some HTTP libraries send a new header with every attempt. */
+function readJson(endpoint: Endpoint, { rawBody, idempotencyKey }: Sent): unknown {
+  const body = parseBody(rawBody);
+  if (!idempotencyKey || !takesKey(endpoint) || typeof body !== "object" || Array.isArray(body)) return body;
+  return { ...body, idempotencyKey: Reflect.get(Object(body), "idempotencyKey") ?? idempotencyKey };
 }
 
 /** The same request, as its route's schemas read it. */
-export function understand(endpoint: Endpoint, { params, query, rawBody, upload }: Sent) {
+export function understand(endpoint: Endpoint, sent: Sent) {
+  const { params, query, rawBody, upload } = sent;
   return {
     params: endpoint.params ? validate(endpoint.params, params, "path") : {},
     query: endpoint.query ? validate(endpoint.query, query, "query") : {},
     body: endpoint.body && !upload
-      ? validate(endpoint.body, parseBody(rawBody), "body", endpoint.nameField)
+      ? validate(endpoint.body, readJson(endpoint, sent), "body", endpoint.nameField)
       : undefined,
     rawBody,
     upload,

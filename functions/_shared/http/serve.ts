@@ -142,6 +142,7 @@ async function handle(
   const sent = {
     params: request.param(),
     query: request.query(),
+    idempotencyKey: request.header("Idempotency-Key"),
     ...await readBody(endpoint, request.raw, caller),
   };
   const context = {

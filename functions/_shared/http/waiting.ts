@@ -40,6 +40,7 @@ export const Act = z.object({
   params: z.record(z.string(), z.string()),
   query: z.record(z.string(), z.string()),
   rawBody: z.string(),
+  idempotencyKey: z.string().optional(),
   upload: z.string().transform((text) => new Uint8Array(Buffer.from(text, "base64"))).optional(),
 });
 
