@@ -14,6 +14,9 @@ const WALLETS = [
   ["Ezy Pesa", "Zantel EzyPesa"],
 ];
 
+/** The one name of each wallet that the reference offers on every route, beside the route's own spelling. */
+export const NETWORKS = ["MPESA", "AIRTEL", "TIGO", "HALOPESA", "SELCOM_PESA", "AZAM_PESA", "EZY_PESA"];
+
 /** Every name of the wallet that an API spells as `code`, or none if `code` is not a wallet. */
 export function namesOfWallet(code: string): string[] {
   return WALLETS.find((names) => names.some((name) => compact(name).toUpperCase() === compact(code))) ?? [];

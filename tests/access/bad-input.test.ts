@@ -3,10 +3,12 @@ import * as fc from "fast-check";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { registerMerchant } from "../support/market.ts";
-import { document, operations } from "../support/openapi.ts";
+import { acceptedDocument, operationsIn } from "../support/openapi.ts";
 import { belongings, lastingState } from "./world.ts";
 
 const app = useApp();
+const document = acceptedDocument();
+const operations = operationsIn(document);
 
 /** JSON text, since some of these numbers do not survive being values. */
 const oddJson = fc.oneof(

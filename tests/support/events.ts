@@ -1,5 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { eventually, ok } from "./assert.ts";
+import { assertEventDocumented } from "./openapi.ts";
 
 /** Everything in the feed after `after`, and where to go on from. */
 export async function readFeed(reader, after = "") {
@@ -7,6 +8,7 @@ export async function readFeed(reader, after = "") {
   for (;;) {
     const page = ok(await reader.get(`/admin/events?after=${after}`));
     if (page.events.length === 0) return { events, next: page.next };
+    page.events.forEach(assertEventDocumented);
     events.push(...page.events);
     after = page.next;
   }

@@ -1,16 +1,28 @@
 import { Validator } from "@cfworker/json-schema";
 import { loadEveryFeature } from "../../functions/api/features.ts";
-import { describeApi } from "../../functions/api/reference/document.ts";
+import { describeAccepted, describeApi } from "../../functions/api/reference/document.ts";
 import { assert } from "./assert.ts";
 
-export const document = JSON.parse(
-  JSON.stringify(describeApi(await loadEveryFeature(), "http://127.0.0.1:54321/functions/v1", true)),
-);
+const features = await loadEveryFeature();
+const asServed = (describe) =>
+  JSON.parse(JSON.stringify(describe(features, "http://127.0.0.1:54321/functions/v1", true)));
+
+export const document = asServed(describeApi);
+
+/** The document with every form of each request that the server takes. */
+export const acceptedDocument = () => asServed(describeAccepted);
 
 /** Every route, with its method and path. */
-export const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
-  Object.entries(methods).map(([method, operation]) => ({ ...operation, path, method: method.toUpperCase() }))
-);
+export const operationsIn = ({ paths }) =>
+  Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, operation]) => ({
+      ...operation,
+      path,
+      method: method.toUpperCase(),
+    }))
+  );
+
+export const operations = operationsIn(document);
 
 const validators = new Map();
 
@@ -37,4 +49,15 @@ export function assertDocumented(method, path, { status, headers, body }) {
   assert(media, `${label} is not documented`);
   if (body) assertMatches(media.schema, body, label);
   if (body?.code) assert(body.code in media.examples, `${label} does not document ${body.code}`);
+}
+
+/** An event has the fields that the document's webhooks promise, and no others. */
+export function assertEventDocumented(event) {
+  const { schemas } = document.components;
+  const name = Object.keys(document.webhooks).find((name) =>
+    schemas[name].properties.type.enum.includes(event.type)
+  );
+  assert(name, `${event.type} is not documented`);
+  assertMatches(schemas[name], event, event.type);
+  assert.deepEqual(Object.keys(event.data).filter((field) => !schemas[`${name}Data`].properties[field]), []);
 }

@@ -31,3 +31,16 @@ export const RETIRED_REFUSALS = [
   // An admin's ruling is what a paused release waits for.
   "POST /api/v1/admin/orders/{orderId}/resolve: 400 refusal RELEASE_PAUSED was removed",
 ];
+
+/** The first release's document listed these on every route, and gave every refusal both kinds of `data`. */
+const INEXACT_IN_THE_FIRST_DOCUMENT = [
+  / refusal (ROUTE_NOT_FOUND|AMOUNT_TOO_LARGE|USER_NOT_FOUND) was removed$/,
+  /^GET .* refusal (BODY_TOO_LARGE|VALIDATION_FAILED) was removed$/,
+  /: 422 reply\.data was string or object, and is object$/,
+  /: (?!422)[45]\d\d reply\.data was string or object, and is string$/,
+];
+
+/** Whether the guard on routes has only seen the document stop listing what the server never did. */
+export function isOnlyMoreExact(line, { format }) {
+  return format === 1 && INEXACT_IN_THE_FIRST_DOCUMENT.some((pattern) => pattern.test(line));
+}

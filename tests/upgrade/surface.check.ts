@@ -2,15 +2,16 @@
 import { fileURLToPath } from "node:url";
 import { assert } from "../support/assert.ts";
 import { ROOT, succeed } from "../support/process.ts";
-import { RETIRED_REFUSALS } from "./corrections.ts";
+import { isOnlyMoreExact, RETIRED_REFUSALS } from "./corrections.ts";
 import { denoOf, nameOf, releases, temporaryFolder, unpack } from "./release.ts";
-import { clientExports } from "./surface/client.ts";
+import { clientExports, schemaNames } from "./surface/client.ts";
 import { routeBreaks } from "./surface/routes.ts";
 import { commandNames, taskNames, variableNames } from "./surface/tools.ts";
 
 /** What may be added to, and never taken from. */
 const LISTS = {
   "client export": clientExports,
+  "name in Schemas": schemaNames,
   "task": taskNames,
   "`hazina` command": commandNames,
   "environment variable": variableNames,
@@ -39,7 +40,9 @@ for (const release of releases) {
     const now = await describe(ROOT, `${folder.path}/now.json`);
 
     await t.step("every route takes what it took, and gives what it gave", () => {
-      const breaks = routeBreaks(was.document, now.document);
+      const breaks = routeBreaks(was.document, now.document).filter((line) =>
+        !isOnlyMoreExact(line, release)
+      );
       assertNone("These would break a caller:", breaks.filter((line) => !RETIRED_REFUSALS.includes(line)));
     });
     for (const [kind, list] of Object.entries(LISTS)) {

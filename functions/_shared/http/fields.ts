@@ -8,6 +8,10 @@ import { Refusal } from "../refusal.ts";
 import { clean, compact, isFromSpreadsheet } from "../typed.ts";
 import { namesOfWallet } from "../wallet-names.ts";
 
+/** These give only a unit. The reference puts the meaning of each field before them. */
+export const IN_SHILLINGS = "In TZS";
+export const IN_LOCAL_TIME = "In East Africa Time";
+
 /** A field that may be left out or be null, which mean the same. */
 export function optional<Schema extends z.ZodType>(schema: Schema) {
   return schema.nullable().transform((value) => value ?? undefined).optional();
@@ -69,7 +73,7 @@ export const IdempotencyKey = z.union(
   "must be text of 1 to 200 characters",
 )
   .meta({
-    description: "Made once for each action, and sent again on every retry.",
+    description: "Made once for each action, and sent again on every retry",
     example: "b7c1e0a4-1741234567",
   });
 
@@ -81,7 +85,7 @@ export const AmountOrZero = z.union([z.number(), z.string()], "must be a number"
     if ("problem" in read) return refuse(read.problem);
     return read.amount.split(".")[0].length > 13 ? refuse("is too large") : read.amount;
   },
-).meta({ description: 'TZS, as a number or as text such as "50,000".', example: 50000 });
+).meta({ description: IN_SHILLINGS, example: 50000 });
 
 export const Amount = AmountOrZero.refine((amount) => /[1-9]/.test(amount), NOT_POSITIVE);
 
@@ -115,14 +119,20 @@ export const Note = text(500).meta({
   example: "Confirmed with Selcom's helpdesk",
 });
 
-export const Money = z.number().meta({ example: 50000 });
+export const Money = z.number().meta({ description: IN_SHILLINGS, example: 50000 });
 
 /** For a reply only: written as 150000.00, since Dart and Kotlin read 150000 as an integer. */
-export const DecimalMoney = Money.transform(withTwoDecimals).meta({ example: 50000 });
+export const DecimalMoney = Money.transform(withTwoDecimals).meta({ ...Money.meta() });
 
-export const Currency = z.literal("TZS");
-export const Time = z.string().meta({ description: "East Africa Time", example: "2026-03-06T10:30:45" });
-export const Receipt = z.string().meta({ example: "NXT-TXN-20260306-0001E240" });
-export const Masked = z.string().meta({ example: "2557****678" });
+export const Currency = z.literal("TZS").meta({ description: "Always TZS" });
+export const Time = z.string().meta({ description: IN_LOCAL_TIME, example: "2026-03-06T10:30:45" });
+export const Receipt = z.string().meta({
+  description: "The number of its receipt, once money has moved",
+  example: "NXT-TXN-20260306-0001E240",
+});
+export const Masked = z.string().meta({
+  description: "The phone or account number, partly hidden",
+  example: "2557****678",
+});
 
 export const CSV_TYPE = "text/csv; charset=utf-8";

@@ -46,27 +46,31 @@ export function searchArguments({ q, ...rest }: z.output<typeof SearchQuery>): R
   return { ...rest, q: q && cleanSearch(q), phone: q && normalizePhone(q) };
 }
 
-const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() });
+const Sort = z.object({ sorted: z.boolean(), unsorted: z.boolean(), empty: z.boolean() }).meta({
+  id: "Sort",
+});
+
+const Pageable = z.object({
+  pageNumber: z.int(),
+  pageSize: z.int(),
+  sort: Sort,
+  offset: z.int(),
+  paged: z.boolean(),
+  unpaged: z.boolean(),
+}).meta({ id: "Pageable" });
 
 /** The shape that `api.page` builds. */
 export function pageOf<Row extends z.ZodType>(row: Row) {
   return z.object({
     content: z.array(row),
-    pageable: z.object({
-      pageNumber: z.number(),
-      pageSize: z.number(),
-      sort: Sort,
-      offset: z.number(),
-      paged: z.boolean(),
-      unpaged: z.boolean(),
-    }),
-    totalElements: z.number(),
-    totalPages: z.number(),
+    pageable: Pageable,
+    totalElements: z.int(),
+    totalPages: z.int(),
     last: z.boolean(),
-    size: z.number(),
-    number: z.number(),
+    size: z.int(),
+    number: z.int(),
     sort: Sort,
-    numberOfElements: z.number(),
+    numberOfElements: z.int(),
     first: z.boolean(),
     empty: z.boolean(),
     nextCursor: NextCursor,

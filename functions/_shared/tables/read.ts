@@ -41,7 +41,7 @@ export function tableQuery(columns: Record<string, Column>) {
 }
 
 export const FoundColumn = z.object({
-  position: z.number(),
+  position: z.int(),
   heading: z.string().nullable(),
   foundBy: z.enum(["CALLER", "HEADING", "CONTENT"]),
 }).meta({ id: "FoundColumn" });

@@ -30,7 +30,7 @@ const list = endpoint({
 });
 
 const approve = endpoint({
-  id: "approveRequest",
+  id: "grantApproval",
   method: "POST",
   path: "/admin/approvals/{approvalId}/approve",
   summary: "Approve another super admin's request, which checks it afresh and carries it out",
@@ -65,7 +65,7 @@ const approve = endpoint({
 });
 
 const reject = endpoint({
-  id: "rejectRequest",
+  id: "rejectApproval",
   method: "POST",
   path: "/admin/approvals/{approvalId}/reject",
   summary: "Reject a request, or withdraw your own",

@@ -5,7 +5,7 @@ import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { DayFilters, Subject } from "../../_shared/http/staff.ts";
 
 const AuditEntry = z.object({
-  id: z.number(),
+  id: z.int(),
   actorId: Id,
   actorName: z.string().nullable(),
   action: z.string().meta({ example: "SETTINGS_CHANGED" }),

@@ -26,7 +26,7 @@ const sendSms = endpoint({
   path: "/api/auth/send-sms",
   summary: "Supabase Auth's Send SMS hook",
   access: "public",
-  data: z.object({ error: z.object({ http_code: z.number(), message: z.string() }).optional() }),
+  data: z.object({ error: z.object({ http_code: z.int(), message: z.string() }).optional() }),
   refusals: { SIGNATURE_INVALID: [401, "The hook's signature is missing or wrong."] },
   async handle({ rawBody, headers, services: { config, sms, log } }) {
     const { Webhook } = await import("standardwebhooks");

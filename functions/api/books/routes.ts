@@ -22,7 +22,7 @@ const Books = z.object({
       subject: Subject,
       message: z.string(),
       createdAt: Time,
-    }),
+    }).meta({ id: "Finding" }),
   ),
 }).meta({ id: "Books" });
 

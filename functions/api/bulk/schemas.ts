@@ -19,7 +19,9 @@ export const Batch = z.object({
   createdAt: Time,
 }).meta({ id: "Batch" });
 
-export const BatchWithRows = Batch.extend({ payments: z.array(Payment.extend({ line: z.int() })) }).meta({
+export const BatchWithRows = Batch.extend({
+  payments: z.array(Payment.extend({ line: z.int() }).meta({ id: "BatchRow" })),
+}).meta({
   id: "BatchWithRows",
 });
 

@@ -26,4 +26,4 @@ export const Lookup = z.object({
 export const Bank = z.object({ bankCode: z.string(), selcomCode: z.string(), bankName: z.string() })
   .meta({ id: "Bank", example: { bankCode: "CRDB", selcomCode: "CRDBBANK", bankName: "CRDB Bank" } });
 
-export const OtpToken = z.object({ otpToken: Id });
+export const OtpToken = z.object({ otpToken: Id }).meta({ id: "SentOtp" });

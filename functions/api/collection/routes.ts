@@ -140,7 +140,7 @@ const webhook = endpoint({
   path: "/api/selcom/webhook",
   summary: "Selcom's hint that an order may have been paid",
   access: "public",
-  body: z.object({ order_id: z.unknown().optional() }, "must be an object"),
+  body: z.object({ order_id: z.union([z.unknown(), z.string()]).optional() }, "must be an object"),
   async handle({ body: { order_id: orderId }, services }) {
     if (typeof orderId !== "string") return;
     const topUp = TopUpToCheck.nullable().parse(await services.run("collection.take_hint", { orderId }));

@@ -15,7 +15,7 @@ const StaffPayout = Withdrawal.extend({
   selcomTransid: z.string(),
   selcomReference: z.string().nullable(),
   lastAnswer: z.string().nullable(),
-  polls: z.number(),
+  polls: z.int(),
 }).meta({ id: "StaffPayout" });
 
 const notFound: Refusals = { DISBURSEMENT_NOT_FOUND: [404, "Disbursement request not found"] };

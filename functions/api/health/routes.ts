@@ -14,7 +14,7 @@ const check = endpoint({
     jobs: z.literal("UP"),
     jobsLastRanAt: Time,
     sandbox: z.boolean(),
-  }),
+  }).meta({ id: "Health" }),
   refusals: {
     GUARDS_CHANGED: [503, "The database answers, but a {kinds} is not as the migrations made it.", {
       retryAfterSeconds: 60,

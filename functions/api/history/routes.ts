@@ -111,7 +111,7 @@ const count = endpoint({
   access: "user",
   rateGroup: "history",
   message: "Transaction count retrieved successfully",
-  data: z.number(),
+  data: z.int(),
   handle: ({ call }) => call("history.count"),
 });
 
@@ -180,8 +180,12 @@ const byId = endpoint({
 
 export const endpoints = [
   list(mine("listTransactions", ""), "List my transactions, newest first, with any filters"),
-  list(mine("listTransactionsByType", "/filter/type"), "List my transactions of one type", { type: FILTERS.type }),
-  list(mine("listTransactionsByDirection", "/filter/direction"), "List my debits or my credits", { direction: FILTERS.direction }),
+  list(mine("listTransactionsByType", "/filter/type"), "List my transactions of one type", {
+    type: FILTERS.type,
+  }),
+  list(mine("listTransactionsByDirection", "/filter/direction"), "List my debits or my credits", {
+    direction: FILTERS.direction,
+  }),
   list(mine("listTransactionsInPeriod", "/filter/date-range"), "List my transactions in a period", {
     startDate: FILTERS.startDate,
     endDate: FILTERS.endDate,
@@ -191,5 +195,8 @@ export const endpoints = [
   byReference,
   byId,
   list(customers("listCustomerTransactions", "/history"), "List a customer's transactions, as they see them"),
-  statement(customers("getCustomerStatement", "/statement"), "Get a customer's statement as a CSV or PDF file"),
+  statement(
+    customers("getCustomerStatement", "/statement"),
+    "Get a customer's statement as a CSV or PDF file",
+  ),
 ];

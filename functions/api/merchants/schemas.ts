@@ -48,7 +48,7 @@ export const NewPayment = z.object({
   ...OwnFields,
 }, "must be an object");
 
-const Wallet = z.object({ id: Id, balance: Money, currency: Currency });
+const Wallet = z.object({ id: Id, balance: Money, currency: Currency }).meta({ id: "MerchantWallet" });
 
 const Profile = z.object({
   id: Id,
@@ -67,7 +67,7 @@ export const SignedIn = z.object({ message: z.string(), user: Profile, wallet: W
 export const PaymentAccepted = z.object({
   message: z.string(),
   response: z.object({
-    status: z.literal(true),
+    status: z.boolean().meta({ description: "Always true" }),
     reference: Receipt,
     message: z.string(),
     state: z.enum(["completed", "pending"]),
@@ -77,6 +77,6 @@ export const PaymentAccepted = z.object({
 
 export const Payments = z.object({
   payments: z.array(Payment),
-  page: z.number(),
+  page: z.int(),
   nextCursor: NextCursor,
 }).meta({ id: "MerchantPayments" });

@@ -63,7 +63,9 @@ export const NewCheckout = z.object({
   example: { items: [{ name: "Kanga", quantity: 2, unitPrice: 25000 }], idempotencyKey: "cart-1741234567" },
 });
 
-const Items = z.array(z.object({ name: z.string(), quantity: z.number(), unitPrice: Money }))
+const Items = z.array(
+  z.object({ name: z.string(), quantity: z.int(), unitPrice: Money }).meta({ id: "Item" }),
+)
   .meta({ example: [{ name: "Kanga", quantity: 2, unitPrice: 25000 }] });
 
 export const Checkout = z.object({
@@ -78,7 +80,7 @@ export const Checkout = z.object({
   status: z.enum(["OPEN", "PAID", "ORDERED", "CANCELLED", "EXPIRED"])
     .meta({ description: "ORDERED is taken for cash on delivery, so nothing has been paid" }),
   paymentMethods: z.array(z.enum(PAYMENT_METHODS)),
-  group: z.object({ seats: z.number(), seatsTaken: z.number() }).nullable(),
+  group: z.object({ seats: z.int(), seatsTaken: z.int() }).nullable(),
   installments: z.object({ count: z.int(), intervalSeconds: z.int(), firstAmount: Money, laterAmount: Money })
     .nullable(),
   createdAt: Time,

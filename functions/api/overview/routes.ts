@@ -6,7 +6,9 @@ import { wholeNumber } from "../../_shared/http/pages.ts";
 const Days = z.object({ days: wholeNumber(1, 30).refine((days) => days <= 90, "must be at most 90") });
 
 const DailyTotals = z.array(
-  z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }),
+  z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }).meta({
+    id: "DailyTotal",
+  }),
 );
 
 const Attention = z.object({

@@ -46,7 +46,7 @@ export const PaymentMethod = Common.extend({
     ),
     balance: DecimalMoney.optional(),
     gatewayMetadata: Json.optional(),
-  }).meta({ example: { maskedPhoneNumber: "+255****5678", mccMnc: "M_PESA" } }),
+  }).meta({ id: "PaymentMethodDetails", example: { maskedPhoneNumber: "+255****5678", mccMnc: "M_PESA" } }),
   billingAddress: z.object(texts("street", "city", "state", "postalCode", "country")).optional(),
   metadata: Json.optional(),
   updatedAt: Time,
@@ -68,13 +68,13 @@ const Summary = Common.extend({
     balance: DecimalMoney.optional(),
     status: z.enum(["Active", "Inactive", "Pending"]),
   }).meta({ example: { maskedPhoneNumber: "+255****5678", status: "Active" } }),
-});
+}).meta({ id: "PaymentMethodSummary" });
 
 export const PaymentMethodList = z.object({
   paymentMethods: z.array(Summary),
-  totalCount: z.number(),
-  activeCount: z.number(),
-  defaultPaymentMethod: Summary.nullable(),
+  totalCount: z.int(),
+  activeCount: z.int(),
+  defaultPaymentMethod: z.union([Summary, z.null()]),
 }).meta({ id: "PaymentMethodList" });
 
 function mask(

@@ -23,7 +23,7 @@ const upload = endpoint({
   upload: { maxBytes: MAX_TABLE_BYTES, example: EXAMPLE },
   message: "Statement read successfully",
   mayWait: true,
-  data: z.discriminatedUnion("source", [SelcomReport, BankReport]),
+  data: z.discriminatedUnion("source", [SelcomReport, BankReport]).meta({ id: "StatementReport" }),
   refusals: bankTransfersOff,
   handle: (context) => SOURCES[context.query.source](context.upload ?? new Uint8Array(), context),
 });

@@ -15,7 +15,7 @@ export const StatementQuery = z.object({
 });
 
 const Line = z.object({
-  line: z.number().meta({ description: "In the file, counted from 1", example: 7 }),
+  line: z.int().meta({ description: "In the file, counted from 1", example: 7 }),
   transid: z.string().nullable(),
   reference: z.string().nullable(),
   amount: Money,
@@ -40,13 +40,15 @@ const Ignored = z.object({
 
 export const Comparison = z.object({
   period: z.object({ from: Time, until: Time.meta({ description: "The first moment after it" }) }).nullable(),
-  matched: z.number(),
+  matched: z.int(),
   unknown: z.array(Line),
-  different: z.array(z.object({
-    ...Line.shape,
-    reason: z.enum(["AMOUNT_DIFFERS", "REFUNDED", "STILL_HELD", "NEVER_SENT", "PAID_TWICE", "NOT_PAID"]),
-    payout: Payout,
-  })),
+  different: z.array(
+    z.object({
+      ...Line.shape,
+      reason: z.enum(["AMOUNT_DIFFERS", "REFUNDED", "STILL_HELD", "NEVER_SENT", "PAID_TWICE", "NOT_PAID"]),
+      payout: Payout,
+    }).meta({ id: "StatementDifference" }),
+  ),
   missing: z.array(Payout),
   ignored: z.array(Ignored),
 });

@@ -3,7 +3,9 @@ import { pathToFileURL } from "node:url";
 
 const [root, file] = Deno.args;
 const load = (path) => import(pathToFileURL(`${root}/${path}`).href);
-const { document } = await load("tests/support/openapi.ts");
+// The first release published every form that it took, so it has only the one document.
+const { document: published, acceptedDocument } = await load("tests/support/openapi.ts");
+const document = acceptedDocument?.() ?? published;
 const { loadConfig } = await load("functions/_shared/config.ts");
 
 /** The variables that an empty environment is refused for. */

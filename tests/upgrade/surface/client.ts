@@ -69,3 +69,11 @@ export function clientExports(root) {
     ];
   });
 }
+
+/** What an app may look up in `Schemas`. */
+export function schemaNames(root) {
+  const file = join(root, "clients/typescript/api.d.ts");
+  const { statements } = ts.createSourceFile(file, Deno.readTextFileSync(file), ts.ScriptTarget.Latest);
+  const named = (nodes, wanted) => nodes.find(({ name }) => name?.text === wanted);
+  return named(named(statements, "components").members, "schemas").type.members.map(({ name }) => name.text);
+}

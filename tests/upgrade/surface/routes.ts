@@ -47,21 +47,25 @@ function* requestBreaks(was, now, schemas) {
 }
 
 function* replyBreaks(status, was, now, schemas) {
-  if (!now) return yield `status ${status} was removed`;
+  // The document lists a status's refusals as examples, each named by its code.
+  const codesOf = (reply) =>
+    Number(status) >= 400
+      ? Object.values(reply?.content ?? {}).flatMap(({ examples = {} }) => Object.keys(examples))
+      : [];
+  const lost = codesOf(was).filter((code) => !codesOf(now).includes(code));
+  yield* lost.map((code) => `${status} refusal ${code} was removed`);
+  if (!now && lost.length === 0) yield `status ${status} was removed`;
+  if (!now) return;
   for (const header of Object.keys(was.headers ?? {})) {
     if (!now.headers?.[header]) yield `${status} header ${header} was removed`;
   }
-  for (const [type, { schema, examples = {} }] of Object.entries(was.content ?? {})) {
+  for (const [type, { schema }] of Object.entries(was.content ?? {})) {
     const media = now.content?.[type];
     if (!media) {
       yield `${status} is no longer given as ${type}`;
       continue;
     }
     yield* schemas.reply(schema, media.schema, `${status} reply`);
-    // The document lists a status's refusals as examples, each named by its code.
-    for (const code of Number(status) >= 400 ? Object.keys(examples) : []) {
-      if (!media.examples?.[code]) yield `${status} refusal ${code} was removed`;
-    }
   }
 }
 
