@@ -3,15 +3,22 @@
  * A typed client for Hazina. It uses only web standards, so it runs in React Native, browsers, Node and
  * Deno.
  */
-import { HazinaError } from "./errors.js";
 import { Hints } from "./live.js";
+import { Channels } from "./subjects/channels.js";
+import { Checkouts } from "./subjects/checkouts.js";
+import { History } from "./subjects/history.js";
+import { Orders } from "./subjects/orders.js";
+import { PaymentMethods } from "./subjects/payment-methods.js";
+import { TopUps } from "./subjects/top-ups.js";
+import { Transfers } from "./subjects/transfers.js";
+import { Wallet } from "./subjects/wallet.js";
+import { Withdrawals } from "./subjects/withdrawals.js";
 import { Transport } from "./transport.js";
-import { poll, wait } from "./waiting.js";
-export { HazinaError };
-/** Keys need only differ within one user, so this does without `crypto`, which React Native lacks. */
-export function newIdempotencyKey() {
-    return [Date.now(), Math.random(), Math.random()].map((part) => part.toString(36).replace("0.", "")).join("-");
-}
+import { wait } from "./waiting.js";
+export { HazinaError } from "./errors.js";
+export { newIdempotencyKey } from "./keys.js";
+export { paginate } from "./pages.js";
+export { verifyWebhook } from "./webhooks.js";
 export class Hazina {
     constructor(supabase, settings = {}) {
         /**
@@ -33,62 +40,45 @@ export class Hazina {
             ...settings,
         };
         this.transport = new Transport(supabase, this.settings);
-        this.hints = new Hints(supabase);
-    }
-    /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
-    topUp(request, options = {}) {
-        const body = { ...request, idempotencyKey: request.idempotencyKey ?? newIdempotencyKey() };
-        return this.post("/collection/initiate", { ...options, body });
-    }
-    /** Polls until the top-up is COMPLETED, FAILED or EXPIRED. */
-    waitForTopUp({ collectionRequestId }, options = {}) {
-        const input = { params: { collectionRequestId }, signal: options.signal };
-        const pace = { finalStatuses: ["COMPLETED", "FAILED", "EXPIRED"], eagerForMs: 120000 };
-        return poll(() => this.get("/collection/status/{collectionRequestId}", input), pace, this.waiter(collectionRequestId), options);
-    }
-    /** Starts a withdrawal, which gives the fees and sends an OTP. No money moves yet. */
-    withdraw(request, options = {}) {
-        const body = { ...request, idempotencyKey: request.idempotencyKey ?? newIdempotencyKey() };
-        return this.post("/disbursement/initiate", { ...options, body });
-    }
-    /**
-     * Confirms a withdrawal, and gives its status. If the reply is lost it reads the status first, and sends
-     * the code once more only if nothing has happened.
-     */
-    async confirmWithdrawal({ otpToken, disbursementRequestId }, otpCode, options = {}) {
-        for (let isRepeat = false;; isRepeat = true) {
-            const lost = await this.post("/disbursement/confirm", { ...options, body: { otpToken, otpCode } })
-                .catch((error) => {
-                if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
-                    return error;
-                }
-                throw error;
-            });
-            if (lost?.retryAfterSeconds)
-                await this.settings.wait(lost.retryAfterSeconds * 1000, options.signal);
-            const withdrawal = await this.readWithdrawal(disbursementRequestId, options);
-            if (withdrawal.status !== "PENDING_OTP")
-                return withdrawal;
-            if (isRepeat)
-                throw lost;
-        }
-    }
-    /** Polls until the withdrawal is COMPLETED, REFUNDED, FAILED or in MANUAL_REVIEW. */
-    waitForWithdrawal({ disbursementRequestId }, options = {}) {
-        const pace = { finalStatuses: ["COMPLETED", "REFUNDED", "FAILED", "MANUAL_REVIEW"], eagerForMs: 60000 };
-        return poll(() => this.readWithdrawal(disbursementRequestId, options), pace, this.waiter(disbursementRequestId), options);
-    }
-    waiter(id) {
-        return {
-            pause: this.settings.wait,
-            watch: this.settings.live ? (onHint) => this.hints.watch(id, onHint) : undefined,
+        const hints = new Hints(supabase);
+        const { get, post, put, patch, delete: remove, settings: { live, wait: pause } } = this;
+        const api = {
+            get,
+            post,
+            put,
+            patch,
+            delete: remove,
+            waiter: (id) => ({ pause, watch: live ? (onHint) => hints.watch(id, onHint) : undefined }),
         };
+        this.wallet = new Wallet(api);
+        this.history = new History(api);
+        this.topUps = new TopUps(api);
+        this.withdrawals = new Withdrawals(api);
+        this.channels = new Channels(api);
+        this.transfers = new Transfers(api);
+        this.checkouts = new Checkouts(api);
+        this.orders = new Orders(api);
+        this.paymentMethods = new PaymentMethods(api);
     }
-    readWithdrawal(disbursementRequestId, { signal }) {
-        return this.get("/disbursement/status/{disbursementRequestId}", {
-            params: { disbursementRequestId },
-            signal,
-        });
+    /** Short for `topUps.start`. */
+    topUp(request, options) {
+        return this.topUps.start(request, options);
+    }
+    /** Short for `topUps.wait`. */
+    waitForTopUp(topUp, options) {
+        return this.topUps.wait(topUp, options);
+    }
+    /** Short for `withdrawals.start`. */
+    withdraw(request, options) {
+        return this.withdrawals.start(request, options);
+    }
+    /** Short for `withdrawals.confirm`. */
+    confirmWithdrawal(started, otpCode, options) {
+        return this.withdrawals.confirm(started, otpCode, options);
+    }
+    /** Short for `withdrawals.wait`. */
+    waitForWithdrawal(withdrawal, options) {
+        return this.withdrawals.wait(withdrawal, options);
     }
     /** The server checks every reply against the schema that these types are generated from. */
     caller(method) {

@@ -2,25 +2,28 @@
  * A typed client for Hazina. It uses only web standards, so it runs in React Native, browsers, Node and
  * Deno.
  */
-import { HazinaError } from "./errors.ts";
 import { Hints } from "./live.ts";
+import { Channels } from "./subjects/channels.ts";
+import { Checkouts } from "./subjects/checkouts.ts";
+import { History } from "./subjects/history.ts";
+import { Orders } from "./subjects/orders.ts";
+import { PaymentMethods } from "./subjects/payment-methods.ts";
+import type { Api } from "./subjects/subject.ts";
+import { type NewTopUp, TopUps } from "./subjects/top-ups.ts";
+import { Transfers } from "./subjects/transfers.ts";
+import { Wallet } from "./subjects/wallet.ts";
+import { type NewWithdrawal, Withdrawals } from "./subjects/withdrawals.ts";
 import { type Parts, type Settings, Transport } from "./transport.ts";
-import type { Call, Input, Method, Options, Schemas, Supabase } from "./types.ts";
-import { poll, type PollOptions, type Wait, wait, type Watch } from "./waiting.ts";
+import type { Call, Method, Options, Schemas, Supabase } from "./types.ts";
+import { type PollOptions, wait } from "./waiting.ts";
 
-export { HazinaError };
-export type { Input, Output, Schemas } from "./types.ts";
+export { type ErrorCode, HazinaError } from "./errors.ts";
+export { newIdempotencyKey } from "./keys.ts";
+export { paginate } from "./pages.ts";
+export type { ChannelPrompts } from "./subjects/channels.ts";
+export type { Input, Network, Output, Schemas } from "./types.ts";
+export { verifyWebhook, type WebhookEvent } from "./webhooks.ts";
 export type { PollOptions, Settings };
-
-/** A body whose idempotency key may be left for the client to make. */
-type Keyless<Body> = Omit<Body, "idempotencyKey"> & { idempotencyKey?: string };
-
-/** Keys need only differ within one user, so this does without `crypto`, which React Native lacks. */
-export function newIdempotencyKey(): string {
-  return [Date.now(), Math.random(), Math.random()].map((part) => part.toString(36).replace("0.", "")).join(
-    "-",
-  );
-}
 
 export class Hazina {
   /**
@@ -33,9 +36,18 @@ export class Hazina {
   readonly patch = this.caller("patch");
   readonly delete = this.caller("delete");
 
+  readonly wallet: Wallet;
+  readonly history: History;
+  readonly topUps: TopUps;
+  readonly withdrawals: Withdrawals;
+  readonly channels: Channels;
+  readonly transfers: Transfers;
+  readonly checkouts: Checkouts;
+  readonly orders: Orders;
+  readonly paymentMethods: PaymentMethods;
+
   private readonly settings: Settings;
   private readonly transport: Transport;
-  private readonly hints: Hints;
 
   constructor(supabase: Supabase, settings: Partial<Settings> = {}) {
     this.settings = {
@@ -48,92 +60,67 @@ export class Hazina {
       ...settings,
     };
     this.transport = new Transport(supabase, this.settings);
-    this.hints = new Hints(supabase);
-  }
 
-  /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
-  topUp(
-    request: Keyless<Input<"post", "/collection/initiate">["body"]>,
-    options: Options = {},
-  ): Promise<Schemas["StartedTopUp"]> {
-    const body = { ...request, idempotencyKey: request.idempotencyKey ?? newIdempotencyKey() };
-    return this.post("/collection/initiate", { ...options, body });
-  }
-
-  /** Polls until the top-up is COMPLETED, FAILED or EXPIRED. */
-  waitForTopUp(
-    { collectionRequestId }: { collectionRequestId: string },
-    options: PollOptions<Schemas["TopUp"]> = {},
-  ): Promise<Schemas["TopUp"]> {
-    const input = { params: { collectionRequestId }, signal: options.signal };
-    const pace = { finalStatuses: ["COMPLETED", "FAILED", "EXPIRED"], eagerForMs: 120_000 };
-    return poll(
-      () => this.get("/collection/status/{collectionRequestId}", input),
-      pace,
-      this.waiter(collectionRequestId),
-      options,
-    );
-  }
-
-  /** Starts a withdrawal, which gives the fees and sends an OTP. No money moves yet. */
-  withdraw(
-    request: Keyless<Input<"post", "/disbursement/initiate">["body"]>,
-    options: Options = {},
-  ): Promise<Schemas["StartedWithdrawal"]> {
-    const body = { ...request, idempotencyKey: request.idempotencyKey ?? newIdempotencyKey() };
-    return this.post("/disbursement/initiate", { ...options, body });
-  }
-
-  /**
-   * Confirms a withdrawal, and gives its status. If the reply is lost it reads the status first, and sends
-   * the code once more only if nothing has happened.
-   */
-  async confirmWithdrawal(
-    { otpToken, disbursementRequestId }: { otpToken: string; disbursementRequestId: string },
-    otpCode: string,
-    options: Options = {},
-  ): Promise<Schemas["Withdrawal"]> {
-    for (let isRepeat = false;; isRepeat = true) {
-      const lost = await this.post("/disbursement/confirm", { ...options, body: { otpToken, otpCode } })
-        .catch((error) => {
-          if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
-            return error;
-          }
-          throw error;
-        });
-      if (lost?.retryAfterSeconds) await this.settings.wait(lost.retryAfterSeconds * 1000, options.signal);
-      const withdrawal = await this.readWithdrawal(disbursementRequestId, options);
-      if (withdrawal.status !== "PENDING_OTP") return withdrawal;
-      if (isRepeat) throw lost;
-    }
-  }
-
-  /** Polls until the withdrawal is COMPLETED, REFUNDED, FAILED or in MANUAL_REVIEW. */
-  waitForWithdrawal(
-    { disbursementRequestId }: { disbursementRequestId: string },
-    options: PollOptions<Schemas["Withdrawal"]> = {},
-  ): Promise<Schemas["Withdrawal"]> {
-    const pace = { finalStatuses: ["COMPLETED", "REFUNDED", "FAILED", "MANUAL_REVIEW"], eagerForMs: 60_000 };
-    return poll(
-      () => this.readWithdrawal(disbursementRequestId, options),
-      pace,
-      this.waiter(disbursementRequestId),
-      options,
-    );
-  }
-
-  private waiter(id: string): { pause: Wait; watch?: Watch } {
-    return {
-      pause: this.settings.wait,
-      watch: this.settings.live ? (onHint) => this.hints.watch(id, onHint) : undefined,
+    const hints = new Hints(supabase);
+    const { get, post, put, patch, delete: remove, settings: { live, wait: pause } } = this;
+    const api: Api = {
+      get,
+      post,
+      put,
+      patch,
+      delete: remove,
+      waiter: (id) => ({ pause, watch: live ? (onHint) => hints.watch(id, onHint) : undefined }),
     };
+    this.wallet = new Wallet(api);
+    this.history = new History(api);
+    this.topUps = new TopUps(api);
+    this.withdrawals = new Withdrawals(api);
+    this.channels = new Channels(api);
+    this.transfers = new Transfers(api);
+    this.checkouts = new Checkouts(api);
+    this.orders = new Orders(api);
+    this.paymentMethods = new PaymentMethods(api);
   }
 
-  private readWithdrawal(disbursementRequestId: string, { signal }: Options): Promise<Schemas["Withdrawal"]> {
-    return this.get("/disbursement/status/{disbursementRequestId}", {
-      params: { disbursementRequestId },
-      signal,
-    });
+  /** Short for `topUps.start`. */
+  topUp<Amount extends number | string>(
+    request: NewTopUp<Amount>,
+    options?: Options,
+  ): Promise<Schemas["StartedTopUp"]> {
+    return this.topUps.start(request, options);
+  }
+
+  /** Short for `topUps.wait`. */
+  waitForTopUp(
+    topUp: { collectionRequestId: string },
+    options?: PollOptions<Schemas["TopUp"]>,
+  ): Promise<Schemas["TopUp"]> {
+    return this.topUps.wait(topUp, options);
+  }
+
+  /** Short for `withdrawals.start`. */
+  withdraw<Amount extends number | string>(
+    request: NewWithdrawal<Amount>,
+    options?: Options,
+  ): Promise<Schemas["StartedWithdrawal"]> {
+    return this.withdrawals.start(request, options);
+  }
+
+  /** Short for `withdrawals.confirm`. */
+  confirmWithdrawal(
+    started: { otpToken: string; disbursementRequestId: string },
+    otpCode: string,
+    options?: Options,
+  ): Promise<Schemas["Withdrawal"]> {
+    return this.withdrawals.confirm(started, otpCode, options);
+  }
+
+  /** Short for `withdrawals.wait`. */
+  waitForWithdrawal(
+    withdrawal: { disbursementRequestId: string },
+    options?: PollOptions<Schemas["Withdrawal"]>,
+  ): Promise<Schemas["Withdrawal"]> {
+    return this.withdrawals.wait(withdrawal, options);
   }
 
   /** The server checks every reply against the schema that these types are generated from. */

@@ -1,0 +1,15 @@
+/** A body whose idempotency key may be left for the client to make. */
+export type Keyless<Body> = Omit<Body, "idempotencyKey"> & { idempotencyKey?: string };
+
+/** Keys need only differ within one user, so this does without `crypto`, which React Native lacks. */
+export function newIdempotencyKey(): string {
+  return [Date.now(), Math.random(), Math.random()].map((part) => part.toString(36).replace("0.", "")).join(
+    "-",
+  );
+}
+
+export function withKey<Body extends object>(
+  body: Body & { idempotencyKey?: string },
+): Body & { idempotencyKey: string } {
+  return { ...body, idempotencyKey: body.idempotencyKey ?? newIdempotencyKey() };
+}
