@@ -5,7 +5,7 @@ const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, impor
 
 const PAGES = {
   console: { entry: "main.tsx", files: ["index.html", "style.css"] },
-  reference: { entry: "main.ts", files: ["index.html"] },
+  reference: { entry: "main.ts", files: ["index.html", "style.css"] },
 };
 export type Page = keyof typeof PAGES;
 

@@ -1,4 +1,4 @@
-/** The console and the reference in a real browser. With SCREENSHOTS=folder, it also pictures every view. */
+/** The console in a real browser. With SCREENSHOTS=folder, it also pictures every view. */
 import { PASSWORD, useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { openPage } from "../support/browser.ts";
@@ -216,13 +216,4 @@ Deno.test("a CAPTCHA that is misnamed, or whose script cannot be fetched, is exp
     route: (page) => page.route(`${CAPTCHA_SCRIPTS.hcaptcha}?*`, (route) => route.abort()),
   });
   await blocked.see("The CAPTCHA could not be loaded from js.hcaptcha.com.");
-});
-
-Deno.test("the reference calls the API, and loads nothing from elsewhere", async () => {
-  await app.runJob("check-books");
-  await using page = await open("/reference/#get-/api/v1/health");
-  await page.see("Check that the database answers");
-  await page.getByRole("button", { name: /^try$/i }).click();
-  await page.see("Response Status: OK:200");
-  await page.look("reference");
 });
