@@ -2957,7 +2957,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         /** @description By default, all that is left */
-                        amount?: number | string | null;
+                        amount?: number | string;
                         /** @description Needed with an amount */
                         idempotencyKey?: string | number | null;
                     };
@@ -5061,6 +5061,63 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/admin/deposits/{depositId}/reverse": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Take back a credited deposit, and freeze the wallet
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
+        post: {
+            parameters: {
+                query?: never;
+                header?: never;
+                path: {
+                    depositId: string;
+                };
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": {
+                        /** @description Kept in the audit log */
+                        note: string;
+                    };
+                };
+            };
+            responses: {
+                /** @description Deposit reversed successfully */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["DepositReply"];
+                    };
+                };
+                /** @description A second super admin must approve this. Nothing has changed yet */
+                202: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["WaitingReply"];
+                    };
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/admin/treasury": {
         parameters: {
             query?: never;
@@ -5583,6 +5640,10 @@ export interface paths {
                     /** @description A heading, a position from 1, or none */
                     narrationColumn?: string;
                     /** @description A heading, a position from 1, or none */
+                    remarksColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    currencyColumn?: string;
+                    /** @description A heading, a position from 1, or none */
                     balanceColumn?: string;
                     /** @description For amounts such as 10.000 */
                     decimalMark?: "DOT" | "COMMA";
@@ -5672,7 +5733,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         url: string;
-                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[] | null;
+                        events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "deposit.reversed" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[] | null;
                         /**
                          * Format: uuid
                          * @description Only this merchant's own events are then sent
@@ -6182,7 +6243,7 @@ export interface webhooks {
         get?: never;
         put?: never;
         /**
-         * deposit.credited
+         * deposit.credited, deposit.reversed
          * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
          */
         post: {
@@ -8580,7 +8641,7 @@ export interface components {
              * @description Why it was left for staff
              * @enum {string|null}
              */
-            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT" | null;
+            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT" | null;
             /** @description The bank's text for the line */
             narration: string;
             /** @description The bank's own reference */
@@ -8596,6 +8657,8 @@ export interface components {
             userName: string | null;
             /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
+            /** @description When staff took it back out of the wallet */
+            reversedAt: string | null;
             /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
@@ -8783,7 +8846,7 @@ export interface components {
              * @description Whether the line is a new deposit, and if not, why not
              * @enum {string}
              */
-            verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT";
+            verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT";
             /**
              * Format: uuid
              * @description Whose reference it has
@@ -8946,7 +9009,7 @@ export interface components {
              * @description What has happened
              * @enum {string}
              */
-            type: "deposit.credited";
+            type: "deposit.credited" | "deposit.reversed";
             /** @description When it happened, with its zone */
             timestamp: string;
             /** @description The thing that it happened to, as it was then */
@@ -9549,7 +9612,7 @@ export interface components {
              * @description Why it was left for staff
              * @enum {string|null}
              */
-            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "OWN_ACCOUNT" | null;
+            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT" | null;
             /** @description The bank's text for the line */
             narration: string;
             /** @description The bank's own reference */
@@ -9565,6 +9628,8 @@ export interface components {
             userName: string | null;
             /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
+            /** @description When staff took it back out of the wallet */
+            reversedAt: string | null;
             /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
@@ -11517,6 +11582,10 @@ export interface components {
             /** @description Kept in the audit log */
             note: string;
         };
+        ReverseDepositRequest: {
+            /** @description Kept in the audit log */
+            note: string;
+        };
         TreasuryReply: {
             /** @description Always true */
             success: boolean;
@@ -11735,7 +11804,7 @@ export interface components {
             /** @description Where events are posted */
             url: string;
             /** @description The types of event to send. By default, all */
-            events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[];
+            events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "deposit.reversed" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[];
             /**
              * Format: uuid
              * @description Only this merchant's own events are then sent

@@ -11,7 +11,7 @@ Deno.test("the reference opens with how to get a token, and one click makes a ca
   assert.equal(await page.locator("[data-tag]").first().getAttribute("data-tag"), "Wallet");
   await page.press("Try a call: get my balance");
   await page.getByRole("status").getByText('"message": "Balance retrieved successfully"').waitFor();
-  await page.look("reference");
+  await page.look("reference", { isOurs: false });
 });
 
 Deno.test("a route's example is a success, and Execute signs in as whoever may call it", async () => {
@@ -20,7 +20,7 @@ Deno.test("a route's example is a success, and Execute signs in as whoever may c
   assert.match(await example.innerText(), /"success": true/);
   await page.press("Execute");
   await page.locator(".live-responses-table").getByText("Balance retrieved successfully").waitFor();
-  await page.look("reference-route");
+  await page.look("reference-route", { isOurs: false });
 
   await page.goto("about:blank");
   await page.goto(`${app.apiUrl}/reference/#/Admin/getSettings`);

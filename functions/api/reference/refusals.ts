@@ -31,7 +31,7 @@ const ids = (list: string): string[] => list.trim().split(/\s+/);
 /** The routes that add up or post money, and so can meet a sum that Postgres cannot hold. */
 const MOVE_MONEY = ids(`
   creditWallet debitWallet confirmClosingWallet returnUnclaimed
-  startTopUp collectCheckout getTopUp resolveTopUp reverseTopUp assignDeposit uploadStatement
+  startTopUp collectCheckout getTopUp resolveTopUp reverseTopUp assignDeposit reverseDeposit uploadStatement
   quoteWithdrawal startWithdrawal confirmWithdrawal resolvePayout startTransfer confirmTransfer
   createCheckout cancelCheckout payCheckout confirmDelivery cancelOrder payInstallment refundOrder resolveOrder
   sendPayment sendBatch cancelBatch cancelBatchAsStaff recordMovement reverseMovement`);
@@ -47,7 +47,7 @@ const FIND_A_USER = ids(`
   getCustomer listCustomerTransactions getCustomerStatement`);
 
 /** The server has words for these on every route, but only some routes can give them. */
-export const ONLY_ON: Record<string, (endpoint: Endpoint) => unknown> = {
+const ONLY_ON: Record<string, (endpoint: Endpoint) => unknown> = {
   ROUTE_NOT_FOUND: ({ sandboxOnly }) => sandboxOnly,
   BODY_TOO_LARGE: ({ method }) => method !== "GET",
   VALIDATION_FAILED: ({ method, params, query }) => method !== "GET" || params || query,
