@@ -7,10 +7,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get my wallet, which is made on first use
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -46,10 +43,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get my balance
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -85,10 +79,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get where to send a bank transfer, and the reference that brings it to my wallet
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -124,10 +115,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a wallet, as its owner or as staff
-         * @description For a signed-in user. Staff can do more with it.
-         */
+        /** @description For a signed-in user. Staff can do more with it. */
         get: {
             parameters: {
                 query?: never;
@@ -166,10 +154,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /**
-         * Lift a deactivation: your own, or any as a super admin
-         * @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
         put: {
             parameters: {
                 query?: {
@@ -224,10 +209,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /**
-         * Deactivate a wallet, as its owner or as staff, giving a reason
-         * @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
         put: {
             parameters: {
                 query?: {
@@ -274,10 +256,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Record money that came in outside Selcom or, in a sandbox, print some
-         * @description For a signed-in user. Staff can do more with it.
-         */
+        /** @description For a signed-in user. Staff can do more with it. */
         post: {
             parameters: {
                 query?: never;
@@ -339,10 +318,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Record money that went out outside Selcom or, in a sandbox, remove some
-         * @description For a signed-in user. Staff can do more with it.
-         */
+        /** @description For a signed-in user. Staff can do more with it. */
         post: {
             parameters: {
                 query?: never;
@@ -402,10 +378,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Search wallets
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -451,10 +424,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my transactions, newest first, with any filters
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: {
@@ -505,10 +475,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my transactions of one type
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query: {
@@ -559,10 +526,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my debits or my credits
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query: {
@@ -613,10 +577,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my transactions in a period
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query: {
@@ -667,10 +628,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Count my transactions
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -706,10 +664,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a statement as a CSV or PDF file
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query: {
@@ -752,10 +707,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a transaction by either of its references. Write # as %23, or leave it out
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -793,10 +745,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a transaction by its id
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -834,10 +783,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List a customer's transactions, as they see them
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -890,10 +836,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a customer's statement as a CSV or PDF file
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query: {
@@ -940,10 +883,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Start a top-up by mobile money or card
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -1018,10 +958,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Pay a checkout by mobile money or card: a top-up that places the order when it is credited
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -1096,10 +1033,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a top-up's status
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -1137,10 +1071,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my top-ups, newest first
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: {
@@ -1186,10 +1117,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Selcom's hint that an order may have been paid
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         post: {
             parameters: {
                 query?: never;
@@ -1229,10 +1157,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Search top-ups
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -1283,10 +1208,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a top-up, with its timeline and postings
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -1326,10 +1248,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Credit a stuck or mispaid top-up with the amount that was really paid
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -1385,10 +1304,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Book a top-up whose payment was taken back, and freeze its wallet
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -1442,10 +1358,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Start a withdrawal, which fixes the fees and sends an OTP
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -1495,10 +1408,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Confirm a withdrawal with its OTP, which debits the wallet and sends the money
-         * @description For a signed-in user. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -1542,10 +1452,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a withdrawal's status
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -1583,10 +1490,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get the fees for an amount
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query: {
@@ -1625,10 +1529,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my withdrawals, newest first
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: {
@@ -1671,10 +1572,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Search payouts. The review queue is status=MANUAL_REVIEW
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -1725,10 +1623,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a payout, with its timeline and postings
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -1768,10 +1663,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Settle a payout that is under review, unless Selcom now says otherwise
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -1827,10 +1719,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Start a transfer to another user, which names them and sends an OTP
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -1881,10 +1770,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Confirm a transfer with its OTP, which moves the money at once
-         * @description For a signed-in user. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -1928,10 +1814,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a transfer that I started
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -1969,10 +1852,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Search completed transfers
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -2019,10 +1899,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Find out whose account a number is
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2068,10 +1945,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Start adding a channel, which sends an OTP
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2118,10 +1992,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Finish adding a channel with its OTP
-         * @description For a signed-in user. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -2165,10 +2036,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my channels
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -2207,10 +2075,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /**
-         * Start deleting a channel, which sends an OTP
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         delete: {
             parameters: {
                 query?: never;
@@ -2248,10 +2113,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /**
-         * Finish deleting a channel with its OTP
-         * @description For a signed-in user. The query's fields may be sent as a JSON body instead.
-         */
+        /** @description For a signed-in user. The query's fields may be sent as a JSON body instead. */
         delete: {
             parameters: {
                 query?: {
@@ -2296,10 +2158,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the banks that can be paid
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -2335,10 +2194,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the checkouts that I sell, newest first
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: {
@@ -2368,10 +2224,7 @@ export interface paths {
             };
         };
         put?: never;
-        /**
-         * Offer items for sale, to one buyer or to a group
-         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         post: {
             parameters: {
                 query?: never;
@@ -2448,10 +2301,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a checkout that I sell or may pay, or any as staff
-         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: never;
@@ -2491,10 +2341,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Withdraw my checkout, refunding anyone who has joined its group
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2532,10 +2379,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Pay a checkout, which makes an order. Paying again gives the same order
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2578,10 +2422,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my orders, as buyer, as seller or as both
-         * @description For a signed-in user. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For a signed-in user. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: {
@@ -2626,10 +2467,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get an order, as one of its parties or as staff
-         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: never;
@@ -2669,10 +2507,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Say, as the seller, that an order is on its way
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2710,10 +2545,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Say, as the buyer, that an order arrived, which pays the seller
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2751,10 +2583,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Cancel an order and refund it: the buyer before shipping, the seller before release
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2792,10 +2621,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Dispute a shipped order as the buyer, which stops its timer until an admin decides
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2839,10 +2665,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Give the seller's side of a dispute
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2886,10 +2709,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Pay the next installment now, as the buyer
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2937,10 +2757,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Refund a completed order as the seller, or a part of it
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -2988,10 +2805,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Search everyone's orders
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: {
@@ -3041,10 +2855,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get an order, with both sides, its timeline and its postings
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -3084,10 +2895,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Decide a dispute, or end any order whose money is still held
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -3145,10 +2953,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Save a payment method
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -3231,10 +3036,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List my payment methods
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -3270,10 +3072,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a payment method
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -3296,10 +3095,7 @@ export interface paths {
                 };
             };
         };
-        /**
-         * Change the given fields of a payment method
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         put: {
             parameters: {
                 query?: never;
@@ -3373,10 +3169,7 @@ export interface paths {
             };
         };
         post?: never;
-        /**
-         * Delete a payment method for good
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         delete: {
             parameters: {
                 query?: never;
@@ -3417,10 +3210,7 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        /**
-         * Make a payment method the default
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         patch: {
             parameters: {
                 query?: never;
@@ -3454,10 +3244,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Supabase Auth's Send SMS hook
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         post: {
             parameters: {
                 query?: never;
@@ -3493,10 +3280,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Register a merchant
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         post: {
             parameters: {
                 query?: never;
@@ -3541,10 +3325,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Log in as a verified merchant
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         post: {
             parameters: {
                 query?: never;
@@ -3587,10 +3368,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * End this token
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -3626,10 +3404,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Pay a mobile number. An Idempotency-Key header makes a retry safe
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -3683,10 +3458,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * List my payments, newest first, 100 at a time
-         * @description For a signed-in user. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -3737,10 +3509,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get my account and wallet
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: never;
@@ -3776,10 +3545,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List merchants
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -3824,10 +3590,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /**
-         * Verify or reject a merchant
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         put: {
             parameters: {
                 query?: never;
@@ -3884,10 +3647,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Pay up to 1,000 mobile numbers, from a list or a CSV file. All are taken, or none
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: {
@@ -3953,10 +3713,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a batch, with its counts and its rows
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         get: {
             parameters: {
                 query?: {
@@ -3999,10 +3756,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Cancel and refund the rows of a batch that have not been sent
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -4038,10 +3792,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List merchants' batches, newest first
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4084,10 +3835,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a batch, with its rows
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4127,10 +3875,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Cancel and refund the rows of a merchant's batch that have not been sent
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -4175,10 +3920,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Start closing my wallet, which sends an OTP
-         * @description For a signed-in user.
-         */
+        /** @description For a signed-in user. */
         post: {
             parameters: {
                 query?: never;
@@ -4214,10 +3956,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Close my wallet for good, with its OTP
-         * @description For a signed-in user. The body's fields may be sent in the query string instead.
-         */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -4261,10 +4000,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the money that closed wallets have left
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4312,10 +4048,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Return unclaimed money to its owner
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -4372,10 +4105,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Read the events of the last 30 days, oldest first
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
         get: {
             parameters: {
                 query?: {
@@ -4416,10 +4146,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Check that the database answers, has its guards, and has run the jobs lately
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         get: {
             parameters: {
                 query?: never;
@@ -4455,10 +4182,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get how the business stands, and how the last days went
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4496,10 +4220,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Count what needs a person now
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4535,10 +4256,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get the money that came in and went out through Selcom each day
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4576,10 +4294,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Find customers, top-ups, payouts and orders
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4618,10 +4333,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get a customer, and where their money is
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4659,10 +4371,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get the settings
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4688,10 +4397,7 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        /**
-         * Change some settings, all or nothing
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         patch: {
             parameters: {
                 query?: never;
@@ -4739,10 +4445,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get the values that each setting may take
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4778,10 +4481,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get the trial balance and the open findings
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -4819,10 +4519,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Close a finding
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -4865,10 +4562,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the entries of the platform's own accounts
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4912,10 +4606,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List bank deposits. Those that wait for staff are status=UNASSIGNED
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -4963,10 +4654,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Credit a deposit that was left for staff to a customer
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5022,10 +4710,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Mark a deposit as no customer's, or as a repeat
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5070,10 +4755,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Take back a credited deposit, and freeze the wallet
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5125,10 +4807,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get what customers are owed, what is held for them, and the surplus
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -5164,10 +4843,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the movements between our own accounts, newest first
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5197,10 +4873,7 @@ export interface paths {
             };
         };
         put?: never;
-        /**
-         * Record money that has moved between our own accounts
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5263,10 +4936,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Undo a movement that was recorded by mistake
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5318,10 +4988,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the requests that need, or needed, a second super admin
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5367,10 +5034,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Approve another super admin's request, which checks it afresh and carries it out
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5415,10 +5079,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Reject a request, or withdraw your own
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5461,10 +5122,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get every account's balance as at the end of an East African day
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5505,10 +5163,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get each account's opening, debits, credits and closing over some days, and revenue by source
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5551,10 +5206,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Export the postings of some days, in pieces. Follow Link: rel="next"; X-Progress runs from 0 to 1
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5603,10 +5255,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Compare Selcom's statement with our payouts, or credit the deposits in the bank's
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query: {
@@ -5693,10 +5342,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List the webhooks
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: never;
@@ -5718,10 +5364,7 @@ export interface paths {
             };
         };
         put?: never;
-        /**
-         * Add a webhook, and get its secret
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5772,10 +5415,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /**
-         * Delete a webhook, with whatever was still to be sent to it
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         delete: {
             parameters: {
                 query?: never;
@@ -5819,10 +5459,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Give a webhook a new secret. The old one signs too for a while
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5872,10 +5509,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Send a webhook an event of the type webhook.test
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -5911,10 +5545,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List a webhook's deliveries, newest first
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -5962,10 +5593,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /**
-         * Send an event again, under the same webhook-id
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         post: {
             parameters: {
                 query?: never;
@@ -6002,10 +5630,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * List what staff have changed, newest first
-         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
-         */
+        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
         get: {
             parameters: {
                 query?: {
@@ -6055,10 +5680,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /**
-         * Get this API's OpenAPI 3.1 document
-         * @description Needs no token.
-         */
+        /** @description Needs no token. */
         get: {
             parameters: {
                 query?: never;
@@ -6098,10 +5720,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * topup.completed, topup.failed, topup.expired, topup.reversed
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6146,10 +5765,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * payout.completed, payout.refunded, payout.needs_review
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6194,10 +5810,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * order.*
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6242,10 +5855,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * deposit.credited, deposit.reversed
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6290,10 +5900,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * wallet.frozen, wallet.unfrozen, wallet.closed
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6338,10 +5945,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * transfer.completed
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6386,10 +5990,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * batch.accepted, batch.finished
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6434,10 +6035,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * unclaimed.held, unclaimed.returned
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6482,10 +6080,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * finding.opened
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6530,10 +6125,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * ledger.sealed
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6578,10 +6170,7 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /**
-         * webhook.test
-         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
-         */
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
         post: {
             parameters: {
                 query?: never;
@@ -6718,8 +6307,6 @@ export interface components {
             action: string;
             /** @description The id of the thing that it is about */
             subjectId: string | null;
-            /** @description What will be done if it is approved */
-            summary: string;
             /** @description The amount. In TZS */
             amount: number | null;
             /** @description The note that was given with it */

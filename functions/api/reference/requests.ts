@@ -80,4 +80,9 @@ function keepOnePlace(method: string, operation: Operation): void {
 export function keepOneForm(method: string, operation: Operation): void {
   rewriteRequest(operation, withOneType);
   keepOnePlace(method, operation);
+  // A page for trying calls fills in every example, and a filter that nobody chose would empty a list.
+  for (const parameter of parametersOf(operation).filter(({ required }) => !required)) {
+    const schema: Schema = parameter.schema ?? {};
+    delete schema.example;
+  }
 }
