@@ -1,6 +1,9 @@
 import { assert } from "./assert.ts";
 import { ROOT, succeed } from "./process.ts";
 
+/** What a guide imports as "hazina". */
+const CLIENT = import.meta.resolve("../../clients/typescript/dist/index.js");
+
 /** The code blocks of one language in a page, joined. */
 export async function blocksOf(page, language) {
   const text = await Deno.readTextFile(ROOT + page);
@@ -14,7 +17,8 @@ export async function runGuide({ stack: { apiUrl, secrets } }, page) {
   try {
     const { publishableKey, secretKey } = secrets;
     await Deno.writeTextFile(`${folder}/stack.json`, JSON.stringify({ apiUrl, publishableKey, secretKey }));
-    await Deno.writeTextFile(`${folder}/guide.mjs`, await blocksOf(page, "js"));
+    const code = (await blocksOf(page, "js")).replace('"hazina"', JSON.stringify(CLIENT));
+    await Deno.writeTextFile(`${folder}/guide.mjs`, code);
     const command = [
       Deno.execPath(),
       "run",

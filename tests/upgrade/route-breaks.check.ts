@@ -74,7 +74,7 @@ const BREAKS = {
   "body.amount now takes only ALL": ({ takes }) => takes.amount.anyOf[1].enum = ["ALL"],
   "body.* took object or array or string or number or boolean or null, and takes nothing": ({ body }) =>
     body.additionalProperties = false,
-  "status 400 was removed": ({ route }) => delete route.responses[400],
+  "status 200 was removed": ({ route }) => delete route.responses[200],
   "400 refusal PAUSED was removed": ({ refusals }) => delete refusals.PAUSED,
   "200 is no longer given as text/csv": ({ route }) => delete route.responses[200].content["text/csv"],
   "200 reply.data.fee was removed": ({ gives }) => delete gives.fee,
