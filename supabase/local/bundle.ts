@@ -6,7 +6,7 @@ const inProject = (path: string) => fileURLToPath(new URL(`../../${path}`, impor
 /** The entries of each page, by the name of the file that each is bundled into. */
 const PAGES = {
   console: { "main.js": "main.tsx", "style.css": "styles/index.css" },
-  reference: { "main.js": "main.ts" },
+  reference: { "main.js": "main.ts", "style.css": "style.css" },
 };
 export type Page = keyof typeof PAGES;
 

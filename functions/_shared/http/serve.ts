@@ -36,6 +36,7 @@ const PREFLIGHT_HEADERS = {
 };
 
 const unknownRoute: Endpoint = {
+  id: "unknownRoute",
   method: "GET",
   path: "/*",
   summary: "Any other route",
@@ -141,6 +142,7 @@ async function handle(
   const sent = {
     params: request.param(),
     query: request.query(),
+    idempotencyKey: request.header("Idempotency-Key"),
     ...await readBody(endpoint, request.raw, caller),
   };
   const context = {

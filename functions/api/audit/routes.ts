@@ -5,7 +5,7 @@ import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { DayFilters, Subject } from "../../_shared/http/staff.ts";
 
 const AuditEntry = z.object({
-  id: z.number(),
+  id: z.int(),
   actorId: Id,
   actorName: z.string().nullable(),
   action: z.string().meta({ example: "SETTINGS_CHANGED" }),
@@ -18,6 +18,7 @@ const AuditEntry = z.object({
 }).meta({ id: "AuditEntry" });
 
 const list = endpoint({
+  id: "listAuditEntries",
   method: "GET",
   path: "/admin/audit-log",
   summary: "List what staff have changed, newest first",

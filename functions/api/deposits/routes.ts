@@ -35,6 +35,7 @@ const undecidable: Refusals = {
 };
 
 const list = endpoint({
+  id: "listDeposits",
   method: "GET",
   path: "/admin/deposits",
   summary: "List bank deposits. Those that wait for staff are status=UNASSIGNED",
@@ -49,6 +50,7 @@ const list = endpoint({
 });
 
 const assign = endpoint({
+  id: "assignDeposit",
   method: "POST",
   path: "/admin/deposits/{depositId}/assign",
   summary: "Credit a deposit that was left for staff to a customer",
@@ -63,6 +65,7 @@ const assign = endpoint({
 });
 
 const dismiss = endpoint({
+  id: "dismissDeposit",
   method: "POST",
   path: "/admin/deposits/{depositId}/dismiss",
   summary: "Mark a deposit as no customer's, or as a repeat",
@@ -76,6 +79,7 @@ const dismiss = endpoint({
 });
 
 const reverse = endpoint({
+  id: "reverseDeposit",
   method: "POST",
   path: "/admin/deposits/{depositId}/reverse",
   summary: "Take back a credited deposit, and freeze the wallet",

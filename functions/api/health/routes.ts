@@ -3,6 +3,7 @@ import { endpoint } from "../../_shared/http/endpoint.ts";
 import { Time } from "../../_shared/http/fields.ts";
 
 const check = endpoint({
+  id: "checkHealth",
   method: "GET",
   path: "/health",
   summary: "Check that the database answers, has its guards, and has run the jobs lately",
@@ -13,7 +14,7 @@ const check = endpoint({
     jobs: z.literal("UP"),
     jobsLastRanAt: Time,
     sandbox: z.boolean(),
-  }),
+  }).meta({ id: "Health" }),
   refusals: {
     GUARDS_CHANGED: [503, "The database answers, but a {kinds} is not as the migrations made it.", {
       retryAfterSeconds: 60,

@@ -6,7 +6,9 @@ import { wholeNumber } from "../../_shared/http/pages.ts";
 const Days = z.object({ days: wholeNumber(1, 30).refine((days) => days <= 90, "must be at most 90") });
 
 const DailyTotals = z.array(
-  z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }),
+  z.object({ date: z.string().meta({ example: "2026-03-06" }), moneyIn: Money, moneyOut: Money }).meta({
+    id: "DailyTotal",
+  }),
 );
 
 const Attention = z.object({
@@ -39,6 +41,7 @@ const Overview = Attention.extend({
 }).meta({ id: "Overview" });
 
 const overview = endpoint({
+  id: "getOverview",
   method: "GET",
   path: "/admin/overview",
   summary: "Get how the business stands, and how the last days went",
@@ -50,6 +53,7 @@ const overview = endpoint({
 });
 
 const attention = endpoint({
+  id: "getAttention",
   method: "GET",
   path: "/admin/attention",
   summary: "Count what needs a person now",
@@ -60,6 +64,7 @@ const attention = endpoint({
 });
 
 const dailyTotals = endpoint({
+  id: "getDailyTotals",
   method: "GET",
   path: "/admin/daily-totals",
   summary: "Get the money that came in and went out through Selcom each day",

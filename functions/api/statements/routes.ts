@@ -15,6 +15,7 @@ const EXAMPLE = `Date,Transid,Reference,Amount,Charge,Balance
 `;
 
 const upload = endpoint({
+  id: "uploadStatement",
   method: "POST",
   path: "/admin/statements",
   summary: "Compare Selcom's statement with our payouts, or credit the deposits in the bank's",
@@ -23,7 +24,7 @@ const upload = endpoint({
   upload: { maxBytes: MAX_TABLE_BYTES, example: EXAMPLE },
   message: "Statement read successfully",
   mayWait: true,
-  data: z.discriminatedUnion("source", [SelcomReport, BankReport]),
+  data: z.discriminatedUnion("source", [SelcomReport, BankReport]).meta({ id: "StatementReport" }),
   refusals: { ...bankTransfersOff, ...ownAccount },
   handle: (context) => SOURCES[context.query.source](context.upload ?? new Uint8Array(), context),
 });
