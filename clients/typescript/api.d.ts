@@ -23,16 +23,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Wallet"];
-                        };
+                        "application/json": components["schemas"]["WalletReply"];
                     };
                 };
             };
@@ -68,16 +59,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Balance"];
-                        };
+                        "application/json": components["schemas"]["BalanceReply"];
                     };
                 };
             };
@@ -113,16 +95,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["DepositInstructions"];
-                        };
+                        "application/json": components["schemas"]["DepositInstructionsReply"];
                     };
                 };
             };
@@ -160,16 +133,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Wallet"];
-                        };
+                        "application/json": components["schemas"]["WalletReply"];
                     };
                 };
             };
@@ -190,7 +154,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** @description For a signed-in user. Staff can do more with it. */
+        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
         put: {
             parameters: {
                 query?: {
@@ -216,16 +180,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -234,16 +189,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -263,7 +209,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** @description For a signed-in user. Staff can do more with it. */
+        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
         put: {
             parameters: {
                 query?: {
@@ -289,16 +235,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -323,19 +260,22 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
             requestBody: {
                 content: {
                     "application/json": {
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                         description?: string | null;
                         /** Format: uuid */
                         walletId?: string | null;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey?: string | number | null;
                         /** @description Kept in the audit log */
                         note?: string | null;
@@ -349,16 +289,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Wallet"];
-                        };
+                        "application/json": components["schemas"]["WalletReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -367,16 +298,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -400,19 +322,22 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
             requestBody: {
                 content: {
                     "application/json": {
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                         description?: string | null;
                         /** Format: uuid */
                         walletId?: string | null;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey?: string | number | null;
                         /** @description Kept in the audit log */
                         note?: string | null;
@@ -426,16 +351,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Wallet"];
-                        };
+                        "application/json": components["schemas"]["WalletReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -444,16 +360,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -497,45 +404,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffWallet"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffWalletPageReply"];
                     };
                 };
             };
@@ -586,45 +455,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Transaction"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TransactionPageReply"];
                     };
                 };
             };
@@ -675,45 +506,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Transaction"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TransactionPageReply"];
                     };
                 };
             };
@@ -764,45 +557,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Transaction"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TransactionPageReply"];
                     };
                 };
             };
@@ -853,45 +608,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Transaction"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TransactionPageReply"];
                     };
                 };
             };
@@ -927,16 +644,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: number;
-                        };
+                        "application/json": components["schemas"]["CountReply"];
                     };
                 };
             };
@@ -978,8 +686,8 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "text/csv": unknown;
-                        "application/pdf": unknown;
+                        "text/csv": string;
+                        "application/pdf": string;
                     };
                 };
             };
@@ -1017,16 +725,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Transaction"];
-                        };
+                        "application/json": components["schemas"]["TransactionReply"];
                     };
                 };
             };
@@ -1064,16 +763,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Transaction"];
-                        };
+                        "application/json": components["schemas"]["TransactionReply"];
                     };
                 };
             };
@@ -1126,45 +816,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Transaction"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TransactionPageReply"];
                     };
                 };
             };
@@ -1208,8 +860,8 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "text/csv": unknown;
-                        "application/pdf": unknown;
+                        "text/csv": string;
+                        "application/pdf": string;
                     };
                 };
             };
@@ -1235,7 +887,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
@@ -1263,7 +918,7 @@ export interface paths {
                         redirectUrl?: string | null;
                         /** @description Where it sends one who gives up. By default, redirectUrl */
                         cancelUrl?: string | null;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                         /** @description Your own name for it. Search finds it, and it need not be unique */
                         reference?: string | number | null;
@@ -1271,7 +926,7 @@ export interface paths {
                         metadata?: {
                             [key: string]: unknown;
                         } | null;
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                     };
                 };
@@ -1283,16 +938,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedTopUp"];
-                        };
+                        "application/json": components["schemas"]["StartedTopUpReply"];
                     };
                 };
             };
@@ -1316,7 +962,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path: {
                     checkoutId: string;
                 };
@@ -1346,7 +995,7 @@ export interface paths {
                         redirectUrl?: string | null;
                         /** @description Where it sends one who gives up. By default, redirectUrl */
                         cancelUrl?: string | null;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                         /** @description Your own name for it. Search finds it, and it need not be unique */
                         reference?: string | number | null;
@@ -1366,16 +1015,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedTopUp"];
-                        };
+                        "application/json": components["schemas"]["StartedTopUpReply"];
                     };
                 };
             };
@@ -1411,16 +1051,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["TopUp"];
-                        };
+                        "application/json": components["schemas"]["TopUpReply"];
                     };
                 };
             };
@@ -1464,45 +1095,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["TopUp"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["TopUpPageReply"];
                     };
                 };
             };
@@ -1535,7 +1128,7 @@ export interface paths {
             requestBody?: {
                 content: {
                     "application/json": {
-                        order_id?: unknown;
+                        order_id?: unknown | string | null;
                     };
                 };
             };
@@ -1546,7 +1139,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": Record<string, never>;
+                        "application/json": components["schemas"]["ReceiveSelcomHintReply"];
                     };
                 };
             };
@@ -1595,45 +1188,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffTopUp"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffTopUpPageReply"];
                     };
                 };
             };
@@ -1671,16 +1226,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["TopUpDetail"];
-                        };
+                        "application/json": components["schemas"]["TopUpDetailReply"];
                     };
                 };
             };
@@ -1715,7 +1261,7 @@ export interface paths {
             requestBody: {
                 content: {
                     "application/json": {
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                         /** @description Kept in the audit log */
                         note: string;
@@ -1729,16 +1275,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StaffTopUp"];
-                        };
+                        "application/json": components["schemas"]["StaffTopUpReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -1747,16 +1284,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -1801,16 +1329,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StaffTopUp"];
-                        };
+                        "application/json": components["schemas"]["StaffTopUpReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -1819,16 +1338,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -1852,7 +1362,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
@@ -1861,9 +1374,9 @@ export interface paths {
                     "application/json": {
                         /** Format: uuid */
                         channelId: string;
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                     };
                 };
@@ -1875,16 +1388,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedWithdrawal"];
-                        };
+                        "application/json": components["schemas"]["StartedWithdrawalReply"];
                     };
                 };
             };
@@ -1904,7 +1408,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -1930,16 +1434,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -1975,16 +1470,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Withdrawal"];
-                        };
+                        "application/json": components["schemas"]["WithdrawalReply"];
                     };
                 };
             };
@@ -2008,7 +1494,7 @@ export interface paths {
         get: {
             parameters: {
                 query: {
-                    /** @description TZS, as a number or as text such as "50,000". */
+                    /** @description In TZS */
                     amount: number | string;
                 };
                 header?: never;
@@ -2023,16 +1509,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Quote"];
-                        };
+                        "application/json": components["schemas"]["QuoteReply"];
                     };
                 };
             };
@@ -2075,45 +1552,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Withdrawal"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["WithdrawalPageReply"];
                     };
                 };
             };
@@ -2164,45 +1603,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffPayout"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffPayoutPageReply"];
                     };
                 };
             };
@@ -2240,16 +1641,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PayoutDetail"];
-                        };
+                        "application/json": components["schemas"]["PayoutDetailReply"];
                     };
                 };
             };
@@ -2298,16 +1690,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StaffPayout"];
-                        };
+                        "application/json": components["schemas"]["StaffPayoutReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -2316,16 +1699,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -2349,7 +1723,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
@@ -2357,9 +1734,9 @@ export interface paths {
                 content: {
                     "application/json": {
                         phone: string | number;
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                         /** @description Both of them see it in their history */
                         note?: string | null;
@@ -2373,16 +1750,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedTransfer"];
-                        };
+                        "application/json": components["schemas"]["StartedTransferReply"];
                     };
                 };
             };
@@ -2402,7 +1770,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -2428,16 +1796,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Transfer"];
-                        };
+                        "application/json": components["schemas"]["TransferReply"];
                     };
                 };
             };
@@ -2473,16 +1832,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Transfer"];
-                        };
+                        "application/json": components["schemas"]["TransferReply"];
                     };
                 };
             };
@@ -2527,45 +1877,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffTransfer"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffTransferPageReply"];
                     };
                 };
             };
@@ -2599,7 +1911,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         /** @enum {string} */
-                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+                        channelType: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "TIGOPESA" | "BANK";
                         destination: string | number;
                         /** @description Needed for BANK */
                         bankCode?: string | null;
@@ -2613,16 +1925,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["AccountLookup"];
-                        };
+                        "application/json": components["schemas"]["AccountLookupReply"];
                     };
                 };
             };
@@ -2654,7 +1957,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         /** @enum {string} */
-                        channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+                        channelType: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "TIGOPESA" | "BANK";
                         destination: string | number;
                         /** @description Needed for BANK */
                         bankCode?: string | null;
@@ -2669,19 +1972,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** Format: uuid */
-                                otpToken: string;
-                            };
-                        };
+                        "application/json": components["schemas"]["SentOtpReply"];
                     };
                 };
             };
@@ -2701,7 +1992,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -2727,16 +2018,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Channel"];
-                        };
+                        "application/json": components["schemas"]["ChannelReply"];
                     };
                 };
             };
@@ -2770,16 +2052,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Channel"][];
-                        };
+                        "application/json": components["schemas"]["ChannelListReply"];
                     };
                 };
             };
@@ -2820,19 +2093,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** Format: uuid */
-                                otpToken: string;
-                            };
-                        };
+                        "application/json": components["schemas"]["SentOtpReply"];
                     };
                 };
             };
@@ -2852,7 +2113,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The query's fields may be sent as a JSON body instead. */
         delete: {
             parameters: {
                 query?: {
@@ -2880,16 +2141,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -2922,16 +2174,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Bank"][];
-                        };
+                        "application/json": components["schemas"]["BankListReply"];
                     };
                 };
             };
@@ -2975,45 +2218,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Checkout"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["CheckoutPageReply"];
                     };
                 };
             };
@@ -3023,7 +2228,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
@@ -3033,10 +2241,10 @@ export interface paths {
                         items: {
                             name: string;
                             quantity: number;
-                            /** @description TZS, as a number or as text such as "50,000". */
+                            /** @description In TZS */
                             unitPrice: number | string;
                         }[];
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                         /** @description Your own name for it. Search finds it, and it need not be unique */
                         reference?: string | number | null;
@@ -3075,16 +2283,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Checkout"];
-                        };
+                        "application/json": components["schemas"]["CheckoutReply"];
                     };
                 };
             };
@@ -3120,16 +2319,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Checkout"];
-                        };
+                        "application/json": components["schemas"]["CheckoutReply"];
                     };
                 };
             };
@@ -3169,16 +2359,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Checkout"];
-                        };
+                        "application/json": components["schemas"]["CheckoutReply"];
                     };
                 };
             };
@@ -3223,16 +2404,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3275,45 +2447,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Order"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["OrderPageReply"];
                     };
                 };
             };
@@ -3351,16 +2485,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3400,16 +2525,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3447,16 +2563,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3494,16 +2601,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3547,16 +2645,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3600,16 +2689,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3633,7 +2713,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path: {
                     orderId: string;
                 };
@@ -3642,7 +2725,7 @@ export interface paths {
             requestBody: {
                 content: {
                     "application/json": {
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                     };
                 };
@@ -3654,16 +2737,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3687,7 +2761,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path: {
                     orderId: string;
                 };
@@ -3710,16 +2787,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
             };
@@ -3767,45 +2835,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffOrder"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffOrderPageReply"];
                     };
                 };
             };
@@ -3843,16 +2873,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["OrderDetail"];
-                        };
+                        "application/json": components["schemas"]["OrderDetailReply"];
                     };
                 };
             };
@@ -3903,16 +2924,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Order"];
-                        };
+                        "application/json": components["schemas"]["OrderReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -3921,16 +2933,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -3982,13 +2985,13 @@ export interface paths {
                             currency?: string | null;
                             instructions?: string | null;
                             /** @enum {string|null} */
-                            mccMnc?: "M_PESA" | "M-PESA" | "AIRTEL_MONEY" | "TIGO_PESA" | "HALO_PESA" | "AZAM_PESA" | "EZY_PESA" | null;
+                            mccMnc?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "AZAM_PESA" | "EZY_PESA" | "M_PESA" | "M-PESA" | "AIRTEL_MONEY" | "TIGO_PESA" | "HALO_PESA" | null;
                             cardNumber?: string | number | null;
                             accountNumber?: string | number | null;
                             pin?: string | number | null;
                             walletAddress?: string | null;
                             phoneNumber?: string | number | null;
-                            /** @description TZS, as a number or as text such as "50,000". */
+                            /** @description In TZS */
                             balance?: number | string | null;
                             gatewayMetadata?: {
                                 [key: string]: unknown;
@@ -4015,16 +3018,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PaymentMethod"];
-                        };
+                        "application/json": components["schemas"]["PaymentMethodReply"];
                     };
                 };
             };
@@ -4058,16 +3052,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PaymentMethodList"];
-                        };
+                        "application/json": components["schemas"]["PaymentMethodListReply"];
                     };
                 };
             };
@@ -4105,16 +3090,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PaymentMethod"];
-                        };
+                        "application/json": components["schemas"]["PaymentMethodReply"];
                     };
                 };
             };
@@ -4153,13 +3129,13 @@ export interface paths {
                             currency?: string | null;
                             instructions?: string | null;
                             /** @enum {string|null} */
-                            mccMnc?: "M_PESA" | "M-PESA" | "AIRTEL_MONEY" | "TIGO_PESA" | "HALO_PESA" | "AZAM_PESA" | "EZY_PESA" | null;
+                            mccMnc?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "AZAM_PESA" | "EZY_PESA" | "M_PESA" | "M-PESA" | "AIRTEL_MONEY" | "TIGO_PESA" | "HALO_PESA" | null;
                             cardNumber?: string | number | null;
                             accountNumber?: string | number | null;
                             pin?: string | number | null;
                             walletAddress?: string | null;
                             phoneNumber?: string | number | null;
-                            /** @description TZS, as a number or as text such as "50,000". */
+                            /** @description In TZS */
                             balance?: number | string | null;
                             gatewayMetadata?: {
                                 [key: string]: unknown;
@@ -4187,16 +3163,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PaymentMethod"];
-                        };
+                        "application/json": components["schemas"]["PaymentMethodReply"];
                     };
                 };
             };
@@ -4220,16 +3187,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -4270,16 +3228,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PaymentMethod"];
-                        };
+                        "application/json": components["schemas"]["PaymentMethodReply"];
                     };
                 };
             };
@@ -4311,12 +3260,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            error?: {
-                                http_code: number;
-                                message: string;
-                            };
-                        };
+                        "application/json": components["schemas"]["SendSignInCodeReply"];
                     };
                 };
             };
@@ -4440,9 +3384,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            message: string;
-                        };
+                        "application/json": components["schemas"]["LogOutMerchantReply"];
                     };
                 };
             };
@@ -4467,7 +3409,7 @@ export interface paths {
             parameters: {
                 query?: never;
                 header?: {
-                    /** @description Made once for each action, and sent again on every retry. */
+                    /** @description Made once for each action, and sent again on every retry */
                     "Idempotency-Key"?: string | number;
                 };
                 path?: never;
@@ -4477,7 +3419,7 @@ export interface paths {
                 content: {
                     "application/json": {
                         msisdn: string | number;
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                         name: string;
                         /** @description Your own name for it. Search finds it, and it need not be unique */
@@ -4516,7 +3458,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -4627,45 +3569,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Merchant"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["MerchantPageReply"];
                     };
                 };
             };
@@ -4713,16 +3617,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Merchant"];
-                        };
+                        "application/json": components["schemas"]["MerchantReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -4731,16 +3626,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -4796,7 +3682,7 @@ export interface paths {
                     "application/json": {
                         payments: (unknown | {
                             msisdn: string | number;
-                            /** @description TZS, as a number or as text such as "50,000". */
+                            /** @description In TZS */
                             amount: number | string;
                             name: string;
                             /** @description Your own name for it. Search finds it, and it need not be unique */
@@ -4854,7 +3740,7 @@ export interface paths {
                     };
                     content: {
                         "application/json": components["schemas"]["BatchWithRows"];
-                        "text/csv": unknown;
+                        "text/csv": string;
                     };
                 };
             };
@@ -4935,45 +3821,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["StaffBatch"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["StaffBatchPageReply"];
                     };
                 };
             };
@@ -5011,16 +3859,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["BatchDetail"];
-                        };
+                        "application/json": components["schemas"]["BatchDetailReply"];
                     };
                 };
             };
@@ -5067,16 +3906,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["BatchDetail"];
-                        };
+                        "application/json": components["schemas"]["BatchDetailReply"];
                     };
                 };
             };
@@ -5112,16 +3942,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["StartedClosing"];
-                        };
+                        "application/json": components["schemas"]["StartedClosingReply"];
                     };
                 };
             };
@@ -5141,7 +3962,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
         post: {
             parameters: {
                 query?: {
@@ -5167,16 +3988,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["ClosedWallet"];
-                        };
+                        "application/json": components["schemas"]["ClosedWalletReply"];
                     };
                 };
             };
@@ -5220,45 +4032,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Unclaimed"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["UnclaimedPageReply"];
                     };
                 };
             };
@@ -5310,16 +4084,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Unclaimed"];
-                        };
+                        "application/json": components["schemas"]["UnclaimedReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -5328,16 +4093,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -5376,16 +4132,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["EventFeed"];
-                        };
+                        "application/json": components["schemas"]["EventFeedReply"];
                     };
                 };
             };
@@ -5421,24 +4168,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                /** @enum {string} */
-                                database: "UP";
-                                /** @enum {string} */
-                                jobs: "UP";
-                                /** @description East Africa Time */
-                                jobsLastRanAt: string;
-                                sandbox: boolean;
-                            };
-                        };
+                        "application/json": components["schemas"]["HealthReply"];
                     };
                 };
             };
@@ -5476,16 +4206,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Overview"];
-                        };
+                        "application/json": components["schemas"]["OverviewReply"];
                     };
                 };
             };
@@ -5521,16 +4242,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Attention"];
-                        };
+                        "application/json": components["schemas"]["AttentionReply"];
                     };
                 };
             };
@@ -5568,20 +4280,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                date: string;
-                                moneyIn: number;
-                                moneyOut: number;
-                            }[];
-                        };
+                        "application/json": components["schemas"]["DailyTotalListReply"];
                     };
                 };
             };
@@ -5620,16 +4319,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["SearchHit"][];
-                        };
+                        "application/json": components["schemas"]["SearchHitListReply"];
                     };
                 };
             };
@@ -5667,16 +4357,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Customer"];
-                        };
+                        "application/json": components["schemas"]["CustomerReply"];
                     };
                 };
             };
@@ -5712,16 +4393,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Settings"];
-                        };
+                        "application/json": components["schemas"]["SettingsReply"];
                     };
                 };
             };
@@ -5756,16 +4428,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Settings"];
-                        };
+                        "application/json": components["schemas"]["SettingsReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -5774,16 +4437,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -5813,16 +4467,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["SettingRange"][];
-                        };
+                        "application/json": components["schemas"]["SettingRangeListReply"];
                     };
                 };
             };
@@ -5858,16 +4503,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Books"];
-                        };
+                        "application/json": components["schemas"]["BooksReply"];
                     };
                 };
             };
@@ -5914,16 +4550,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -5965,45 +4592,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["PlatformEntry"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["PlatformEntryPageReply"];
                     };
                 };
             };
@@ -6049,45 +4638,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Deposit"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["DepositPageReply"];
                     };
                 };
             };
@@ -6136,16 +4687,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Deposit"];
-                        };
+                        "application/json": components["schemas"]["DepositReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -6154,16 +4696,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -6208,16 +4741,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Deposit"];
-                        };
+                        "application/json": components["schemas"]["DepositReply"];
                     };
                 };
             };
@@ -6262,16 +4786,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Deposit"];
-                        };
+                        "application/json": components["schemas"]["DepositReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -6280,16 +4795,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -6323,16 +4829,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Treasury"];
-                        };
+                        "application/json": components["schemas"]["TreasuryReply"];
                     };
                 };
             };
@@ -6376,45 +4873,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Movement"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["MovementPageReply"];
                     };
                 };
             };
@@ -6424,7 +4883,10 @@ export interface paths {
         post: {
             parameters: {
                 query?: never;
-                header?: never;
+                header?: {
+                    /** @description Stands for the body's idempotencyKey, if the body leaves that out */
+                    "Idempotency-Key"?: string | number;
+                };
                 path?: never;
                 cookie?: never;
             };
@@ -6433,11 +4895,11 @@ export interface paths {
                     "application/json": {
                         /** @enum {string} */
                         kind: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
-                        /** @description TZS, as a number or as text such as "50,000". */
+                        /** @description In TZS */
                         amount: number | string;
                         /** @description What Selcom kept of a SETTLEMENT, on top of the amount */
                         fee?: number | string | null;
-                        /** @description Made once for each action, and sent again on every retry. */
+                        /** @description Made once for each action, and sent again on every retry */
                         idempotencyKey: string | number;
                         /** @description Kept in the audit log */
                         note: string;
@@ -6451,16 +4913,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Movement"];
-                        };
+                        "application/json": components["schemas"]["MovementReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -6469,16 +4922,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -6523,16 +4967,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Movement"];
-                        };
+                        "application/json": components["schemas"]["MovementReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -6541,16 +4976,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -6592,45 +5018,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Approval"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["ApprovalPageReply"];
                     };
                 };
             };
@@ -6677,16 +5065,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["ApprovalReply"];
                     };
                 };
             };
@@ -6731,16 +5110,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["ApprovalReply"];
                     };
                 };
             };
@@ -6778,17 +5148,8 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["TrialBalance"];
-                        };
-                        "text/csv": unknown;
+                        "application/json": components["schemas"]["TrialBalanceReply"];
+                        "text/csv": string;
                     };
                 };
             };
@@ -6830,17 +5191,8 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["PeriodReport"];
-                        };
-                        "text/csv": unknown;
+                        "application/json": components["schemas"]["PeriodReportReply"];
+                        "text/csv": string;
                     };
                 };
             };
@@ -6886,8 +5238,8 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "text/csv": unknown;
-                        "text/plain": unknown;
+                        "text/csv": string;
+                        "text/plain": string;
                     };
                 };
             };
@@ -6969,16 +5321,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["SelcomStatementReport"] | components["schemas"]["BankStatementReport"];
-                        };
+                        "application/json": components["schemas"]["StatementReportReply"];
                     };
                 };
                 /** @description A second super admin must approve this. Nothing has changed yet */
@@ -6987,16 +5330,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "ACCEPTED";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Approval"];
-                        };
+                        "application/json": components["schemas"]["WaitingReply"];
                     };
                 };
             };
@@ -7030,16 +5364,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Webhook"][];
-                        };
+                        "application/json": components["schemas"]["WebhookListReply"];
                     };
                 };
             };
@@ -7075,16 +5400,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["WebhookWithSecret"];
-                        };
+                        "application/json": components["schemas"]["WebhookWithSecretReply"];
                     };
                 };
             };
@@ -7130,16 +5446,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: null;
-                        };
+                        "application/json": components["schemas"]["EmptyReply"];
                     };
                 };
             };
@@ -7188,16 +5495,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["WebhookWithSecret"];
-                        };
+                        "application/json": components["schemas"]["WebhookWithSecretReply"];
                     };
                 };
             };
@@ -7235,16 +5533,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Delivery"];
-                        };
+                        "application/json": components["schemas"]["DeliveryReply"];
                     };
                 };
             };
@@ -7288,45 +5577,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["Delivery"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["DeliveryPageReply"];
                     };
                 };
             };
@@ -7367,16 +5618,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: components["schemas"]["Delivery"];
-                        };
+                        "application/json": components["schemas"]["DeliveryReply"];
                     };
                 };
             };
@@ -7424,45 +5666,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": {
-                            /** @enum {boolean} */
-                            success: true;
-                            /** @enum {string} */
-                            httpStatus: "OK";
-                            message: string;
-                            /** @description East Africa Time */
-                            action_time: string;
-                            data: {
-                                content: components["schemas"]["AuditEntry"][];
-                                pageable: {
-                                    pageNumber: number;
-                                    pageSize: number;
-                                    sort: {
-                                        sorted: boolean;
-                                        unsorted: boolean;
-                                        empty: boolean;
-                                    };
-                                    offset: number;
-                                    paged: boolean;
-                                    unpaged: boolean;
-                                };
-                                totalElements: number;
-                                totalPages: number;
-                                last: boolean;
-                                size: number;
-                                number: number;
-                                sort: {
-                                    sorted: boolean;
-                                    unsorted: boolean;
-                                    empty: boolean;
-                                };
-                                numberOfElements: number;
-                                first: boolean;
-                                empty: boolean;
-                                /** @description Null on the last page */
-                                nextCursor: string | null;
-                            };
-                        };
+                        "application/json": components["schemas"]["AuditEntryPageReply"];
                     };
                 };
             };
@@ -7498,7 +5702,7 @@ export interface paths {
                         [name: string]: unknown;
                     };
                     content: {
-                        "application/json": unknown;
+                        "application/json": components["schemas"]["GetOpenApiDocumentReply"];
                     };
                 };
             };
@@ -7512,121 +5716,741 @@ export interface paths {
         trace?: never;
     };
 }
-export type webhooks = Record<string, never>;
+export interface webhooks {
+    TopUpEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["TopUpEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    WithdrawalEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["WithdrawalEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    OrderEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["OrderEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    DepositEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["DepositEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    WalletEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["WalletEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    TransferEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["TransferEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    BatchEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["BatchEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    UnclaimedEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["UnclaimedEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    FindingEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["FindingEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    SealEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["SealEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    TestEvent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        post: {
+            parameters: {
+                query?: never;
+                header: {
+                    /** @description The event's id. It is the same on every attempt, so use it to pass over a repeat */
+                    "webhook-id": string;
+                    /** @description When this attempt was signed, in seconds since 1970 */
+                    "webhook-timestamp": string;
+                    /** @description `v1,` and the base64 HMAC-SHA256 of `id.timestamp.body`. Two, during a rotation */
+                    "webhook-signature": string;
+                };
+                path?: never;
+                cookie?: never;
+            };
+            requestBody: {
+                content: {
+                    "application/json": components["schemas"]["TestEvent"];
+                };
+            };
+            responses: {
+                /** @description Answer within 10 seconds. Anything else is tried again, for three days */
+                "2XX": {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content?: never;
+                };
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+}
 export interface components {
     schemas: {
         Wallet: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The wallet's id
+             */
             walletId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the wallet's owner in Supabase Auth
+             */
             accountId: string;
+            /** @description The owner's name or, if they have given none, what stands for it */
             accountUserName: string;
+            /** @description What the wallet holds. In TZS */
             currentBalance: number;
+            /** @description False while the wallet is deactivated */
             isActive: boolean;
-            /** @description East Africa Time */
+            /** @description When the wallet was closed for good, if it has been. In East Africa Time */
             closedAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
         };
         Refusal: {
-            /** @enum {boolean} */
-            success: false;
-            /** @enum {string} */
+            /** @description Always false */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
             httpStatus: "OK" | "ACCEPTED" | "BAD_REQUEST" | "UNAUTHORIZED" | "FORBIDDEN" | "NOT_FOUND" | "PAYLOAD_TOO_LARGE" | "UNPROCESSABLE_ENTITY" | "TOO_MANY_REQUESTS" | "INTERNAL_SERVER_ERROR" | "SERVICE_UNAVAILABLE";
+            /** @description What was wrong, in English, for a developer */
             message: string;
-            /** @description East Africa Time */
+            /** @description When the reply was made. In East Africa Time */
             action_time: string;
-            /** @description The message again, or one for each wrong field */
-            data: string | {
-                [key: string]: string;
-            };
-            /** @description Stable, unlike the message */
+            /** @description The message again */
+            data: string;
+            /** @description Stable, unlike the message. More may be added */
             code: string;
             /** @description Fit to show as it is, in the language of Accept-Language: en or sw */
             userMessage: string;
         };
         Balance: {
+            /** @description What it holds. In TZS */
             balance: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
         };
         DepositInstructions: {
+            /** @description The bank's name, for a bank account */
             bankName: string;
+            /** @description The name on the account */
             accountName: string;
+            /** @description The account's number */
             accountNumber: string;
             /** @description To be written in the transfer's narration */
             reference: string;
         };
+        ValidationRefusal: {
+            /** @description Always false */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK" | "ACCEPTED" | "BAD_REQUEST" | "UNAUTHORIZED" | "FORBIDDEN" | "NOT_FOUND" | "PAYLOAD_TOO_LARGE" | "UNPROCESSABLE_ENTITY" | "TOO_MANY_REQUESTS" | "INTERNAL_SERVER_ERROR" | "SERVICE_UNAVAILABLE";
+            /** @description What was wrong, in English, for a developer */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description What is wrong with each field, by its name */
+            data: {
+                [key: string]: string;
+            };
+            /** @description Stable, unlike the message. More may be added */
+            code: string;
+            /** @description Fit to show as it is, in the language of Accept-Language: en or sw */
+            userMessage: string;
+        };
         Approval: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the request for approval
+             */
             approvalId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING" | "APPROVED" | "REJECTED";
             /** @description What the audit log will call it */
             action: string;
+            /** @description The id of the thing that it is about */
             subjectId: string | null;
+            /** @description The amount. In TZS */
             amount: number | null;
+            /** @description The note that was given with it */
             note: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The user id of the admin who asked
+             */
             requestedBy: string;
+            /** @description The name of the admin who asked */
             requestedByName: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The user id of the admin who approved or rejected it
+             */
             decidedBy: string | null;
+            /** @description The name of the admin who approved or rejected it */
             decidedByName: string | null;
+            /** @description The note of the admin who approved or rejected it */
             decisionNote: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was approved or rejected, if it has been. In East Africa Time */
             decidedAt: string | null;
         };
         StaffWallet: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The wallet's id
+             */
             walletId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the wallet's owner in Supabase Auth
+             */
             accountId: string;
+            /** @description The owner's name or, if they have given none, what stands for it */
             accountUserName: string;
+            /** @description What the wallet holds. In TZS */
             currentBalance: number;
+            /** @description False while the wallet is deactivated */
             isActive: boolean;
-            /** @description East Africa Time */
+            /** @description When the wallet was closed for good, if it has been. In East Africa Time */
             closedAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
-            /** @enum {string|null} */
+            /**
+             * @description Who deactivated the wallet. Null while it is active
+             * @enum {string|null}
+             */
             deactivatedBy: "OWNER" | "ADMIN" | null;
+            /** @description The reason that was given for deactivating the wallet */
             deactivationReason: string | null;
         };
+        Pageable: {
+            /** @description Which page this is, counted from 0 */
+            pageNumber: number;
+            /** @description The most rows that a page has */
+            pageSize: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows come before this page */
+            offset: number;
+            /** @description Always true */
+            paged: boolean;
+            /** @description Always false */
+            unpaged: boolean;
+        };
+        Sort: {
+            /** @description Whether the rows are sorted */
+            sorted: boolean;
+            /** @description The opposite of sorted */
+            unsorted: boolean;
+            /** @description Whether no order is given */
+            empty: boolean;
+        };
         Transaction: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
+            /** @description The transaction's reference */
             transactionRef: string;
-            /** @enum {string} */
+            /**
+             * @description What kind of transaction it is
+             * @enum {string}
+             */
             type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
-            /** @enum {string} */
+            /**
+             * @description CREDIT is money in, and DEBIT is money out
+             * @enum {string}
+             */
             direction: "DEBIT" | "CREDIT";
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The amount, negative for a debit. In TZS */
             displayAmount: number;
+            /** @description The wallet's balance just after it. In TZS */
             balanceAfter: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description A short name for its type, in English */
             title: string;
             /** @description The title, in the language of Accept-Language */
             userTitle: string;
+            /** @description What it was for */
             description: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "COMPLETED" | "PENDING" | "FAILED";
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @enum {string} */
+            /**
+             * @description What kind of thing caused it
+             * @enum {string}
+             */
             referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY" | "TRANSFER" | "UNCLAIMED";
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the thing that caused it
+             */
             referenceId: string;
             /**
              * Format: uuid
@@ -7659,15 +6483,29 @@ export interface components {
             selcomFee?: number;
         };
         StartedTopUp: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The top-up's id
+             */
             collectionRequestId: string;
-            /** @enum {string} */
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
             channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description What is paid into the wallet. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description COMPLETED once the wallet is credited. One that FAILED or EXPIRED can still be paid late
+             * @enum {string}
+             */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            /** @description The phone or account number, partly hidden */
             msisdnDisplay: string | null;
             /**
              * Format: uuid
@@ -7687,21 +6525,37 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description For a card, the page to open in the payer's browser */
             paymentUrl: string | null;
+            /** @description What has happened, in English */
             message: string;
             /** @description The next step, in the language of Accept-Language */
             userMessage: string;
         };
         TopUp: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The top-up's id
+             */
             collectionRequestId: string;
-            /** @enum {string} */
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
             channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description What is paid into the wallet. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description COMPLETED once the wallet is credited. One that FAILED or EXPIRED can still be paid late
+             * @enum {string}
+             */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            /** @description The phone or account number, partly hidden */
             msisdnDisplay: string | null;
             /**
              * Format: uuid
@@ -7721,33 +6575,51 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
             /** @description Set if the payment was taken back after it was credited */
             reversedAt: string | null;
         };
         PlainRefusal: {
+            /** @description What was wrong, in English, for a developer */
             message: string;
             /** @description Fit to show as it is, in the language of Accept-Language: en or sw */
             userMessage: string;
+            /** @description What is wrong with each field, by its name */
             errors?: {
                 [key: string]: string[];
             };
         };
         StaffTopUp: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The top-up's id
+             */
             collectionRequestId: string;
-            /** @enum {string} */
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
             channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description What is paid into the wallet. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description COMPLETED once the wallet is credited. One that FAILED or EXPIRED can still be paid late
+             * @enum {string}
+             */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            /** @description The phone or account number, partly hidden */
             msisdnDisplay: string | null;
             /**
              * Format: uuid
@@ -7767,22 +6639,32 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
             /** @description Set if the payment was taken back after it was credited */
             reversedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
+            /** @description The number that is asked for its PIN */
             msisdn: string | null;
+            /** @description Our id for it at Selcom */
             selcomOrderId: string;
             /** @description What Selcom and the payer's network call it */
             gatewayReferences: string[];
+            /** @description What Selcom last said about it */
             lastAnswer: string | null;
             /** @description What the wallet gave back on a reversal */
             recoveredAmount: number | null;
@@ -7790,15 +6672,29 @@ export interface components {
             lostAmount: number | null;
         };
         TopUpDetail: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The top-up's id
+             */
             collectionRequestId: string;
-            /** @enum {string} */
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
             channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description What is paid into the wallet. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description COMPLETED once the wallet is credited. One that FAILED or EXPIRED can still be paid late
+             * @enum {string}
+             */
             status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            /** @description The phone or account number, partly hidden */
             msisdnDisplay: string | null;
             /**
              * Format: uuid
@@ -7818,83 +6714,124 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
             /** @description Set if the payment was taken back after it was credited */
             reversedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
+            /** @description The number that is asked for its PIN */
             msisdn: string | null;
+            /** @description Our id for it at Selcom */
             selcomOrderId: string;
             /** @description What Selcom and the payer's network call it */
             gatewayReferences: string[];
+            /** @description What Selcom last said about it */
             lastAnswer: string | null;
             /** @description What the wallet gave back on a reversal */
             recoveredAmount: number | null;
             /** @description The rest of a reversal, which went to losses */
             lostAmount: number | null;
+            /** @description What the customer asked to pay. In TZS */
             requestedAmount: number;
+            /** @description What happened to it, in order */
             timeline: components["schemas"]["Step"][];
+            /** @description The money that it moved */
             postings: components["schemas"]["Posting"][];
         };
         Step: {
-            /** @description East Africa Time */
+            /** @description When it happened. In East Africa Time */
             at: string;
-            /** @enum {string} */
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
             kind: "STATUS" | "GATEWAY" | "STAFF" | "FINDING";
             /** @description The status, Selcom's answer, the act or the kind of finding */
             what: string;
             /** @description The act's note, or the finding's message */
             detail: string | null;
+            /** @description The name of the member of staff who did it */
             actorName: string | null;
         };
         Posting: {
+            /** @description What the posting was made for */
             cause: string;
+            /** @description What it was for */
             description: string;
-            /** @description East Africa Time */
+            /** @description When it happened. In East Africa Time */
             at: string;
-            legs: {
-                account: string;
-                /** Format: uuid */
-                userId: string | null;
-                userName: string | null;
-                /** @description A credit is positive, and a debit negative */
-                amount: number;
-                transactionRef: string;
-            }[];
+            /** @description Each account that the posting moved. They add up to 0 */
+            legs: components["schemas"]["PostingLeg"][];
         };
         StartedWithdrawal: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Names the code that was sent by SMS. It is sent back together with that code
+             */
             otpToken: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
             disbursementRequestId: string;
+            /** @description What the recipient is to get. In TZS */
             requestedAmount: number;
+            /** @description The platform's fee. In TZS */
             platformFee: number;
+            /** @description Selcom's fee. In TZS */
             selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
         };
         Withdrawal: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
             disbursementRequestId: string;
+            /** @description What the recipient is to get. In TZS */
             requestedAmount: number;
+            /** @description The platform's fee. In TZS */
             platformFee: number;
+            /** @description Selcom's fee. In TZS */
             selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
+            /** @description What is sent to the recipient. In TZS */
             disbursedAmount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description The phone or account number, partly hidden */
             destination: string;
+            /** @description The name on the account */
             accountHolderName: string;
-            /** @enum {string} */
+            /**
+             * @description Only COMPLETED, REFUNDED and FAILED are final. In MANUAL_REVIEW a person must decide
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
+            /** @description What to quote to support, if it needed a person's review */
             supportRef: string | null;
             /** @description The caller's own */
             reference: string | null;
@@ -7902,35 +6839,61 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
         };
         Quote: {
+            /** @description What the recipient is to get. In TZS */
             requestedAmount: number;
+            /** @description The platform's fee. In TZS */
             platformFee: number;
+            /** @description Selcom's fee. In TZS */
             selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
         };
         StaffPayout: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
             disbursementRequestId: string;
+            /** @description What the recipient is to get. In TZS */
             requestedAmount: number;
+            /** @description The platform's fee. In TZS */
             platformFee: number;
+            /** @description Selcom's fee. In TZS */
             selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
+            /** @description What is sent to the recipient. In TZS */
             disbursedAmount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description The phone or account number, partly hidden */
             destination: string;
+            /** @description The name on the account */
             accountHolderName: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
+            /** @description What to quote to support, if it needed a person's review */
             supportRef: string | null;
             /** @description The caller's own */
             reference: string | null;
@@ -7938,38 +6901,70 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
-            /** @enum {string} */
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
             kind: "WITHDRAWAL" | "MERCHANT";
+            /** @description The whole phone or account number */
             fullDestination: string;
+            /** @description Our id for it at Selcom */
             selcomTransid: string;
+            /** @description Selcom's own reference, once it has answered */
             selcomReference: string | null;
+            /** @description What Selcom last said about it */
             lastAnswer: string | null;
+            /** @description How often Selcom has been asked for its status */
             polls: number;
         };
         PayoutDetail: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
             disbursementRequestId: string;
+            /** @description What the recipient is to get. In TZS */
             requestedAmount: number;
+            /** @description The platform's fee. In TZS */
             platformFee: number;
+            /** @description Selcom's fee. In TZS */
             selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
+            /** @description What is sent to the recipient. In TZS */
             disbursedAmount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description The phone or account number, partly hidden */
             destination: string;
+            /** @description The name on the account */
             accountHolderName: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
+            /** @description What to quote to support, if it needed a person's review */
             supportRef: string | null;
             /** @description The caller's own */
             reference: string | null;
@@ -7977,524 +6972,693 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
-            /** @enum {string} */
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
             kind: "WITHDRAWAL" | "MERCHANT";
+            /** @description The whole phone or account number */
             fullDestination: string;
+            /** @description Our id for it at Selcom */
             selcomTransid: string;
+            /** @description Selcom's own reference, once it has answered */
             selcomReference: string | null;
+            /** @description What Selcom last said about it */
             lastAnswer: string | null;
+            /** @description How often Selcom has been asked for its status */
             polls: number;
+            /** @description The mobile-money network, or the other way that the money went */
             network: string;
+            /** @description The bank's name, for a bank account */
             bankName: string | null;
+            /** @description What happened to it, in order */
             timeline: components["schemas"]["Step"][];
+            /** @description The money that it moved */
             postings: components["schemas"]["Posting"][];
         };
         StartedTransfer: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The transfer's id
+             */
             transferId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "COMPLETED";
+            /** @description What the recipient gets. In TZS */
             amount: number;
+            /** @description The platform's fee. In TZS */
             fee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
             /** @description Partly hidden */
             recipientName: string;
+            /** @description The phone or account number, partly hidden */
             recipientPhone: string;
+            /** @description The note that was given with it */
             note: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Names the code that was sent by SMS. It is sent back together with that code
+             */
             otpToken: string;
         };
         Transfer: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The transfer's id
+             */
             transferId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "COMPLETED";
+            /** @description What the recipient gets. In TZS */
             amount: number;
+            /** @description The platform's fee. In TZS */
             fee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
             /** @description Partly hidden */
             recipientName: string;
+            /** @description The phone or account number, partly hidden */
             recipientPhone: string;
+            /** @description The note that was given with it */
             note: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
         };
         StaffTransfer: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The transfer's id
+             */
             transferId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING_OTP" | "COMPLETED";
+            /** @description What the recipient gets. In TZS */
             amount: number;
+            /** @description The platform's fee. In TZS */
             fee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             totalDebited: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description The recipient's name */
             recipientName: string;
+            /** @description The phone or account number, partly hidden */
             recipientPhone: string;
+            /** @description The note that was given with it */
             note: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was completed, if it has been. In East Africa Time */
             completedAt: string | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The sender's user id
+             */
             senderId: string;
+            /** @description The sender's name */
             senderName: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The recipient's user id
+             */
             recipientId: string;
         };
         AccountLookup: {
+            /** @description The name on the account */
             accountHolderName: string;
+            /** @description The phone or account number, partly hidden */
             destinationDisplay: string;
-            /** @enum {string} */
+            /**
+             * @description The account's mobile-money network, or BANK
+             * @enum {string}
+             */
             channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+            /** @description From the lookup. It shows that the user was told whose account this is */
             confirmationToken: string;
         };
+        SentOtp: {
+            /**
+             * Format: uuid
+             * @description Names the code that was sent by SMS. It is sent back together with that code
+             */
+            otpToken: string;
+        };
         Channel: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The withdrawal channel's id
+             */
             channelId: string;
-            /** @enum {string} */
+            /**
+             * @description The account's mobile-money network, or BANK
+             * @enum {string}
+             */
             channelType: "MPESA" | "AIRTEL" | "TIGOPESA" | "HALOPESA" | "SELCOM_PESA" | "BANK";
+            /** @description The phone or account number, partly hidden */
             destinationDisplay: string;
+            /** @description The name on the account */
             accountHolderName: string;
+            /** @description The bank's name, for a bank account */
             bankName: string | null;
+            /** @description Whether this is the user's main channel */
             isPrimary: boolean;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "ACTIVE";
+            /** @description Whether it can be withdrawn to now */
             isUsable: boolean;
-            /** @description East Africa Time */
+            /** @description When it can first be withdrawn to. In East Africa Time */
             activatesAt: string;
         };
         Bank: {
+            /** @description What to send as bankCode when adding a channel */
             bankCode: string;
+            /** @description Selcom's own code for the bank */
             selcomCode: string;
+            /** @description The bank's name, for a bank account */
             bankName: string;
         };
         Checkout: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The checkout's id, which the seller gives to the buyer
+             */
             checkoutId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The seller's user id
+             */
             sellerId: string;
+            /** @description The seller's name */
             sellerName: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The only user who may pay it. Null if anyone may
+             */
             buyerId: string | null;
-            items: {
-                name: string;
-                quantity: number;
-                unitPrice: number;
-            }[];
+            /** @description What is sold */
+            items: components["schemas"]["Item"][];
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description What each buyer pays. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
             /**
              * @description ORDERED is taken for cash on delivery, so nothing has been paid
              * @enum {string}
              */
             status: "OPEN" | "PAID" | "ORDERED" | "CANCELLED" | "EXPIRED";
+            /** @description The ways to pay that the seller takes */
             paymentMethods: ("WALLET" | "CASH_ON_DELIVERY")[];
-            group: {
-                seats: number;
-                seatsTaken: number;
-            } | null;
-            installments: {
-                count: number;
-                intervalSeconds: number;
-                firstAmount: number;
-                laterAmount: number;
-            } | null;
-            /** @description East Africa Time */
+            /** @description For a group purchase, whose orders are placed only if every seat is taken */
+            group: components["schemas"]["CheckoutGroup"] | null;
+            /** @description The parts in which it is paid, if it is not paid at once */
+            installments: components["schemas"]["CheckoutInstallments"] | null;
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it can no longer be paid. In East Africa Time */
             expiresAt: string;
         };
+        Item: {
+            /** @description What the item is called */
+            name: string;
+            /** @description How many */
+            quantity: number;
+            /** @description The price of one. In TZS */
+            unitPrice: number;
+        };
         Order: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The order's id
+             */
             orderId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The checkout's id, which the seller gives to the buyer
+             */
             checkoutId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The buyer's user id
+             */
             buyerId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The seller's user id
+             */
             sellerId: string;
-            items: {
-                name: string;
-                quantity: number;
-                unitPrice: number;
-            }[];
+            /** @description What is sold */
+            items: components["schemas"]["Item"][];
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description The price of all the items. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description WALLET is held in escrow. With CASH_ON_DELIVERY no money passes through Hazina
+             * @enum {string}
+             */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
+            /** @description The reference of the money held for it. Null for cash on delivery */
             escrowNumber: string | null;
+            /** @description The platform's fee. In TZS */
             platformFee: number | null;
+            /** @description What the seller gets after the platform's fee. In TZS */
             sellerAmount: number | null;
             /** @description What the buyer has paid into escrow so far */
             paidAmount: number | null;
             /** @description What has gone back to the buyer */
             refundedAmount: number | null;
             /** @description Each refund since the sale stood */
-            refunds: {
-                amount: number;
-                /** @description The part of it that came out of the platform's fee */
-                fee: number;
-                /** @description Whether it was an admin's split of a dispute */
-                isSplit: boolean;
-                /** @description East Africa Time */
-                createdAt: string;
-            }[];
-            installments: {
-                number: number;
-                amount: number;
-                /** @enum {string} */
-                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
-                /** @description East Africa Time */
-                dueAt: string;
-                /** @description East Africa Time */
-                paidAt: string | null;
-            }[] | null;
+            refunds: components["schemas"]["OrderRefund"][];
+            /** @description The parts in which it is paid, if it is not paid at once */
+            installments: components["schemas"]["OrderInstallment"][] | null;
+            /** @description Why the buyer disputed it, if they did */
             disputeReason: string | null;
             /** @description The seller's side */
             disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
         };
         StaffOrder: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The order's id
+             */
             orderId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The checkout's id, which the seller gives to the buyer
+             */
             checkoutId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The buyer's user id
+             */
             buyerId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The seller's user id
+             */
             sellerId: string;
-            items: {
-                name: string;
-                quantity: number;
-                unitPrice: number;
-            }[];
+            /** @description What is sold */
+            items: components["schemas"]["Item"][];
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description The price of all the items. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description WALLET is held in escrow. With CASH_ON_DELIVERY no money passes through Hazina
+             * @enum {string}
+             */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
+            /** @description The reference of the money held for it. Null for cash on delivery */
             escrowNumber: string | null;
+            /** @description The platform's fee. In TZS */
             platformFee: number | null;
+            /** @description What the seller gets after the platform's fee. In TZS */
             sellerAmount: number | null;
             /** @description What the buyer has paid into escrow so far */
             paidAmount: number | null;
             /** @description What has gone back to the buyer */
             refundedAmount: number | null;
             /** @description Each refund since the sale stood */
-            refunds: {
-                amount: number;
-                /** @description The part of it that came out of the platform's fee */
-                fee: number;
-                /** @description Whether it was an admin's split of a dispute */
-                isSplit: boolean;
-                /** @description East Africa Time */
-                createdAt: string;
-            }[];
-            installments: {
-                number: number;
-                amount: number;
-                /** @enum {string} */
-                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
-                /** @description East Africa Time */
-                dueAt: string;
-                /** @description East Africa Time */
-                paidAt: string | null;
-            }[] | null;
+            refunds: components["schemas"]["OrderRefund"][];
+            /** @description The parts in which it is paid, if it is not paid at once */
+            installments: components["schemas"]["OrderInstallment"][] | null;
+            /** @description Why the buyer disputed it, if they did */
             disputeReason: string | null;
             /** @description The seller's side */
             disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
+            /** @description The buyer's name */
             buyerName: string;
+            /** @description The seller's name */
             sellerName: string;
         };
         OrderDetail: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The order's id
+             */
             orderId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The checkout's id, which the seller gives to the buyer
+             */
             checkoutId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The buyer's user id
+             */
             buyerId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The seller's user id
+             */
             sellerId: string;
-            items: {
-                name: string;
-                quantity: number;
-                unitPrice: number;
-            }[];
+            /** @description What is sold */
+            items: components["schemas"]["Item"][];
             /** @description The caller's own */
             reference: string | null;
             /** @description The caller's own */
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description The price of all the items. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description WALLET is held in escrow. With CASH_ON_DELIVERY no money passes through Hazina
+             * @enum {string}
+             */
             paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
+            /** @description The reference of the money held for it. Null for cash on delivery */
             escrowNumber: string | null;
+            /** @description The platform's fee. In TZS */
             platformFee: number | null;
+            /** @description What the seller gets after the platform's fee. In TZS */
             sellerAmount: number | null;
             /** @description What the buyer has paid into escrow so far */
             paidAmount: number | null;
             /** @description What has gone back to the buyer */
             refundedAmount: number | null;
             /** @description Each refund since the sale stood */
-            refunds: {
-                amount: number;
-                /** @description The part of it that came out of the platform's fee */
-                fee: number;
-                /** @description Whether it was an admin's split of a dispute */
-                isSplit: boolean;
-                /** @description East Africa Time */
-                createdAt: string;
-            }[];
-            installments: {
-                number: number;
-                amount: number;
-                /** @enum {string} */
-                status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
-                /** @description East Africa Time */
-                dueAt: string;
-                /** @description East Africa Time */
-                paidAt: string | null;
-            }[] | null;
+            refunds: components["schemas"]["OrderRefund"][];
+            /** @description The parts in which it is paid, if it is not paid at once */
+            installments: components["schemas"]["OrderInstallment"][] | null;
+            /** @description Why the buyer disputed it, if they did */
             disputeReason: string | null;
             /** @description The seller's side */
             disputeAnswer: string | null;
             /** @description When it is refunded if it is not shipped, or released if it is */
             dueAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
+            /** @description The buyer's name */
             buyerName: string;
+            /** @description The seller's name */
             sellerName: string;
+            /** @description The buyer, and their other disputes */
             buyer: components["schemas"]["OrderParty"];
+            /** @description The seller, and their other disputes */
             seller: components["schemas"]["OrderParty"];
+            /** @description What happened to it, in order */
             timeline: components["schemas"]["Step"][];
+            /** @description The money that it moved */
             postings: components["schemas"]["Posting"][];
         };
         OrderParty: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
+            /** @description False while the wallet is deactivated */
             isActive: boolean;
             /** @description Their other disputes, on either side, newest first */
             disputes: components["schemas"]["StaffOrder"][];
         };
         PaymentMethod: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The payment method's id
+             */
             paymentMethodId: string;
-            /** @enum {string} */
+            /**
+             * @description What kind of method it is
+             * @enum {string}
+             */
             paymentMethodType: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
+            /** @description Whether it is the user's default method */
             isDefault: boolean;
+            /** @description False if the user has turned it off */
             isActive: boolean;
+            /** @description Whether the account is known to be the user's */
             isVerified: boolean;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the user who saved it
+             */
             ownerId: string;
+            /** @description The name of the user who saved it */
             ownerUserName: string;
-            methodDetails: {
-                cardType?: string;
-                expiry?: string;
-                cardholderName?: string;
-                email?: string;
-                paypalId?: string;
-                bankName?: string;
-                routingNumber?: string;
-                accountType?: string;
-                accountHolderName?: string;
-                cryptoType?: string;
-                network?: string;
-                provider?: string;
-                deviceId?: string;
-                walletType?: string;
-                walletId?: string;
-                currency?: string;
-                instructions?: string;
-                mccMnc?: string;
-                maskedCardNumber?: string;
-                maskedAccountNumber?: string;
-                maskedPhoneNumber?: string;
-                maskedWalletAddress?: string;
-                maskedPin?: string;
-                balance?: number;
-                gatewayMetadata?: {
-                    [key: string]: unknown;
-                };
-            };
-            billingAddress?: {
-                street?: string;
-                city?: string;
-                state?: string;
-                postalCode?: string;
-                country?: string;
-            };
+            /** @description The details that its type has */
+            methodDetails: components["schemas"]["PaymentMethodDetails"];
+            /** @description The payer's address, for a card */
+            billingAddress?: components["schemas"]["PaymentMethodBillingAddress"];
+            /** @description Any JSON object of your own */
             metadata?: {
                 [key: string]: unknown;
             };
-            /** @description East Africa Time */
+            /** @description When it last changed. In East Africa Time */
             updatedAt: string;
         };
+        PaymentMethodDetails: {
+            /** @description The card's brand, such as Visa */
+            cardType?: string;
+            /** @description The card's last month, as MM/YY */
+            expiry?: string;
+            /** @description The name on the card */
+            cardholderName?: string;
+            /** @description The PayPal account's email address */
+            email?: string;
+            /** @description The PayPal account's id */
+            paypalId?: string;
+            /** @description The bank's name, for a bank account */
+            bankName?: string;
+            /** @description The bank's routing number */
+            routingNumber?: string;
+            /** @description The kind of bank account, such as savings */
+            accountType?: string;
+            /** @description The name on the account */
+            accountHolderName?: string;
+            /** @description The cryptocurrency, such as Bitcoin */
+            cryptoType?: string;
+            /** @description The cryptocurrency's network */
+            network?: string;
+            /** @description The mobile payment's provider, such as Apple Pay */
+            provider?: string;
+            /** @description The device that a mobile payment is tied to */
+            deviceId?: string;
+            /** @description The kind of wallet */
+            walletType?: string;
+            /** @description The wallet's id at its provider */
+            walletId?: string;
+            /** @description The gift card's currency, as an ISO 4217 code */
+            currency?: string;
+            /** @description What to tell the courier, for cash on delivery */
+            instructions?: string;
+            /** @description The mobile-money network */
+            mccMnc?: string;
+            /** @description The card number, with all but its end hidden */
+            maskedCardNumber?: string;
+            /** @description The account number, with all but its end hidden */
+            maskedAccountNumber?: string;
+            /** @description The phone number, with its middle hidden */
+            maskedPhoneNumber?: string;
+            /** @description The cryptocurrency address, with its middle hidden */
+            maskedWalletAddress?: string;
+            /** @description Four stars, if the gift card has a PIN */
+            maskedPin?: string;
+            /** @description What the gift card holds. In TZS */
+            balance?: number;
+            /** @description Any JSON object from a payment gateway */
+            gatewayMetadata?: {
+                [key: string]: unknown;
+            };
+        };
         PaymentMethodList: {
-            paymentMethods: {
-                /** Format: uuid */
-                paymentMethodId: string;
-                /** @enum {string} */
-                paymentMethodType: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
-                isDefault: boolean;
-                isActive: boolean;
-                isVerified: boolean;
-                /** @description East Africa Time */
-                createdAt: string;
-                displayName: string;
-                details: {
-                    cardType?: string;
-                    lastFourDigits?: string;
-                    email?: string;
-                    provider?: string;
-                    bankName?: string;
-                    cryptoType?: string;
-                    maskedPhoneNumber?: string;
-                    currency?: string;
-                    balance?: number;
-                    /** @enum {string} */
-                    status: "Active" | "Inactive" | "Pending";
-                };
-            }[];
+            /** @description The user's methods */
+            paymentMethods: components["schemas"]["PaymentMethodSummary"][];
+            /** @description How many methods the user has */
             totalCount: number;
+            /** @description How many of them are active */
             activeCount: number;
-            defaultPaymentMethod: {
-                /** Format: uuid */
-                paymentMethodId: string;
-                /** @enum {string} */
-                paymentMethodType: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
-                isDefault: boolean;
-                isActive: boolean;
-                isVerified: boolean;
-                /** @description East Africa Time */
-                createdAt: string;
-                displayName: string;
-                details: {
-                    cardType?: string;
-                    lastFourDigits?: string;
-                    email?: string;
-                    provider?: string;
-                    bankName?: string;
-                    cryptoType?: string;
-                    maskedPhoneNumber?: string;
-                    currency?: string;
-                    balance?: number;
-                    /** @enum {string} */
-                    status: "Active" | "Inactive" | "Pending";
-                };
-            } | null;
+            /** @description The default method, if there is one */
+            defaultPaymentMethod: components["schemas"]["PaymentMethodSummary"] | null;
+        };
+        PaymentMethodSummary: {
+            /**
+             * Format: uuid
+             * @description The payment method's id
+             */
+            paymentMethodId: string;
+            /**
+             * @description What kind of method it is
+             * @enum {string}
+             */
+            paymentMethodType: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
+            /** @description Whether it is the user's default method */
+            isDefault: boolean;
+            /** @description False if the user has turned it off */
+            isActive: boolean;
+            /** @description Whether the account is known to be the user's */
+            isVerified: boolean;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description A name to show, such as M-Pesa +255****5678 */
+            displayName: string;
+            /** @description The few details that a list shows */
+            details: components["schemas"]["PaymentMethodSummaryDetails"];
         };
         MerchantSession: {
+            /** @description What has happened, in English */
             message: string;
-            user: {
-                /** Format: uuid */
-                id: string;
-                name: string;
-                email: string;
-                phone: string | null;
-                /** @enum {string} */
-                status: "unverified" | "verified" | "rejected";
-                /** @description East Africa Time */
-                createdAt: string;
-            };
-            wallet: {
-                /** Format: uuid */
-                id: string;
-                balance: number;
-                /** @enum {string} */
-                currency: "TZS";
-            };
+            /** @description The merchant */
+            user: components["schemas"]["MerchantSessionUser"];
+            /** @description The merchant's wallet */
+            wallet: components["schemas"]["MerchantWallet"];
+            /** @description The bearer token for the merchant's calls */
             token: string;
         };
+        MerchantWallet: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /** @description What it holds. In TZS */
+            balance: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+        };
         MerchantPaymentAccepted: {
+            /** @description What has happened, in English */
             message: string;
-            response: {
-                /** @enum {boolean} */
-                status: true;
-                reference: string;
-                message: string;
-                /** @enum {string} */
-                state: "completed" | "pending";
-                /** @description Selcom's own, once it has answered */
-                gatewayReference: string | null;
-            };
+            /** @description The payment's outcome so far */
+            response: components["schemas"]["MerchantPaymentAcceptedResponse"];
         };
         MerchantPayments: {
+            /** @description The payments */
             payments: components["schemas"]["MerchantPayment"][];
+            /** @description Which page this is, counted from 0 */
             page: number;
             /** @description Null on the last page */
             nextCursor: string | null;
         };
         MerchantPayment: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
+            /** @description The number of its receipt, once money has moved */
             reference: string;
             /** @description Selcom's own, once it has answered */
             gatewayReference: string | null;
@@ -8504,59 +7668,79 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             } | null;
+            /** @description The recipient's mobile number */
             msisdn: string;
+            /** @description The recipient's name */
             name: string;
+            /** @description The recipient's network */
             provider: string | null;
+            /** @description What the recipient gets. In TZS */
             amount: number;
+            /** @description The fees. In TZS */
             charge: number;
+            /** @description What leaves the wallet, fees included. In TZS */
             total: number;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "completed" | "pending" | "failed";
+            /** @description Why it failed, if it did */
             failureReason: string | null;
+            /** @description What to quote to support, if it needed a person's review */
             supportRef: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
         Merchant: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
+            /** @description Their name */
             name: string;
+            /** @description Their email address */
             email: string;
+            /** @description Their phone number */
             phone: string | null;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "unverified" | "verified" | "rejected";
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            wallet: {
-                /** Format: uuid */
-                id: string;
-                balance: number;
-                /** @enum {string} */
-                currency: "TZS";
-            };
+            /** @description The merchant's wallet */
+            wallet: components["schemas"]["MerchantWallet"];
         };
         /** @description A dry run has no id, status or counts */
         AcceptedBatch: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The batch's id
+             */
             batchId?: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status?: "processing" | "finished";
             /** @description How many rows it has */
             count: number;
             /** @description What the recipients get */
             amount: number;
+            /** @description The fees of all the rows. In TZS */
             fees: number;
             /** @description What the wallet pays */
             total: number;
-            counts?: {
-                pending: number;
-                completed: number;
-                failed: number;
-            };
+            /** @description How many rows have each status */
+            counts?: components["schemas"]["AcceptedBatchCounts"];
             /** @description The pending rows that can still be cancelled */
             unsent?: number;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt?: string;
+            /** @description What has happened, in English */
             message: string;
             /** @description In a dry run: the code that would refuse it as a whole */
             wouldBeRefusedWith?: string | null;
@@ -8566,22 +7750,20 @@ export interface components {
             };
             /** @description In a dry run: the rows, as they were read */
             payments?: components["schemas"]["ReadPayment"][];
-            warnings: {
-                msisdn: string;
-                lines: number[];
-                message: string;
-            }[];
+            /** @description Numbers that are paid more than once */
+            warnings: components["schemas"]["AcceptedBatchWarning"][];
             /** @description A file's titles and totals */
-            ignored: {
-                line: number;
-                /** @enum {string} */
-                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE";
-            }[];
+            ignored: components["schemas"]["AcceptedBatchIgnored"][];
         };
         FoundColumn: {
+            /** @description The column's place in the file */
             position: number;
+            /** @description The column's heading, if it has one */
             heading: string | null;
-            /** @enum {string} */
+            /**
+             * @description How the column was recognised
+             * @enum {string}
+             */
             foundBy: "CALLER" | "HEADING" | "CONTENT";
         };
         ReadPayment: {
@@ -8597,250 +7779,330 @@ export interface components {
             reference?: string;
         };
         BatchWithRows: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The batch's id
+             */
             batchId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "processing" | "finished";
             /** @description How many rows it has */
             count: number;
             /** @description What the recipients get */
             amount: number;
+            /** @description The fees of all the rows. In TZS */
             fees: number;
             /** @description What the wallet pays */
             total: number;
-            counts: {
-                pending: number;
-                completed: number;
-                failed: number;
-            };
+            /** @description How many rows have each status */
+            counts: components["schemas"]["AcceptedBatchCounts"];
             /** @description The pending rows that can still be cancelled */
             unsent: number;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            payments: {
-                /** Format: uuid */
-                id: string;
-                reference: string;
-                /** @description Selcom's own, once it has answered */
-                gatewayReference: string | null;
-                /** @description The caller's own */
-                merchantReference: string | null;
-                /** @description The caller's own */
-                metadata: {
-                    [key: string]: unknown;
-                } | null;
-                msisdn: string;
-                name: string;
-                provider: string | null;
-                amount: number;
-                charge: number;
-                total: number;
-                /** @enum {string} */
-                status: "completed" | "pending" | "failed";
-                failureReason: string | null;
-                supportRef: string | null;
-                /** @description East Africa Time */
-                createdAt: string;
-                line: number;
-            }[];
+            /** @description The payments */
+            payments: components["schemas"]["BatchRow"][];
+        };
+        BatchRow: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /** @description The number of its receipt, once money has moved */
+            reference: string;
+            /** @description Selcom's own, once it has answered */
+            gatewayReference: string | null;
+            /** @description The caller's own */
+            merchantReference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+            /** @description The mobile number */
+            msisdn: string;
+            /** @description The recipient's name */
+            name: string;
+            /** @description The recipient's network */
+            provider: string | null;
+            /** @description What the recipient gets. In TZS */
+            amount: number;
+            /** @description The fees. In TZS */
+            charge: number;
+            /** @description What leaves the wallet, fees included. In TZS */
+            total: number;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "completed" | "pending" | "failed";
+            /** @description Why it failed, if it did */
+            failureReason: string | null;
+            /** @description What to quote to support, if it needed a person's review */
+            supportRef: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description Its place in the file or list, counted from 1 */
+            line: number;
         };
         StaffBatch: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The batch's id
+             */
             batchId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "processing" | "finished";
             /** @description How many rows it has */
             count: number;
             /** @description What the recipients get */
             amount: number;
+            /** @description The fees of all the rows. In TZS */
             fees: number;
             /** @description What the wallet pays */
             total: number;
-            counts: {
-                pending: number;
-                completed: number;
-                failed: number;
-            };
+            /** @description How many rows have each status */
+            counts: components["schemas"]["AcceptedBatchCounts"];
             /** @description The pending rows that can still be cancelled */
             unsent: number;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
         };
         BatchDetail: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The batch's id
+             */
             batchId: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "processing" | "finished";
             /** @description How many rows it has */
             count: number;
             /** @description What the recipients get */
             amount: number;
+            /** @description The fees of all the rows. In TZS */
             fees: number;
             /** @description What the wallet pays */
             total: number;
-            counts: {
-                pending: number;
-                completed: number;
-                failed: number;
-            };
+            /** @description How many rows have each status */
+            counts: components["schemas"]["AcceptedBatchCounts"];
             /** @description The pending rows that can still be cancelled */
             unsent: number;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            payments: {
-                /** Format: uuid */
-                id: string;
-                reference: string;
-                /** @description Selcom's own, once it has answered */
-                gatewayReference: string | null;
-                /** @description The caller's own */
-                merchantReference: string | null;
-                /** @description The caller's own */
-                metadata: {
-                    [key: string]: unknown;
-                } | null;
-                msisdn: string;
-                name: string;
-                provider: string | null;
-                amount: number;
-                charge: number;
-                total: number;
-                /** @enum {string} */
-                status: "completed" | "pending" | "failed";
-                failureReason: string | null;
-                supportRef: string | null;
-                /** @description East Africa Time */
-                createdAt: string;
-                line: number;
-            }[];
-            /** Format: uuid */
+            /** @description The payments */
+            payments: components["schemas"]["BatchRow"][];
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The customer's phone number */
             userPhone: string | null;
         };
         StartedClosing: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Names the code that was sent by SMS. It is sent back together with that code
+             */
             otpToken: string;
             /** @description What is too small to withdraw, and will be set aside */
             unclaimedAmount: number;
         };
         ClosedWallet: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The wallet's id
+             */
             walletId: string;
-            /** @description East Africa Time */
+            /** @description When the wallet was closed for good, if it has been. In East Africa Time */
             closedAt: string;
         };
         Unclaimed: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the unclaimed money
+             */
             unclaimedId: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description The customer's name */
             userName: string;
+            /** @description The amount. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "HELD" | "RETURNED";
             /**
              * Format: uuid
              * @description The user whose wallet it went to, unless it was paid from the bank
              */
             returnedTo: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was returned, if it has been. In East Africa Time */
             returnedAt: string | null;
         };
         EventFeed: {
+            /** @description The events */
             events: components["schemas"]["Event"][];
             /** @description Send it as after. It is given even when there is nothing new */
             next: string;
         };
         Event: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
             /** @description More may be added, so pass over any that you do not know */
             type: string;
+            /** @description When it happened, with its zone */
             timestamp: string;
             /** @description The thing as its own route showed it then, with userId */
             data: {
                 [key: string]: unknown;
             };
         };
+        Health: {
+            /**
+             * @description Always UP. Otherwise the reply is a 503
+             * @enum {string}
+             */
+            database: "UP";
+            /**
+             * @description Always UP. Otherwise the reply is a 503
+             * @enum {string}
+             */
+            jobs: "UP";
+            /** @description When the scheduled jobs last ran. In East Africa Time */
+            jobsLastRanAt: string;
+            /** @description Whether this is a sandbox, whose money is not real */
+            sandbox: boolean;
+        };
         Overview: {
             /** @description How many of each thing need a person */
             waiting: {
                 [key: string]: number;
             };
+            /** @description Whether payouts are paused */
             payoutsPaused: boolean;
+            /** @description Whether this is a sandbox, whose money is not real */
             sandbox: boolean;
+            /** @description What customers are owed. In TZS */
             owed: number;
+            /** @description What is held at Selcom and at the bank. In TZS */
             held: number;
+            /** @description What is held, less what is owed. In TZS */
             surplus: number;
+            /** @description The float as Selcom last reported it. In TZS */
             reportedFloat: number | null;
-            /** @description East Africa Time */
+            /** @description When Selcom last reported the float. In East Africa Time */
             reportedFloatAt: string | null;
-            dailyTotals: {
-                date: string;
-                moneyIn: number;
-                moneyOut: number;
-            }[];
-            networks: {
-                /** @enum {string} */
-                flow: "TOP_UP" | "PAYOUT";
-                network: string;
-                attempts: number;
-                succeeded: number;
-                /** @description From 0 to 1 */
-                successRate: number;
-                /** @description From the start to Selcom's confirmation */
-                medianSeconds: number | null;
-            }[];
-            /** @description East Africa Time */
+            /** @description The money that came in and went out each day */
+            dailyTotals: components["schemas"]["DailyTotal"][];
+            /** @description How top-ups and payouts went on each network */
+            networks: components["schemas"]["OverviewNetwork"][];
+            /** @description When the books were last checked. In East Africa Time */
             checkedAt: string;
-            /** @description East Africa Time */
+            /** @description When the whole ledger was last reconciled. In East Africa Time */
             reconciledAt: string | null;
-            /** @description East Africa Time */
+            /** @description When the ledger was last sealed. In East Africa Time */
             sealedAt: string | null;
+        };
+        DailyTotal: {
+            /** @description The day */
+            date: string;
+            /** @description What came in through Selcom. In TZS */
+            moneyIn: number;
+            /** @description What went out through Selcom. In TZS */
+            moneyOut: number;
         };
         Attention: {
             /** @description How many of each thing need a person */
             waiting: {
                 [key: string]: number;
             };
+            /** @description Whether payouts are paused */
             payoutsPaused: boolean;
+            /** @description Whether this is a sandbox, whose money is not real */
             sandbox: boolean;
         };
         SearchHit: {
-            /** @enum {string} */
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
             kind: "CUSTOMER" | "TOP_UP" | "PAYOUT" | "ORDER" | "CHECKOUT" | "MOVEMENT" | "APPROVAL" | "WEBHOOK" | "DEPOSIT" | "TRANSFER" | "BATCH" | "UNCLAIMED";
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
+            /** @description A line to show for it */
             label: string;
         };
         Customer: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
             userId: string;
+            /** @description Their name */
             name: string;
+            /** @description Their phone number */
             phone: string | null;
+            /** @description Their email address */
             email: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string | null;
             /**
              * Format: uuid
              * @description Null until they first use their wallet
              */
             walletId: string | null;
+            /** @description False while the wallet is deactivated */
             isActive: boolean;
-            /** @enum {string|null} */
+            /**
+             * @description Who deactivated the wallet. Null while it is active
+             * @enum {string|null}
+             */
             deactivatedBy: "OWNER" | "ADMIN" | null;
+            /** @description The reason that was given for deactivating the wallet */
             deactivationReason: string | null;
-            /** @description East Africa Time */
+            /** @description When the wallet was closed for good, if it has been. In East Africa Time */
             closedAt: string | null;
-            /** @enum {string|null} */
+            /**
+             * @description Where they stand as a merchant. Null if they are not one
+             * @enum {string|null}
+             */
             merchantStatus: "unverified" | "verified" | "rejected" | null;
+            /** @description What it holds. In TZS */
             balance: number;
             /** @description Paid for purchases, and neither released nor refunded yet */
             inEscrow: number;
@@ -8848,68 +8110,104 @@ export interface components {
             dueFromSales: number;
             /** @description Taken for payouts that are neither paid nor refunded yet, with their fees */
             inFlight: number;
+            /** @description Their withdrawal channels */
             channels: components["schemas"]["Channel"][];
         };
         Settings: {
             [key: string]: number | boolean | null;
         };
         SettingRange: {
+            /** @description The setting's name */
             name: string;
             /** @description Null for a switch */
             lowest: number | null;
+            /** @description The highest value that it takes. Null for a switch */
             highest: number | null;
+            /** @description How many decimals it may have */
             decimals: number;
             /** @description Whether null turns it off */
             mayBeOff: boolean;
         };
         Books: {
-            accounts: {
-                name: string;
-                balance: number;
-            }[];
+            /** @description Each account of the ledger, with all wallets as one */
+            accounts: components["schemas"]["BooksAccount"][];
             /** @description Credits are positive and debits negative, so this is 0 */
             total: number;
-            /** @description East Africa Time */
+            /** @description When the books were last checked. In East Africa Time */
             checkedAt: string;
             /** @description The last sealed posting's id, a colon, and the chain's hash there */
             seal: string | null;
-            /** @description East Africa Time */
+            /** @description When the ledger was last sealed. In East Africa Time */
             sealedAt: string | null;
-            findings: {
-                /** Format: uuid */
-                id: string;
-                kind: string;
-                subjectId: string;
-                /** @description What the subject is, if it has a page */
-                subject: components["schemas"]["SearchHit"] | null;
-                message: string;
-                /** @description East Africa Time */
-                createdAt: string;
-            }[];
+            /** @description What the checks have found, and nobody has closed */
+            findings: components["schemas"]["Finding"][];
+        };
+        Finding: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /** @description What kind it is */
+            kind: string;
+            /** @description The id of the thing that it is about */
+            subjectId: string;
+            /** @description What the subject is, if it has a page */
+            subject: components["schemas"]["SearchHit"] | null;
+            /** @description What was found, in English */
+            message: string;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
         };
         PlatformEntry: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description Its id
+             */
             id: string;
+            /** @description The transaction's reference */
             transactionRef: string;
-            /** @enum {string} */
+            /**
+             * @description What kind of transaction it is
+             * @enum {string}
+             */
             type: "WALLET_TOPUP" | "WALLET_WITHDRAWAL" | "WITHDRAWAL_REFUND" | "PURCHASE" | "PURCHASE_REFUND" | "SALE" | "SALE_REFUND" | "GROUP_PURCHASE" | "GROUP_REFUND" | "INSTALLMENT_PAYMENT" | "INSTALLMENT_REFUND" | "ESCROW_HOLD" | "ESCROW_RELEASE" | "ESCROW_REFUND" | "PLATFORM_FEE_COLLECTED" | "TOPUP_REVERSAL" | "TREASURY" | "TRANSFER_OUT" | "TRANSFER_IN" | "UNCLAIMED" | "UNCLAIMED_RETURN";
-            /** @enum {string} */
+            /**
+             * @description CREDIT is money in, and DEBIT is money out
+             * @enum {string}
+             */
             direction: "DEBIT" | "CREDIT";
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The amount, negative for a debit. In TZS */
             displayAmount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
+            /** @description A short name for its type, in English */
             title: string;
             /** @description The title, in the language of Accept-Language */
             userTitle: string;
+            /** @description What it was for */
             description: string;
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "COMPLETED" | "PENDING" | "FAILED";
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @enum {string} */
+            /**
+             * @description What kind of thing caused it
+             * @enum {string}
+             */
             referenceType: "WALLET" | "DISBURSEMENT" | "ESCROW" | "COLLECTION" | "TREASURY" | "TRANSFER" | "UNCLAIMED";
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The id of the thing that caused it
+             */
             referenceId: string;
             /**
              * Format: uuid
@@ -8940,35 +8238,50 @@ export interface components {
             platformFee?: number;
             /** @description Part of a withdrawal's amount */
             selcomFee?: number;
+            /** @description The ledger account's name */
             account: string;
         };
         Deposit: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The bank deposit's id
+             */
             depositId: string;
+            /** @description The amount. In TZS */
             amount: number;
-            /** @enum {string} */
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
             currency: "TZS";
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "UNASSIGNED" | "CREDITED" | "DISMISSED";
             /**
              * @description Why it was left for staff
              * @enum {string|null}
              */
             reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT" | null;
+            /** @description The bank's text for the line */
             narration: string;
+            /** @description The bank's own reference */
             bankReference: string | null;
-            /** @description East Africa Time */
+            /** @description When the bank received it. In East Africa Time */
             bankedAt: string;
             /**
              * Format: uuid
              * @description Whose wallet was credited or, until then, whose reference it has
              */
             userId: string | null;
+            /** @description The customer's name */
             userName: string | null;
+            /** @description The number of its receipt, once money has moved */
             transactionRef: string | null;
             /** @description When staff took it back out of the wallet */
             reversedAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
         Treasury: {
@@ -8979,146 +8292,146 @@ export interface components {
             /** @description Held, less owed. Below zero, customers are not covered */
             surplus: number;
             /** @description Each group adds up to its total */
-            parts: {
-                owed: {
-                    wallets: number;
-                    escrow: number;
-                    payoutsInFlight: number;
-                    unclaimed: number;
-                };
-                held: {
-                    collections: number;
-                    float: number;
-                    bank: number;
-                };
-                surplus: {
-                    ownerFunds: number;
-                    revenue: number;
-                    selcomFees: number;
-                    manualAdjustments: number;
-                    losses: number;
-                };
-            };
+            parts: components["schemas"]["TreasuryParts"];
             /** @description The float as Selcom last reported it */
             reportedFloat: number | null;
-            /** @description East Africa Time */
+            /** @description When Selcom last reported the float. In East Africa Time */
             reportedFloatAt: string | null;
         };
         Movement: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The movement's id
+             */
             movementId: string;
-            /** @enum {string} */
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
             kind: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The platform's fee. In TZS */
             fee: number;
+            /** @description The note that was given with it */
             note: string;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The user id of the admin who recorded it
+             */
             createdBy: string;
+            /** @description The name of the admin who recorded it */
             createdByName: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
-            /** @description East Africa Time */
+            /** @description When it was undone, if it has been. In East Africa Time */
             reversedAt: string | null;
         };
         TrialBalance: {
+            /** @description The day */
             date: string;
-            accounts: {
-                name: string;
-                /** @description A credit balance is positive, and a debit balance negative */
-                balance: number;
-                debit: number;
-                credit: number;
-            }[];
+            /** @description Each account of the ledger, with all wallets as one */
+            accounts: components["schemas"]["TrialBalanceAccount"][];
             /** @description The sum of the balances, which is 0 */
             total: number;
         };
         PeriodReport: {
+            /** @description The first day */
             startDate: string;
+            /** @description The last day */
             endDate: string;
-            accounts: {
-                name: string;
-                /** @description A credit balance is positive, and a debit balance negative */
-                opening: number;
-                debits: number;
-                credits: number;
-                /** @description A credit balance is positive, and a debit balance negative */
-                closing: number;
-            }[];
-            revenue: {
-                source: string;
-                amount: number;
-            }[];
+            /** @description Each account of the ledger, with all wallets as one */
+            accounts: components["schemas"]["PeriodReportAccount"][];
+            /** @description What the platform earned, by source */
+            revenue: components["schemas"]["PeriodReportRevenue"][];
         };
+        StatementReport: components["schemas"]["SelcomStatementReport"] | components["schemas"]["BankStatementReport"];
         SelcomStatementReport: {
             /**
-             * @description discriminator enum property added by openapi-typescript
+             * @description Whose statement it is (enum property replaced by openapi-typescript)
              * @enum {string}
              */
             source: "SELCOM";
+            /** @description Which column of the file was read for each field */
             columns: {
                 [key: string]: components["schemas"]["FoundColumn"];
             };
-            period: {
-                /** @description East Africa Time */
-                from: string;
-                /** @description The first moment after it */
-                until: string;
-            } | null;
+            /** @description The time that was compared */
+            period: components["schemas"]["SelcomStatementReportPeriod"] | null;
+            /** @description How many lines agree with our payouts */
             matched: number;
+            /** @description Lines that match no payout of ours */
             unknown: components["schemas"]["StatementLine"][];
-            different: {
-                /** @description In the file, counted from 1 */
-                line: number;
-                transid: string | null;
-                reference: string | null;
-                amount: number;
-                date: string | null;
-                description: string | null;
-                /** @enum {string} */
-                reason: "AMOUNT_DIFFERS" | "REFUNDED" | "STILL_HELD" | "NEVER_SENT" | "PAID_TWICE" | "NOT_PAID";
-                payout: components["schemas"]["StatementPayout"];
-            }[];
+            /** @description Lines that disagree with their payout */
+            different: components["schemas"]["StatementDifference"][];
+            /** @description Payouts of ours that the statement lacks */
             missing: components["schemas"]["StatementPayout"][];
-            ignored: {
-                /** @description In the file, counted from 1 */
-                line: number;
-                transid?: string | null;
-                reference?: string | null;
-                amount?: number;
-                date?: string | null;
-                description?: string | null;
-                /** @enum {string} */
-                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NO_AMOUNT" | "CREDIT" | "CHARGE" | "FAILED" | "PENDING" | "REVERSED";
-            }[];
+            /** @description Lines that were passed over */
+            ignored: components["schemas"]["SelcomStatementReportIgnored"][];
         };
         StatementLine: {
             /** @description In the file, counted from 1 */
             line: number;
+            /** @description Our id for the payout at Selcom */
             transid: string | null;
+            /** @description Selcom's reference for the payout */
             reference: string | null;
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The day */
             date: string | null;
+            /** @description What it was for */
             description: string | null;
         };
-        StatementPayout: {
-            /** Format: uuid */
-            disbursementRequestId: string;
-            transid: string;
+        StatementDifference: {
+            /** @description In the file, counted from 1 */
+            line: number;
+            /** @description Our id for the payout at Selcom */
+            transid: string | null;
+            /** @description Selcom's reference for the payout */
             reference: string | null;
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The day */
+            date: string | null;
+            /** @description What it was for */
+            description: string | null;
+            /**
+             * @description How the line and the payout differ
+             * @enum {string}
+             */
+            reason: "AMOUNT_DIFFERS" | "REFUNDED" | "STILL_HELD" | "NEVER_SENT" | "PAID_TWICE" | "NOT_PAID";
+            /** @description Our payout that the line is about */
+            payout: components["schemas"]["StatementPayout"];
+        };
+        StatementPayout: {
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
+            disbursementRequestId: string;
+            /** @description Our id for the payout at Selcom */
+            transid: string;
+            /** @description Selcom's reference for the payout */
+            reference: string | null;
+            /** @description The amount. In TZS */
+            amount: number;
+            /** @description Where it stands */
             status: string;
-            /** @description East Africa Time */
+            /** @description When it was sent to Selcom, if it has been. In East Africa Time */
             sentAt: string | null;
         };
         BankStatementReport: {
             /**
-             * @description discriminator enum property added by openapi-typescript
+             * @description Whose statement it is (enum property replaced by openapi-typescript)
              * @enum {string}
              */
             source: "BANK";
+            /** @description Which column of the file was read for each field */
             columns: {
                 [key: string]: components["schemas"]["FoundColumn"];
             };
+            /** @description Whether the deposits were credited, or only shown */
             applied: boolean;
             /** @description The sum of the credits */
             total: number;
@@ -9128,27 +8441,29 @@ export interface components {
             seen: components["schemas"]["BankLine"][];
             /** @description Lines that are left for staff */
             unassigned: components["schemas"]["BankLine"][];
-            ignored: {
-                /** @description In the file, counted from 1 */
-                line: number;
-                /** @enum {string} */
-                reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NOT_A_DEPOSIT";
-            }[];
+            /** @description Lines that were passed over */
+            ignored: components["schemas"]["BankStatementReportIgnored"][];
         };
         BankLine: {
             /** @description In the file, counted from 1 */
             line: number;
-            /** @description East Africa Time */
+            /** @description The day. In East Africa Time */
             date: string;
+            /** @description The amount. In TZS */
             amount: number;
+            /** @description The bank's text for the line */
             narration: string;
-            /** @enum {string} */
+            /**
+             * @description Whether the line is a new deposit, and if not, why not
+             * @enum {string}
+             */
             verdict: "NEW" | "SEEN" | "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT";
             /**
              * Format: uuid
              * @description Whose reference it has
              */
             userId: string | null;
+            /** @description The customer's name */
             userName: string | null;
             /**
              * Format: uuid
@@ -9157,63 +8472,3086 @@ export interface components {
             depositId: string | null;
         };
         Webhook: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The webhook's id
+             */
             webhookId: string;
+            /** @description Where events are posted */
             url: string;
             /** @description Null is every type */
             events: string[] | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The merchant whose events alone are sent. Null for everyone's
+             */
             merchantId: string | null;
             /** @description Until then, the secret from before a rotation signs too */
             overlapEndsAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
         WebhookWithSecret: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The webhook's id
+             */
             webhookId: string;
+            /** @description Where events are posted */
             url: string;
             /** @description Null is every type */
             events: string[] | null;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The merchant whose events alone are sent. Null for everyone's
+             */
             merchantId: string | null;
             /** @description Until then, the secret from before a rotation signs too */
             overlapEndsAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
             /** @description Shown only this once */
             secret: string;
         };
         Delivery: {
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The delivery's id
+             */
             deliveryId: string;
+            /** @description The event that is sent */
             event: components["schemas"]["Event"];
-            /** @enum {string} */
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
             status: "PENDING" | "DELIVERED" | "FAILED";
+            /** @description How often it has been tried */
             attempts: number;
+            /** @description What the receiver last answered */
             lastAnswer: string | null;
-            /** @description East Africa Time */
+            /** @description When it was last sent. In East Africa Time */
             lastAttemptAt: string | null;
-            /** @description East Africa Time */
+            /** @description When it will be sent again, if it will. In East Africa Time */
             nextAttemptAt: string | null;
         };
         AuditEntry: {
+            /** @description Its id */
             id: number;
-            /** Format: uuid */
+            /**
+             * Format: uuid
+             * @description The user id of the member of staff who did it
+             */
             actorId: string;
+            /** @description The name of the member of staff who did it */
             actorName: string | null;
+            /** @description What was done */
             action: string;
+            /** @description The id of the thing that it is about */
             subjectId: string | null;
             /** @description What the subject is, if it has a page */
             subject: components["schemas"]["SearchHit"] | null;
+            /** @description The amount. In TZS */
             amount: number | null;
+            /** @description What was changed. Each action has its own fields */
             details: {
                 [key: string]: unknown;
             };
+            /** @description The note that was given with it */
             note: string | null;
-            /** @description East Africa Time */
+            /** @description When it was made. In East Africa Time */
             createdAt: string;
         };
+        TopUpEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["TopUpEventData"];
+        };
+        WithdrawalEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "payout.completed" | "payout.refunded" | "payout.needs_review";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["WithdrawalEventData"];
+        };
+        OrderEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["OrderEventData"];
+        };
+        DepositEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "deposit.credited" | "deposit.reversed";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["DepositEventData"];
+        };
+        WalletEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "wallet.frozen" | "wallet.unfrozen" | "wallet.closed";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["WalletEventData"];
+        };
+        TransferEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "transfer.completed";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["TransferEventData"];
+        };
+        BatchEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "batch.accepted" | "batch.finished";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["BatchEventData"];
+        };
+        UnclaimedEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "unclaimed.held" | "unclaimed.returned";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["UnclaimedEventData"];
+        };
+        FindingEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "finding.opened";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["FindingEventData"];
+        };
+        SealEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "ledger.sealed";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["SealEventData"];
+        };
+        TestEvent: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /**
+             * @description What has happened
+             * @enum {string}
+             */
+            type: "webhook.test";
+            /** @description When it happened, with its zone */
+            timestamp: string;
+            /** @description The thing that it happened to, as it was then */
+            data: components["schemas"]["TestEventData"];
+        };
+        PostingLeg: {
+            /** @description The ledger account's name */
+            account: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string | null;
+            /** @description The customer's name */
+            userName: string | null;
+            /** @description A credit is positive, and a debit negative */
+            amount: number;
+            /** @description The transaction's reference */
+            transactionRef: string;
+        };
+        CheckoutGroup: {
+            /** @description How many buyers the group needs */
+            seats: number;
+            /** @description How many buyers have joined */
+            seatsTaken: number;
+        };
+        CheckoutInstallments: {
+            /** @description How many parts there are */
+            count: number;
+            /** @description The time between two parts */
+            intervalSeconds: number;
+            /** @description The first part. In TZS */
+            firstAmount: number;
+            /** @description Each later part. In TZS */
+            laterAmount: number;
+        };
+        OrderRefund: {
+            /** @description What went back to the buyer. In TZS */
+            amount: number;
+            /** @description The part of it that came out of the platform's fee */
+            fee: number;
+            /** @description Whether it was an admin's split of a dispute */
+            isSplit: boolean;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+        };
+        OrderInstallment: {
+            /** @description Which part this is, counted from 1 */
+            number: number;
+            /** @description What this part costs. In TZS */
+            amount: number;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "PENDING" | "PAID" | "OVERDUE" | "CANCELLED";
+            /** @description When it is due. In East Africa Time */
+            dueAt: string;
+            /** @description When it was paid, if it has been. In East Africa Time */
+            paidAt: string | null;
+        };
+        PaymentMethodBillingAddress: {
+            /** @description The street and number */
+            street?: string;
+            /** @description The city or town */
+            city?: string;
+            /** @description The region or state */
+            state?: string;
+            /** @description The postal code */
+            postalCode?: string;
+            /** @description The country */
+            country?: string;
+        };
+        PaymentMethodSummaryDetails: {
+            /** @description The card's brand, such as Visa */
+            cardType?: string;
+            /** @description The end of the card or account number */
+            lastFourDigits?: string;
+            /** @description The PayPal account's email address */
+            email?: string;
+            /** @description The mobile payment's provider, such as Apple Pay */
+            provider?: string;
+            /** @description The bank's name, for a bank account */
+            bankName?: string;
+            /** @description The cryptocurrency, such as Bitcoin */
+            cryptoType?: string;
+            /** @description The phone number, with its middle hidden */
+            maskedPhoneNumber?: string;
+            /** @description The gift card's currency, as an ISO 4217 code */
+            currency?: string;
+            /** @description What the gift card holds. In TZS */
+            balance?: number;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "Active" | "Inactive" | "Pending";
+        };
+        MerchantSessionUser: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /** @description Their name */
+            name: string;
+            /** @description Their email address */
+            email: string;
+            /** @description Their phone number */
+            phone: string | null;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "unverified" | "verified" | "rejected";
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+        };
+        MerchantPaymentAcceptedResponse: {
+            /** @description Always true */
+            status: boolean;
+            /** @description The number of its receipt, once money has moved */
+            reference: string;
+            /** @description What has happened, in English */
+            message: string;
+            /**
+             * @description Do not pay a pending one again: repeat it with the same Idempotency-Key
+             * @enum {string}
+             */
+            state: "completed" | "pending";
+            /** @description Selcom's own, once it has answered */
+            gatewayReference: string | null;
+        };
+        AcceptedBatchCounts: {
+            /** @description How many rows have no outcome yet */
+            pending: number;
+            /** @description How many rows were paid */
+            completed: number;
+            /** @description How many rows failed or were cancelled, and were refunded */
+            failed: number;
+        };
+        AcceptedBatchWarning: {
+            /** @description The mobile number */
+            msisdn: string;
+            /** @description The lines that pay this number */
+            lines: number[];
+            /** @description The warning, in English */
+            message: string;
+        };
+        AcceptedBatchIgnored: {
+            /** @description Its place in the file or list, counted from 1 */
+            line: number;
+            /**
+             * @description Why the line was passed over
+             * @enum {string}
+             */
+            reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE";
+        };
+        OverviewNetwork: {
+            /**
+             * @description Whether these are top-ups or payouts
+             * @enum {string}
+             */
+            flow: "TOP_UP" | "PAYOUT";
+            /** @description The mobile-money network, or the other way that the money went */
+            network: string;
+            /** @description How many were tried */
+            attempts: number;
+            /** @description How many of them succeeded */
+            succeeded: number;
+            /** @description From 0 to 1 */
+            successRate: number;
+            /** @description From the start to Selcom's confirmation */
+            medianSeconds: number | null;
+        };
+        BooksAccount: {
+            /** @description The account's name */
+            name: string;
+            /** @description What it holds. In TZS */
+            balance: number;
+        };
+        TreasuryPartsOwed: {
+            /** @description The balances of all wallets. In TZS */
+            wallets: number;
+            /** @description What is held for open orders. In TZS */
+            escrow: number;
+            /** @description What was taken for payouts that have no outcome yet. In TZS */
+            payoutsInFlight: number;
+            /** @description What closed wallets have left. In TZS */
+            unclaimed: number;
+        };
+        TreasuryPartsHeld: {
+            /** @description What Selcom has collected and not yet settled. In TZS */
+            collections: number;
+            /** @description What Selcom holds to pay payouts from. In TZS */
+            float: number;
+            /** @description What is in the bank account. In TZS */
+            bank: number;
+        };
+        TreasuryPartsSurplus: {
+            /** @description What the owner has put in, less what they have drawn. In TZS */
+            ownerFunds: number;
+            /** @description What the platform has earned. In TZS */
+            revenue: number;
+            /** @description The balance of the account for Selcom's fees. In TZS */
+            selcomFees: number;
+            /** @description The balance of staff's credits and debits of wallets. In TZS */
+            manualAdjustments: number;
+            /** @description What has been lost, as on a reversed top-up. In TZS */
+            losses: number;
+        };
+        TreasuryParts: {
+            /** @description What customers are owed */
+            owed: components["schemas"]["TreasuryPartsOwed"];
+            /** @description What is held at Selcom and at the bank */
+            held: components["schemas"]["TreasuryPartsHeld"];
+            /** @description What is held, less what is owed */
+            surplus: components["schemas"]["TreasuryPartsSurplus"];
+        };
+        TrialBalanceAccount: {
+            /** @description The account's name */
+            name: string;
+            /** @description A credit balance is positive, and a debit balance negative */
+            balance: number;
+            /** @description The balance, if it is a debit. In TZS */
+            debit: number;
+            /** @description The balance, if it is a credit. In TZS */
+            credit: number;
+        };
+        PeriodReportAccount: {
+            /** @description The account's name */
+            name: string;
+            /** @description A credit balance is positive, and a debit balance negative */
+            opening: number;
+            /** @description The sum of its debits in the period. In TZS */
+            debits: number;
+            /** @description The sum of its credits in the period. In TZS */
+            credits: number;
+            /** @description A credit balance is positive, and a debit balance negative */
+            closing: number;
+        };
+        PeriodReportRevenue: {
+            /** @description What it was earned on */
+            source: string;
+            /** @description The amount. In TZS */
+            amount: number;
+        };
+        SelcomStatementReportPeriod: {
+            /** @description Its first moment. In East Africa Time */
+            from: string;
+            /** @description The first moment after it */
+            until: string;
+        };
+        SelcomStatementReportIgnored: {
+            /** @description In the file, counted from 1 */
+            line: number;
+            /** @description Our id for the payout at Selcom */
+            transid?: string | null;
+            /** @description Selcom's reference for the payout */
+            reference?: string | null;
+            /** @description The amount. In TZS */
+            amount?: number;
+            /** @description The day */
+            date?: string | null;
+            /** @description What it was for */
+            description?: string | null;
+            /**
+             * @description Why the line was passed over
+             * @enum {string}
+             */
+            reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NO_AMOUNT" | "CREDIT" | "CHARGE" | "FAILED" | "PENDING" | "REVERSED";
+        };
+        BankStatementReportIgnored: {
+            /** @description In the file, counted from 1 */
+            line: number;
+            /**
+             * @description Why the line was passed over
+             * @enum {string}
+             */
+            reason: "TITLE" | "HEADINGS" | "TOTAL" | "BALANCE" | "NOT_A_DEPOSIT";
+        };
+        TopUpEventData: {
+            /**
+             * Format: uuid
+             * @description The top-up's id
+             */
+            collectionRequestId: string;
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
+            channel: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description What is paid into the wallet. In TZS */
+            amount: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+            /**
+             * @description COMPLETED once the wallet is credited. One that FAILED or EXPIRED can still be paid late
+             * @enum {string}
+             */
+            status: "PENDING" | "AWAITING_CUSTOMER_ACTION" | "COMPLETED" | "FAILED" | "EXPIRED";
+            /** @description The phone or account number, partly hidden */
+            msisdnDisplay: string | null;
+            /**
+             * Format: uuid
+             * @description The checkout that it is to pay
+             */
+            checkoutId: string | null;
+            /**
+             * Format: uuid
+             * @description The order that it placed
+             */
+            orderId: string | null;
+            /** @description If it was credited but could not pay its checkout, the code of the refusal. failureReason has words */
+            orderFailure: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Why it failed, if it did */
+            failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
+            transactionRef: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it was completed, if it has been. In East Africa Time */
+            completedAt: string | null;
+            /** @description Set if the payment was taken back after it was credited */
+            reversedAt: string | null;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+        };
+        WithdrawalEventData: {
+            /**
+             * Format: uuid
+             * @description The id of the withdrawal or payout
+             */
+            disbursementRequestId: string;
+            /** @description What the recipient is to get. In TZS */
+            requestedAmount: number;
+            /** @description The platform's fee. In TZS */
+            platformFee: number;
+            /** @description Selcom's fee. In TZS */
+            selcomFee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
+            totalDebited: number;
+            /** @description What is sent to the recipient. In TZS */
+            disbursedAmount: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+            /** @description The phone or account number, partly hidden */
+            destination: string;
+            /** @description The name on the account */
+            accountHolderName: string;
+            /**
+             * @description Only COMPLETED, REFUNDED and FAILED are final. In MANUAL_REVIEW a person must decide
+             * @enum {string}
+             */
+            status: "PENDING_OTP" | "PROCESSING" | "AWAITING_CONFIRMATION" | "COMPLETED" | "REFUNDED" | "FAILED" | "MANUAL_REVIEW" | "QUEUED";
+            /** @description Why it failed, if it did */
+            failureReason: string | null;
+            /** @description The number of its receipt, once money has moved */
+            transactionRef: string | null;
+            /** @description What to quote to support, if it needed a person's review */
+            supportRef: string | null;
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it was completed, if it has been. In East Africa Time */
+            completedAt: string | null;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+        };
+        OrderEventData: {
+            /**
+             * Format: uuid
+             * @description The order's id
+             */
+            orderId: string;
+            /**
+             * Format: uuid
+             * @description The checkout's id, which the seller gives to the buyer
+             */
+            checkoutId: string;
+            /**
+             * Format: uuid
+             * @description The buyer's user id
+             */
+            buyerId: string;
+            /**
+             * Format: uuid
+             * @description The seller's user id
+             */
+            sellerId: string;
+            /** @description What is sold */
+            items: components["schemas"]["Item"][];
+            /** @description The caller's own */
+            reference: string | null;
+            /** @description The caller's own */
+            metadata: {
+                [key: string]: unknown;
+            } | null;
+            /** @description The price of all the items. In TZS */
+            amount: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+            /**
+             * @description WALLET is held in escrow. With CASH_ON_DELIVERY no money passes through Hazina
+             * @enum {string}
+             */
+            paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "AWAITING_GROUP" | "PLACED" | "SHIPPED" | "DISPUTED" | "COMPLETED" | "CANCELLED" | "REFUNDED" | "AWAITING_INSTALLMENTS";
+            /** @description The reference of the money held for it. Null for cash on delivery */
+            escrowNumber: string | null;
+            /** @description The platform's fee. In TZS */
+            platformFee: number | null;
+            /** @description What the seller gets after the platform's fee. In TZS */
+            sellerAmount: number | null;
+            /** @description What the buyer has paid into escrow so far */
+            paidAmount: number | null;
+            /** @description What has gone back to the buyer */
+            refundedAmount: number | null;
+            /** @description Each refund since the sale stood */
+            refunds: components["schemas"]["OrderRefund"][];
+            /** @description The parts in which it is paid, if it is not paid at once */
+            installments: components["schemas"]["OrderInstallment"][] | null;
+            /** @description Why the buyer disputed it, if they did */
+            disputeReason: string | null;
+            /** @description The seller's side */
+            disputeAnswer: string | null;
+            /** @description When it is refunded if it is not shipped, or released if it is */
+            dueAt: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it last changed. In East Africa Time */
+            updatedAt: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+        };
+        DepositEventData: {
+            /**
+             * Format: uuid
+             * @description The bank deposit's id
+             */
+            depositId: string;
+            /** @description The amount. In TZS */
+            amount: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "UNASSIGNED" | "CREDITED" | "DISMISSED";
+            /**
+             * @description Why it was left for staff
+             * @enum {string|null}
+             */
+            reason: "NO_REFERENCE" | "MAYBE_REPEATED" | "MAYBE_REVERSED" | "OWN_ACCOUNT" | null;
+            /** @description The bank's text for the line */
+            narration: string;
+            /** @description The bank's own reference */
+            bankReference: string | null;
+            /** @description When the bank received it. In East Africa Time */
+            bankedAt: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+            /** @description The customer's name */
+            userName: string | null;
+            /** @description The number of its receipt, once money has moved */
+            transactionRef: string | null;
+            /** @description When staff took it back out of the wallet */
+            reversedAt: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+        };
+        WalletEventData: {
+            /**
+             * Format: uuid
+             * @description The wallet's id
+             */
+            walletId: string;
+            /**
+             * Format: uuid
+             * @description The id of the wallet's owner in Supabase Auth
+             */
+            accountId: string;
+            /** @description The owner's name or, if they have given none, what stands for it */
+            accountUserName: string;
+            /** @description What the wallet holds. In TZS */
+            currentBalance: number;
+            /** @description False while the wallet is deactivated */
+            isActive: boolean;
+            /** @description When the wallet was closed for good, if it has been. In East Africa Time */
+            closedAt: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it last changed. In East Africa Time */
+            updatedAt: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+            /**
+             * @description Who deactivated the wallet. Null while it is active
+             * @enum {string|null}
+             */
+            deactivatedBy: "OWNER" | "ADMIN" | null;
+        };
+        TransferEventData: {
+            /**
+             * Format: uuid
+             * @description The transfer's id
+             */
+            transferId: string;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "PENDING_OTP" | "COMPLETED";
+            /** @description What the recipient gets. In TZS */
+            amount: number;
+            /** @description The platform's fee. In TZS */
+            fee: number;
+            /** @description What leaves the wallet, fees included. In TZS */
+            totalDebited: number;
+            /**
+             * @description Always TZS
+             * @enum {string}
+             */
+            currency: "TZS";
+            /** @description Partly hidden */
+            recipientName: string;
+            /** @description The phone or account number, partly hidden */
+            recipientPhone: string;
+            /** @description The note that was given with it */
+            note: string | null;
+            /** @description The number of its receipt, once money has moved */
+            transactionRef: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it was completed, if it has been. In East Africa Time */
+            completedAt: string | null;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+            /**
+             * Format: uuid
+             * @description The recipient's user id
+             */
+            recipientId: string;
+        };
+        BatchEventData: {
+            /**
+             * Format: uuid
+             * @description The batch's id
+             */
+            batchId: string;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "processing" | "finished";
+            /** @description How many rows it has */
+            count: number;
+            /** @description What the recipients get */
+            amount: number;
+            /** @description The fees of all the rows. In TZS */
+            fees: number;
+            /** @description What the wallet pays */
+            total: number;
+            /** @description How many rows have each status */
+            counts: components["schemas"]["AcceptedBatchCounts"];
+            /** @description The pending rows that can still be cancelled */
+            unsent: number;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+        };
+        UnclaimedEventData: {
+            /**
+             * Format: uuid
+             * @description The id of the unclaimed money
+             */
+            unclaimedId: string;
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+            /** @description The customer's name */
+            userName: string;
+            /** @description The amount. In TZS */
+            amount: number;
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "HELD" | "RETURNED";
+            /**
+             * Format: uuid
+             * @description The user whose wallet it went to, unless it was paid from the bank
+             */
+            returnedTo: string | null;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+            /** @description When it was returned, if it has been. In East Africa Time */
+            returnedAt: string | null;
+        };
+        FindingEventData: {
+            /**
+             * Format: uuid
+             * @description Its id
+             */
+            id: string;
+            /** @description What kind it is */
+            kind: string;
+            /** @description The id of the thing that it is about */
+            subjectId: string;
+            /** @description What was found, in English */
+            message: string;
+            /** @description When it was made. In East Africa Time */
+            createdAt: string;
+        };
+        SealEventData: {
+            /** @description The last sealed posting's id, a colon, and the chain's hash there */
+            seal: string | null;
+            /** @description When the ledger was last sealed. In East Africa Time */
+            sealedAt: string | null;
+        };
+        TestEventData: {
+            /**
+             * Format: uuid
+             * @description The webhook's id
+             */
+            webhookId: string;
+        };
+        WalletReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Wallet"];
+        };
+        BalanceReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Balance"];
+        };
+        DepositInstructionsReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["DepositInstructions"];
+        };
+        ActivateWalletRequest: {
+            /** @description Why the wallet is activated */
+            reason?: string;
+        };
+        EmptyReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: null;
+        };
+        WaitingReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "ACCEPTED";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Approval"];
+        };
+        DeactivateWalletRequest: {
+            /** @description Why the wallet is deactivated */
+            reason: string;
+        };
+        CreditWalletRequest: {
+            /** @description The amount. In TZS */
+            amount: number;
+            /** @description What it was for */
+            description?: string;
+            /**
+             * Format: uuid
+             * @description The wallet to credit. By default, the caller's
+             */
+            walletId?: string;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey?: string;
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        DebitWalletRequest: {
+            /** @description The amount. In TZS */
+            amount: number;
+            /** @description What it was for */
+            description?: string;
+            /**
+             * Format: uuid
+             * @description The wallet to debit. By default, the caller's
+             */
+            walletId?: string;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey?: string;
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        StaffWalletPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffWallet"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffWalletPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffWalletPage"];
+        };
+        TransactionPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Transaction"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        TransactionPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["TransactionPage"];
+        };
+        CountReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: number;
+        };
+        TransactionReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Transaction"];
+        };
+        StartTopUpRequestBillingAddress: {
+            /** @description As on the card */
+            name?: string;
+            /** @description The street and number */
+            street?: string;
+            /** @description The city or town */
+            city?: string;
+            /** @description The region or state */
+            state?: string;
+            /** @description The postal code */
+            postalCode?: string;
+            /** @description The country */
+            country?: string;
+        };
+        StartTopUpRequest: {
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
+            channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description The number to ask for its PIN. Needed for mobile money */
+            msisdn?: string;
+            /**
+             * Format: uuid
+             * @description A saved mobile-money method, in place of channel and msisdn
+             */
+            paymentMethodId?: string;
+            /** @description The payer's address, for a card */
+            billingAddress?: components["schemas"]["StartTopUpRequestBillingAddress"];
+            /** @description Where the card page sends the payer afterwards. That proves no payment */
+            redirectUrl?: string;
+            /** @description Where it sends one who gives up. By default, redirectUrl */
+            cancelUrl?: string;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+            /** @description Your own name for it. Search finds it, and it need not be unique */
+            reference?: string;
+            /** @description Any JSON object of up to 4096 bytes */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description What to pay into the wallet, without cents. In TZS */
+            amount: number;
+        };
+        StartedTopUpReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StartedTopUp"];
+        };
+        CollectCheckoutRequest: {
+            /**
+             * @description The payer's mobile-money network, or CARD
+             * @enum {string}
+             */
+            channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
+            /** @description The number to ask for its PIN. Needed for mobile money */
+            msisdn?: string;
+            /**
+             * Format: uuid
+             * @description A saved mobile-money method, in place of channel and msisdn
+             */
+            paymentMethodId?: string;
+            /** @description The payer's address, for a card */
+            billingAddress?: components["schemas"]["StartTopUpRequestBillingAddress"];
+            /** @description Where the card page sends the payer afterwards. That proves no payment */
+            redirectUrl?: string;
+            /** @description Where it sends one who gives up. By default, redirectUrl */
+            cancelUrl?: string;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+            /** @description Your own name for it. Search finds it, and it need not be unique */
+            reference?: string;
+            /** @description Any JSON object of up to 4096 bytes */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Collect only what the wallet lacks */
+            useBalance?: boolean;
+        };
+        TopUpReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["TopUp"];
+        };
+        TopUpPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["TopUp"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        TopUpPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["TopUpPage"];
+        };
+        ReceiveSelcomHintRequest: {
+            /** @description Our id for the top-up at Selcom */
+            order_id?: string;
+        };
+        ReceiveSelcomHintReply: Record<string, never>;
+        StaffTopUpPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffTopUp"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffTopUpPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffTopUpPage"];
+        };
+        TopUpDetailReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["TopUpDetail"];
+        };
+        ResolveTopUpRequest: {
+            /** @description What was really paid. In TZS */
+            amount: number;
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        StaffTopUpReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffTopUp"];
+        };
+        ReverseTopUpRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        StartWithdrawalRequest: {
+            /**
+             * Format: uuid
+             * @description The withdrawal channel's id
+             */
+            channelId: string;
+            /** @description What the recipient is to get, without cents. The fees come on top. In TZS */
+            amount: number;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+        };
+        StartedWithdrawalReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StartedWithdrawal"];
+        };
+        ConfirmWithdrawalRequest: {
+            /** @description Names the code that was sent by SMS. It is sent back together with that code */
+            otpToken: string;
+            /** @description The six digits in the SMS */
+            otpCode: string;
+        };
+        WithdrawalReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Withdrawal"];
+        };
+        QuoteReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Quote"];
+        };
+        WithdrawalPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Withdrawal"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        WithdrawalPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["WithdrawalPage"];
+        };
+        StaffPayoutPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffPayout"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffPayoutPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffPayoutPage"];
+        };
+        PayoutDetailReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["PayoutDetail"];
+        };
+        ResolvePayoutRequest: {
+            /**
+             * @description How it is to end
+             * @enum {string}
+             */
+            outcome: "COMPLETED" | "REFUNDED";
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        StaffPayoutReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffPayout"];
+        };
+        StartTransferRequest: {
+            /** @description The recipient's phone number */
+            phone: string;
+            /** @description What the recipient gets. In TZS */
+            amount: number;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+            /** @description Both of them see it in their history */
+            note?: string;
+        };
+        StartedTransferReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StartedTransfer"];
+        };
+        ConfirmTransferRequest: {
+            /** @description Names the code that was sent by SMS. It is sent back together with that code */
+            otpToken: string;
+            /** @description The six digits in the SMS */
+            otpCode: string;
+        };
+        TransferReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Transfer"];
+        };
+        StaffTransferPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffTransfer"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffTransferPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffTransferPage"];
+        };
+        LookUpAccountRequest: {
+            /**
+             * @description The account's mobile-money network, or BANK
+             * @enum {string}
+             */
+            channelType: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "TIGOPESA" | "BANK";
+            /** @description The phone or bank account number to pay */
+            destination: string;
+            /** @description Needed for BANK */
+            bankCode?: string;
+        };
+        AccountLookupReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["AccountLookup"];
+        };
+        StartAddingChannelRequest: {
+            /**
+             * @description The account's mobile-money network, or BANK
+             * @enum {string}
+             */
+            channelType: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "TIGOPESA" | "BANK";
+            /** @description The phone or bank account number to pay */
+            destination: string;
+            /** @description Needed for BANK */
+            bankCode?: string;
+            /** @description From the lookup. It shows that the user was told whose account this is */
+            confirmationToken?: string;
+        };
+        SentOtpReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["SentOtp"];
+        };
+        ConfirmAddingChannelRequest: {
+            /** @description Names the code that was sent by SMS. It is sent back together with that code */
+            otpToken: string;
+            /** @description The six digits in the SMS */
+            otpCode: string;
+        };
+        ChannelReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Channel"];
+        };
+        ChannelListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Channel"][];
+        };
+        BankListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Bank"][];
+        };
+        CheckoutPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Checkout"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        CheckoutPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["CheckoutPage"];
+        };
+        CreateCheckoutRequestItem: {
+            /** @description What the item is called */
+            name: string;
+            /** @description How many */
+            quantity: number;
+            /** @description The price of one. In TZS */
+            unitPrice: number;
+        };
+        CreateCheckoutRequestGroup: {
+            /** @description How many buyers the group needs */
+            seats: number;
+            /** @description How long the group has to fill */
+            expiresInSeconds?: number;
+        };
+        CreateCheckoutRequestInstallments: {
+            /** @description How many parts there are */
+            count: number;
+            /** @description The time between two parts */
+            intervalSeconds: number;
+        };
+        CreateCheckoutRequest: {
+            /** @description What is sold */
+            items: components["schemas"]["CreateCheckoutRequestItem"][];
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+            /** @description Your own name for it. Search finds it, and it need not be unique */
+            reference?: string;
+            /** @description Any JSON object of up to 4096 bytes */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /**
+             * Format: uuid
+             * @description Only this user may then pay
+             */
+            buyerId?: string;
+            /**
+             * Format: uuid
+             * @description For the platform's backend, or a super admin, acting for a seller
+             */
+            sellerId?: string;
+            /** @description The ways to pay that the seller takes. By default, all */
+            paymentMethods?: ("WALLET" | "CASH_ON_DELIVERY")[];
+            /** @description For a group purchase, whose orders are placed only if every seat is taken */
+            group?: components["schemas"]["CreateCheckoutRequestGroup"];
+            /** @description The buyer pays in this many parts, and the order is placed by the last */
+            installments?: components["schemas"]["CreateCheckoutRequestInstallments"];
+        };
+        CheckoutReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Checkout"];
+        };
+        PayCheckoutRequest: {
+            /**
+             * @description WALLET is held in escrow. With CASH_ON_DELIVERY no money passes through Hazina
+             * @enum {string}
+             */
+            paymentMethod: "WALLET" | "CASH_ON_DELIVERY";
+        };
+        OrderReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Order"];
+        };
+        OrderPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Order"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        OrderPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["OrderPage"];
+        };
+        DisputeOrderRequest: {
+            /** @description What is wrong with the order */
+            reason: string;
+        };
+        AnswerDisputeRequest: {
+            /** @description The seller's side of the dispute */
+            answer: string;
+        };
+        PayInstallmentRequest: {
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+        };
+        RefundOrderRequest: {
+            /** @description By default, all that is left */
+            amount?: number;
+            /** @description Needed with an amount */
+            idempotencyKey?: string;
+        };
+        StaffOrderPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffOrder"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffOrderPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffOrderPage"];
+        };
+        OrderDetailReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["OrderDetail"];
+        };
+        ResolveOrderRequest: {
+            /**
+             * @description How it is to end
+             * @enum {string}
+             */
+            outcome: "RELEASED" | "REFUNDED" | "SPLIT";
+            /** @description For a SPLIT: what goes back to the buyer */
+            buyerAmount?: number;
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        CreatePaymentMethodRequestMethodDetails: {
+            /** @description The card's brand, such as Visa */
+            cardType?: string;
+            /** @description The card's last month, as MM/YY */
+            expiry?: string;
+            /** @description The name on the card */
+            cardholderName?: string;
+            /** @description The PayPal account's email address */
+            email?: string;
+            /** @description The PayPal account's id */
+            paypalId?: string;
+            /** @description The bank's name, for a bank account */
+            bankName?: string;
+            /** @description The bank's routing number */
+            routingNumber?: string;
+            /** @description The kind of bank account, such as savings */
+            accountType?: string;
+            /** @description The name on the account */
+            accountHolderName?: string;
+            /** @description The cryptocurrency, such as Bitcoin */
+            cryptoType?: string;
+            /** @description The cryptocurrency's network */
+            network?: string;
+            /** @description The mobile payment's provider, such as Apple Pay */
+            provider?: string;
+            /** @description The device that a mobile payment is tied to */
+            deviceId?: string;
+            /** @description The kind of wallet */
+            walletType?: string;
+            /** @description The wallet's id at its provider */
+            walletId?: string;
+            /** @description The gift card's currency, as an ISO 4217 code */
+            currency?: string;
+            /** @description What to tell the courier, for cash on delivery */
+            instructions?: string;
+            /**
+             * @description The mobile-money network
+             * @enum {string}
+             */
+            mccMnc?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "AZAM_PESA" | "EZY_PESA" | "M_PESA" | "M-PESA" | "AIRTEL_MONEY" | "TIGO_PESA" | "HALO_PESA";
+            /** @description The card's whole number. It is never given back */
+            cardNumber?: string;
+            /** @description The account's number */
+            accountNumber?: string;
+            /** @description The gift card's PIN. It is never given back */
+            pin?: string;
+            /** @description The cryptocurrency address */
+            walletAddress?: string;
+            /** @description The mobile-money number */
+            phoneNumber?: string;
+            /** @description What the gift card holds. In TZS */
+            balance?: number;
+            /** @description Any JSON object from a payment gateway */
+            gatewayMetadata?: {
+                [key: string]: unknown;
+            };
+        };
+        CreatePaymentMethodRequestBillingAddress: {
+            /** @description The street and number */
+            street?: string;
+            /** @description The city or town */
+            city?: string;
+            /** @description The region or state */
+            state?: string;
+            /** @description The postal code */
+            postalCode?: string;
+            /** @description The country */
+            country?: string;
+        };
+        CreatePaymentMethodRequest: {
+            /**
+             * @description What kind of method it is
+             * @enum {string}
+             */
+            paymentMethodType: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
+            /** @description The details that its type has */
+            methodDetails?: components["schemas"]["CreatePaymentMethodRequestMethodDetails"];
+            /** @description The payer's address, for a card */
+            billingAddress?: components["schemas"]["CreatePaymentMethodRequestBillingAddress"];
+            /** @description Any JSON object of your own */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Whether it is the user's default method */
+            isDefault?: boolean;
+        };
+        PaymentMethodReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["PaymentMethod"];
+        };
+        PaymentMethodListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["PaymentMethodList"];
+        };
+        UpdatePaymentMethodRequest: {
+            /**
+             * @description What kind of method it is
+             * @enum {string}
+             */
+            paymentMethodType?: "CREDIT_CARD" | "DEBIT_CARD" | "PAYPAL" | "BANK_TRANSFER" | "CRYPTOCURRENCY" | "MOBILE_PAYMENT" | "MNO_PAYMENT" | "WALLET" | "GIFT_CARD" | "CASH_ON_DELIVERY";
+            /** @description The details that its type has */
+            methodDetails?: components["schemas"]["CreatePaymentMethodRequestMethodDetails"];
+            /** @description The payer's address, for a card */
+            billingAddress?: components["schemas"]["CreatePaymentMethodRequestBillingAddress"];
+            /** @description Any JSON object of your own */
+            metadata?: {
+                [key: string]: unknown;
+            };
+            /** @description Whether it is the user's default method */
+            isDefault?: boolean;
+            /** @description False if the user has turned it off */
+            isActive?: boolean;
+        };
+        SendSignInCodeReplyError: {
+            /** @description The status that Supabase Auth is to answer with */
+            http_code: number;
+            /** @description What has happened, in English */
+            message: string;
+        };
+        SendSignInCodeReply: {
+            /** @description Set if the code was not sent */
+            error?: components["schemas"]["SendSignInCodeReplyError"];
+        };
+        RegisterMerchantRequest: {
+            /** @description Their email address */
+            email: string;
+            /** @description The merchant's password */
+            password: string;
+            /** @description Their name */
+            name: string;
+            /** @description Their phone number */
+            phone?: string;
+        };
+        LogInMerchantRequest: {
+            /** @description Their email address */
+            email: string;
+            /** @description The merchant's password */
+            password: string;
+        };
+        LogOutMerchantReply: {
+            /** @description What has happened, in English */
+            message: string;
+        };
+        SendPaymentRequest: {
+            /** @description The recipient's mobile number */
+            msisdn: string;
+            /** @description What the recipient gets. In TZS */
+            amount: number;
+            /** @description The recipient's name */
+            name: string;
+            /** @description Your own name for it. Search finds it, and it need not be unique */
+            reference?: string;
+            /** @description Any JSON object of up to 4096 bytes */
+            metadata?: {
+                [key: string]: unknown;
+            };
+        };
+        ListPaymentsRequest: {
+            /**
+             * @description Counted from 0
+             * @default 0
+             */
+            page?: number;
+            /** @description The last page's nextCursor. It takes the place of page, and no row repeats or is missed */
+            cursor?: string;
+        };
+        MerchantPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Merchant"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        MerchantPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["MerchantPage"];
+        };
+        SetMerchantStatusRequest: {
+            /**
+             * @description Where it stands
+             * @enum {string}
+             */
+            status: "unverified" | "verified" | "rejected";
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        MerchantReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Merchant"];
+        };
+        SendBatchRequestPayment: {
+            /** @description The recipient's mobile number */
+            msisdn: string;
+            /** @description What the recipient gets. In TZS */
+            amount: number;
+            /** @description The recipient's name */
+            name: string;
+            /** @description Your own name for it. Search finds it, and it need not be unique */
+            reference?: string;
+        };
+        SendBatchRequest: {
+            /** @description The payments */
+            payments: components["schemas"]["SendBatchRequestPayment"][];
+        } & {
+            [key: string]: unknown;
+        };
+        StaffBatchPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["StaffBatch"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        StaffBatchPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StaffBatchPage"];
+        };
+        BatchDetailReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["BatchDetail"];
+        };
+        CancelBatchAsStaffRequest: {
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        StartedClosingReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StartedClosing"];
+        };
+        ConfirmClosingWalletRequest: {
+            /** @description Names the code that was sent by SMS. It is sent back together with that code */
+            otpToken: string;
+            /** @description The six digits in the SMS */
+            otpCode: string;
+        };
+        ClosedWalletReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["ClosedWallet"];
+        };
+        UnclaimedPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Unclaimed"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        UnclaimedPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["UnclaimedPage"];
+        };
+        ReturnUnclaimedRequest: {
+            /**
+             * Format: uuid
+             * @description Their new account. Without it, the money is booked as paid from the bank
+             */
+            userId?: string;
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        UnclaimedReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Unclaimed"];
+        };
+        EventFeedReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["EventFeed"];
+        };
+        HealthReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Health"];
+        };
+        OverviewReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Overview"];
+        };
+        AttentionReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Attention"];
+        };
+        DailyTotalListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["DailyTotal"][];
+        };
+        SearchHitListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["SearchHit"][];
+        };
+        CustomerReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Customer"];
+        };
+        SettingsReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Settings"];
+        };
+        UpdateSettingsRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        } & {
+            [key: string]: unknown;
+        };
+        SettingRangeListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["SettingRange"][];
+        };
+        BooksReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Books"];
+        };
+        CloseFindingRequest: {
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        PlatformEntryPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["PlatformEntry"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        PlatformEntryPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["PlatformEntryPage"];
+        };
+        DepositPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Deposit"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        DepositPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["DepositPage"];
+        };
+        AssignDepositRequest: {
+            /**
+             * Format: uuid
+             * @description The customer's id in Supabase Auth
+             */
+            userId: string;
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        DepositReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Deposit"];
+        };
+        DismissDepositRequest: {
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        ReverseDepositRequest: {
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        TreasuryReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Treasury"];
+        };
+        MovementPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Movement"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        MovementPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["MovementPage"];
+        };
+        RecordMovementRequest: {
+            /**
+             * @description What kind it is
+             * @enum {string}
+             */
+            kind: "SETTLEMENT" | "FLOAT_FUNDING" | "GATEWAY_CHARGES" | "CAPITAL" | "DRAWING" | "ADJUSTMENT_BANKED";
+            /** @description The amount. In TZS */
+            amount: number;
+            /** @description What Selcom kept of a SETTLEMENT, on top of the amount */
+            fee?: number;
+            /** @description Made once for each action, and sent again on every retry */
+            idempotencyKey: string;
+            /** @description Kept in the audit log */
+            note: string;
+        };
+        MovementReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Movement"];
+        };
+        ReverseMovementRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        ApprovalPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Approval"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        ApprovalPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["ApprovalPage"];
+        };
+        GrantApprovalRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        ApprovalReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Approval"];
+        };
+        RejectApprovalRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        TrialBalanceReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["TrialBalance"];
+        };
+        PeriodReportReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["PeriodReport"];
+        };
+        StatementReportReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["StatementReport"];
+        };
+        WebhookListReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Webhook"][];
+        };
+        CreateWebhookRequest: {
+            /** @description Where events are posted */
+            url: string;
+            /** @description The types of event to send. By default, all */
+            events?: ("topup.completed" | "topup.failed" | "topup.expired" | "topup.reversed" | "payout.completed" | "payout.refunded" | "payout.needs_review" | "order.placed" | "order.shipped" | "order.disputed" | "order.completed" | "order.cancelled" | "order.refunded" | "order.partially_refunded" | "order.installment_paid" | "order.dispute_answered" | "deposit.credited" | "deposit.reversed" | "wallet.frozen" | "wallet.unfrozen" | "wallet.closed" | "transfer.completed" | "batch.accepted" | "batch.finished" | "unclaimed.held" | "unclaimed.returned" | "finding.opened" | "ledger.sealed")[];
+            /**
+             * Format: uuid
+             * @description Only this merchant's own events are then sent
+             */
+            merchantId?: string;
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        WebhookWithSecretReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["WebhookWithSecret"];
+        };
+        DeleteWebhookRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+        };
+        RotateWebhookSecretRequest: {
+            /** @description Kept in the audit log */
+            note?: string;
+            /**
+             * @description 0 ends the old secret at once
+             * @default 86400
+             */
+            overlapSeconds?: number;
+        };
+        DeliveryReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["Delivery"];
+        };
+        DeliveryPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["Delivery"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        DeliveryPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["DeliveryPage"];
+        };
+        AuditEntryPage: {
+            /** @description The rows of this page */
+            content: components["schemas"]["AuditEntry"][];
+            /** @description Which page was asked for */
+            pageable: components["schemas"]["Pageable"];
+            /** @description How many rows all the pages have */
+            totalElements: number;
+            /** @description How many pages there are */
+            totalPages: number;
+            /** @description Whether this is the last page */
+            last: boolean;
+            /** @description The most rows that a page has */
+            size: number;
+            /** @description Which page this is, counted from 0 */
+            number: number;
+            /** @description How the rows are sorted */
+            sort: components["schemas"]["Sort"];
+            /** @description How many rows this page has */
+            numberOfElements: number;
+            /** @description Whether this is the first page */
+            first: boolean;
+            /** @description Whether the page has no rows */
+            empty: boolean;
+            /** @description Null on the last page */
+            nextCursor: string | null;
+        };
+        AuditEntryPageReply: {
+            /** @description Always true */
+            success: boolean;
+            /**
+             * @description The name of the HTTP status
+             * @enum {string}
+             */
+            httpStatus: "OK";
+            /** @description What was done, in English */
+            message: string;
+            /** @description When the reply was made. In East Africa Time */
+            action_time: string;
+            /** @description The result, or null if the route has none */
+            data: components["schemas"]["AuditEntryPage"];
+        };
+        GetOpenApiDocumentReply: Record<string, never>;
     };
     responses: never;
     parameters: never;
@@ -9223,3 +11561,121 @@ export interface components {
 }
 export type $defs = Record<string, never>;
 export type operations = Record<string, never>;
+export type RefusalCode =
+    | "ACCOUNT_LOOKUP_FAILED"
+    | "ACCOUNT_NAME_CHANGED"
+    | "ACCOUNT_NOT_FOUND"
+    | "ALREADY_CREDITED"
+    | "ALREADY_ORDERED"
+    | "ALREADY_PROCESSING"
+    | "ALREADY_RETURNED"
+    | "ALREADY_REVERSED"
+    | "AMOUNT_ABOVE_MAXIMUM"
+    | "AMOUNT_ABOVE_TOP_UP"
+    | "AMOUNT_BELOW_MINIMUM"
+    | "AMOUNT_TOO_LARGE"
+    | "APPROVAL_ALREADY_DECIDED"
+    | "APPROVAL_NOT_FOUND"
+    | "APPROVAL_OUTDATED"
+    | "APPROVAL_REJECTED"
+    | "BALANCE_WITHDRAWABLE"
+    | "BANK_CODE_REQUIRED"
+    | "BANK_TRANSFERS_OFF"
+    | "BATCH_NOT_FOUND"
+    | "BODY_TOO_LARGE"
+    | "CARD_FUNDS_ON_HOLD"
+    | "CHANNEL_ADD_WINDOW_CLOSED"
+    | "CHANNEL_ALREADY_ADDED"
+    | "CHANNEL_HOLDER_CHANGED"
+    | "CHANNEL_LIMIT_REACHED"
+    | "CHANNEL_NOT_ACTIVE"
+    | "CHANNEL_NOT_FOUND"
+    | "CHANNEL_NOT_YET_ACTIVE"
+    | "CHANNEL_NO_LONGER_VALID"
+    | "CHECKOUT_NOT_FOUND"
+    | "CHECKOUT_NOT_OPEN"
+    | "COLLECTION_NOT_FOUND"
+    | "CONFIRMATION_TOKEN_EXPIRED"
+    | "CONFIRMATION_TOKEN_INVALID"
+    | "CUSTOMERS_NOT_COVERED"
+    | "DAILY_LIMIT_EXCEEDED"
+    | "DATABASE_BEHIND"
+    | "DATE_INVALID"
+    | "DELIVERY_NOT_FOUND"
+    | "DEPOSIT_NOT_FOUND"
+    | "DETAIL_REQUIRED"
+    | "DIRECTION_INVALID"
+    | "DISBURSEMENT_NOT_FOUND"
+    | "DUPLICATE_REQUEST"
+    | "ESCROW_UNDER_REVIEW"
+    | "FINDING_NOT_FOUND"
+    | "FORBIDDEN"
+    | "GROUP_NEEDS_WALLET"
+    | "GUARDS_CHANGED"
+    | "IDEMPOTENCY_KEY_REUSED"
+    | "INSUFFICIENT_BALANCE"
+    | "INTERNAL_ERROR"
+    | "JOBS_OVERDUE"
+    | "MAX_BALANCE_EXCEEDED"
+    | "MERCHANT_NOT_FOUND"
+    | "MOVEMENT_NOT_FOUND"
+    | "NOTHING_TO_COLLECT"
+    | "NOT_CONFIGURED"
+    | "NOT_CREDITED"
+    | "NOT_UNDER_REVIEW"
+    | "ORDER_ALREADY_ENDED"
+    | "ORDER_NOT_FOUND"
+    | "ORDER_STATUS_CONFLICT"
+    | "OTP_CHANNEL_MISMATCH"
+    | "OTP_EXPIRED"
+    | "OTP_INVALID"
+    | "OTP_LOCKED"
+    | "OTP_PAUSED"
+    | "OTP_SEND_LIMIT"
+    | "OWNER_OWES"
+    | "OWN_ACCOUNT"
+    | "OWN_CHECKOUT"
+    | "OWN_REQUEST"
+    | "OWN_WALLET"
+    | "PAYMENT_INITIATION_FAILED"
+    | "PAYMENT_METHOD_EXISTS"
+    | "PAYMENT_METHOD_INACTIVE"
+    | "PAYMENT_METHOD_LIMIT_REACHED"
+    | "PAYMENT_METHOD_NOT_ACCEPTED"
+    | "PAYMENT_METHOD_NOT_FOUND"
+    | "PAYMENT_METHOD_UNUSABLE"
+    | "PAYOUTS_PAUSED"
+    | "PHONE_FROM_SPREADSHEET"
+    | "PHONE_INVALID"
+    | "PHONE_NOT_VERIFIED"
+    | "PHONE_RECENTLY_CHANGED"
+    | "PHONE_REQUIRED"
+    | "RATE_LIMITED"
+    | "RECIPIENT_NOT_FOUND"
+    | "REFUND_TOO_LARGE"
+    | "RELEASE_PAUSED"
+    | "REQUESTER_GONE"
+    | "SCHEDULE_STOPPED"
+    | "SECOND_FACTOR_REQUIRED"
+    | "SELCOM_DISAGREES"
+    | "SELLER_UNAVAILABLE"
+    | "SERVICE_UNAVAILABLE"
+    | "SIGN_IN_TOO_OLD"
+    | "SMS_UNAVAILABLE"
+    | "STATEMENT_TOO_LONG"
+    | "STILL_UNDER_WAY"
+    | "TOKEN_INVALID"
+    | "TOKEN_REQUIRED"
+    | "TRANSACTION_NOT_FOUND"
+    | "TRANSFERS_OFF"
+    | "TRANSFER_NOT_FOUND"
+    | "TYPE_INVALID"
+    | "UNCLAIMED_NOT_FOUND"
+    | "USER_NOT_FOUND"
+    | "VALIDATION_FAILED"
+    | "WALLET_CLOSED"
+    | "WALLET_INACTIVE"
+    | "WALLET_NOT_FOUND"
+    | "WALLET_UNDER_REVIEW"
+    | "WEBHOOK_NOT_FOUND"
+    | "WRONG_PARTY";

@@ -34,7 +34,15 @@ DROP FUNCTION "api"."skipped"(bigint, integer, text);
 
 DROP FUNCTION "books"."finish_reconciliation"(jsonb, date, timestamp WITH time zone);
 
+DROP FUNCTION "books"."platform_entries"(bigint, integer, text, text);
+
 DROP FUNCTION "books"."start_reconciliation"();
+
+DROP FUNCTION "history"."find"(text);
+
+DROP FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text, uuid);
+
+DROP FUNCTION "history"."statement"(double precision, double precision, integer, uuid);
 
 DROP FUNCTION "orders"."name_items"(jsonb);
 
@@ -218,6 +226,19 @@ CREATE OR REPLACE FUNCTION books.overview()
 $function$;
 
 CREATE OR REPLACE FUNCTION books.platform_entries (
+  p_page bigint,
+  p_size integer,
+  p_type text    DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select jsonb_set(page, '{content}', history.in_words(page -> 'content')) from books.platform_page(p_page, p_size, p_type) page;
+$function$;
+
+CREATE OR REPLACE FUNCTION books.platform_page (
   p_page   bigint,
   p_size   integer,
   p_type   text    DEFAULT NULL::text,
@@ -272,6 +293,174 @@ begin
   return v_checkpoint.wallets_balance
     + (select coalesce(sum(amount), 0) from ledger.entries where posting_id > v_checkpoint.posting_id and account_id > 0);
 end $function$;
+
+CREATE OR REPLACE FUNCTION history.find (
+  p_name text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select history.in_words(jsonb_build_array(history.row_named(p_name))) -> 0;
+$function$;
+
+CREATE OR REPLACE FUNCTION history.in_words (
+  p_rows jsonb
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+  select coalesce(jsonb_agg(jsonb_build_object(
+    'id', parts -> 0, 'transactionRef', parts -> 1, 'type', parts -> 2, 'amount', abs(amount), 'displayAmount', amount,
+    'direction', case when amount > 0 then 'CREDIT' else 'DEBIT' end, 'balanceAfter', parts -> 4, 'createdAt', parts -> 5,
+    'description', parts -> 6, 'referenceType', parts -> 9, 'referenceId', parts -> 10, 'currency', 'TZS',
+    'title', case parts ->> 2 when 'PURCHASE' then 'Purchase Payment' else initcap(replace(parts ->> 2, '_', ' ')) end,
+    'status', coalesce(parts #>> '{11,status}', 'COMPLETED')) || coalesce(bare -> 'more', '{}') order by place), '[]')
+  from jsonb_array_elements(p_rows) with ordinality given (bare, place),
+    lateral (select bare -> 'parts', (bare #> '{parts,3}')::numeric) split (parts, amount);
+$function$;
+
+CREATE OR REPLACE FUNCTION history.page (
+  p_page      bigint,
+  p_size      integer,
+  p_from      double precision  DEFAULT NULL::double precision,
+  p_until     double precision  DEFAULT NULL::double precision,
+  p_type      ledger.entry_type DEFAULT NULL::ledger.entry_type,
+  p_direction text              DEFAULT NULL::text,
+  p_q         text              DEFAULT NULL::text,
+  p_cursor    text              DEFAULT NULL::text,
+  p_user_id   uuid              DEFAULT identity.user_id()
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  SET plan_cache_mode TO 'force_generic_plan'
+  AS $function$
+declare
+  v_span history.span := history.span_of(p_user_id, p_from, p_until);
+  v_skipped bigint := api.skipped(p_page, p_size, p_cursor);
+  v_newest bigint := least(v_span.last, api.cursor_number(p_cursor) - 1);
+  v_text text := lower(p_q collate "und-x-icu");
+  v_named_id bigint := case when p_q is not null then (ledger.find_entry(p_q)).id end;
+  -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
+  v_may_be_reference boolean := p_q ~* '^#?[0-9]*T?[0-9]*$' and v_named_id is null;
+  v_total bigint;
+  v_sequences integer[];
+begin
+  if num_nonnulls(p_type, p_direction, p_q) = 0 then
+    v_total := v_span.last - v_span.first + 1;
+    v_sequences := array(
+      select n::integer
+      from generate_series(greatest(v_newest - v_skipped - p_size, v_span.first), v_newest - v_skipped) n);
+  else
+    with matches as (
+      select sequence from ledger.entries e
+      where account_id = v_span.account_id and sequence between v_span.first and v_span.last
+        and (p_type is null or type = p_type)
+        and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
+        and (p_q is null or e.id = v_named_id
+          or (select strpos(lower(description collate "und-x-icu"), v_text) > 0
+              from ledger.postings where id = posting_id)
+          or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
+    select count(*),
+      array(select sequence from matches where sequence <= v_newest order by 1 desc limit p_size + 1 offset v_skipped)
+    into v_total, v_sequences from matches;
+  end if;
+
+  return api.page(
+    history.to_json(array(
+      select e from ledger.entries e
+      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
+    v_total, p_page, p_size, p_cursor);
+end $function$;
+
+CREATE OR REPLACE FUNCTION history.period (
+  p_from      double precision,
+  p_until     double precision,
+  p_most_rows integer,
+  p_user_id   uuid             DEFAULT identity.user_id()
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+declare
+  v_span history.span := history.span_of(p_user_id, p_from, p_until);
+  v_opening numeric := coalesce(
+    (select balance_after from ledger.entries where account_id = v_span.account_id and sequence = v_span.first - 1), 0);
+begin
+  if v_span.last - v_span.first + 1 > p_most_rows then
+    perform api.refuse('STATEMENT_TOO_LONG',
+      jsonb_build_object('rows', v_span.last - v_span.first + 1, 'limit', p_most_rows));
+  end if;
+
+  return (
+    select jsonb_build_object(
+      'holder', coalesce(identity.user_name(p_user_id), 'Customer'),
+      'phone', identity.verified_phone(p_user_id),
+      'items', orders.items_by_id(array_agg((select subject_id from ledger.postings where id = e.posting_id))),
+      'walletId', (select id from wallet.wallets where account_id = v_span.account_id),
+      'opening', v_opening,
+      'moneyIn', coalesce(sum(e.amount) filter (where e.amount > 0), 0),
+      'moneyOut', coalesce(-sum(e.amount) filter (where e.amount < 0), 0),
+      'closing', v_opening + coalesce(sum(e.amount), 0),
+      'rows', history.to_json(array_agg(e order by e.sequence)))
+    from ledger.entries e
+    where account_id = v_span.account_id and sequence between v_span.first and v_span.last);
+end $function$;
+
+CREATE OR REPLACE FUNCTION history.row_named (
+  p_name text
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+declare
+  v_entry ledger.entries := ledger.find_entry(p_name);
+begin
+  if v_entry.id is null then
+    perform api.refuse('TRANSACTION_NOT_FOUND', jsonb_build_object('name', p_name));
+  end if;
+  return (history.to_json(array[v_entry]))[1];
+end $function$;
+
+CREATE OR REPLACE FUNCTION history.search (
+  p_page      bigint,
+  p_size      integer,
+  p_from      double precision  DEFAULT NULL::double precision,
+  p_until     double precision  DEFAULT NULL::double precision,
+  p_type      ledger.entry_type DEFAULT NULL::ledger.entry_type,
+  p_direction text              DEFAULT NULL::text,
+  p_q         text              DEFAULT NULL::text
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select jsonb_set(page, '{content}', history.in_words(page -> 'content'))
+  from history.page(p_page, p_size, p_from, p_until, p_type, p_direction, p_q) page;
+$function$;
+
+CREATE OR REPLACE FUNCTION history.statement (
+  p_from      double precision,
+  p_until     double precision,
+  p_most_rows integer
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select jsonb_set(whole, '{rows}', history.in_words(whole -> 'rows')) from history.period(p_from, p_until, p_most_rows) whole;
+$function$;
 
 CREATE OR REPLACE FUNCTION history.to_json (
   p_entries ledger.entries[]
@@ -487,11 +676,47 @@ REVOKE ALL ON FUNCTION "books"."claim_day"() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "books"."finish_day"(date, text, timestamp WITH time zone) FROM PUBLIC;
 
+REVOKE ALL ON FUNCTION "books"."platform_entries"(bigint, integer, text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "books"."platform_entries"(bigint, integer, text) TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "books"."platform_page"(bigint, integer, text, text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "books"."platform_page"(bigint, integer, text, text) TO "hazina_staff";
+
 REVOKE ALL ON FUNCTION "books"."start_reconciliation"() FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "books"."wallets_total"() FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "books"."wallets_total"() TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "history"."find"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."find"(text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."in_words"(jsonb) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."in_words"(jsonb) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."page"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text, uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."page"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text, uuid) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."period"(double precision, double precision, integer, uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."period"(double precision, double precision, integer, uuid) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."row_named"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."row_named"(text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "history"."statement"(double precision, double precision, integer) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "history"."statement"(double precision, double precision, integer) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "orders"."name_items"(jsonb) FROM PUBLIC;
 
@@ -502,8 +727,22 @@ begin
   end if;
 end $$;
 
+delete from lockdown.guards where kind = 'grant' and name = 'execute on function history.statement(double precision,double precision,integer,uuid) to hazina_user';
+
+delete from lockdown.guards where kind = 'grant' and name = 'execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text,uuid) to hazina_user';
+
+delete from lockdown.guards where kind = 'grant' and name = 'execute on function books.platform_entries(bigint,integer,text,text) to hazina_staff';
+
 insert into lockdown.guards (kind, name, statement) overriding system value values
+  ('grant', 'execute on function books.platform_entries(bigint,integer,text) to hazina_staff', 'grant execute on function books.platform_entries(bigint,integer,text) to hazina_staff'),
+  ('grant', 'execute on function books.platform_page(bigint,integer,text,text) to hazina_staff', 'grant execute on function books.platform_page(bigint,integer,text,text) to hazina_staff'),
   ('grant', 'execute on function books.wallets_total() to hazina_staff', 'grant execute on function books.wallets_total() to hazina_staff'),
+  ('grant', 'execute on function history.in_words(jsonb) to hazina_user', 'grant execute on function history.in_words(jsonb) to hazina_user'),
+  ('grant', 'execute on function history.page(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text,uuid) to hazina_user', 'grant execute on function history.page(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text,uuid) to hazina_user'),
+  ('grant', 'execute on function history.period(double precision,double precision,integer,uuid) to hazina_user', 'grant execute on function history.period(double precision,double precision,integer,uuid) to hazina_user'),
+  ('grant', 'execute on function history.row_named(text) to hazina_user', 'grant execute on function history.row_named(text) to hazina_user'),
+  ('grant', 'execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text) to hazina_user', 'grant execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text) to hazina_user'),
+  ('grant', 'execute on function history.statement(double precision,double precision,integer) to hazina_user', 'grant execute on function history.statement(double precision,double precision,integer) to hazina_user'),
   ('job', 'hazina-resume-reconciling', 'select cron.schedule(''hazina-resume-reconciling'', ''* * * * *'', ''select jobs.dispatch(''''reconciliation-days'''', ''''select from books.days_to_reconcile where due_at <= now()'''')'')'),
   ('key', 'books.days_to_reconcile_pkey', 'CREATE UNIQUE INDEX days_to_reconcile_pkey ON books.days_to_reconcile USING btree (day)'),
   ('policy', '"No request reads the days to reconcile" on books.days_to_reconcile', 'create policy "No request reads the days to reconcile" on books.days_to_reconcile as PERMISSIVE for ALL to public using (false)'),

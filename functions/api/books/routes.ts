@@ -64,8 +64,7 @@ const platformEntries = endpoint({
   query: PageQuery.extend({ type: filter(choice(TRANSACTION_TYPES)) }),
   message: "Transactions retrieved successfully",
   data: pageOf(PlatformEntry),
-  handle: async ({ call, query, headers }) =>
-    titledPage(await call("books.platform_page", query), headers),
+  handle: async ({ call, query, headers }) => titledPage(await call("books.platform_page", query), headers),
 });
 
 export const endpoints = [overview, closeFinding, platformEntries];
