@@ -3661,6 +3661,10 @@ export interface paths {
                     nameColumn?: string;
                     /** @description A heading, a position from 1, or none */
                     referenceColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    currencyColumn?: string;
+                    /** @description A heading, a position from 1, or none */
+                    statusColumn?: string;
                     /** @description For amounts such as 10.000 */
                     decimalMark?: "DOT" | "COMMA";
                     /** @description For dates such as 01/02/2026 */
@@ -3684,6 +3688,8 @@ export interface paths {
                             /** @description Your own name for it. Search finds it, and it need not be unique */
                             reference?: string | number | null;
                         } | null)[];
+                    } & {
+                        [key: string]: unknown;
                     };
                     "text/csv": string;
                 };
@@ -7708,7 +7714,7 @@ export interface components {
             /** @description The merchant's wallet */
             wallet: components["schemas"]["MerchantWallet"];
         };
-        /** @description A dry run has only the totals, the warnings and the ignored lines */
+        /** @description A dry run has no id, status or counts */
         AcceptedBatch: {
             /**
              * Format: uuid
@@ -7738,10 +7744,39 @@ export interface components {
             message: string;
             /** @description In a dry run: the code that would refuse it as a whole */
             wouldBeRefusedWith?: string | null;
+            /** @description Where in a file each field was read from */
+            columns?: {
+                [key: string]: components["schemas"]["FoundColumn"];
+            };
+            /** @description In a dry run: the rows, as they were read */
+            payments?: components["schemas"]["ReadPayment"][];
             /** @description Numbers that are paid more than once */
             warnings: components["schemas"]["AcceptedBatchWarning"][];
             /** @description A file's titles and totals */
             ignored: components["schemas"]["AcceptedBatchIgnored"][];
+        };
+        FoundColumn: {
+            /** @description The column's place in the file */
+            position: number;
+            /** @description The column's heading, if it has one */
+            heading: string | null;
+            /**
+             * @description How the column was recognised
+             * @enum {string}
+             */
+            foundBy: "CALLER" | "HEADING" | "CONTENT";
+        };
+        ReadPayment: {
+            /** @description In the file or the list, counted from 1 */
+            line: number;
+            /** @description The number that would be paid */
+            msisdn: string;
+            /** @description What its owner would get */
+            amount: number;
+            /** @description Whose number it is said to be */
+            name: string;
+            /** @description Your own */
+            reference?: string;
         };
         BatchWithRows: {
             /**
@@ -8333,17 +8368,6 @@ export interface components {
             missing: components["schemas"]["StatementPayout"][];
             /** @description Lines that were passed over */
             ignored: components["schemas"]["SelcomStatementReportIgnored"][];
-        };
-        FoundColumn: {
-            /** @description The column's place in the file */
-            position: number;
-            /** @description The column's heading, if it has one */
-            heading: string | null;
-            /**
-             * @description How the column was recognised
-             * @enum {string}
-             */
-            foundBy: "CALLER" | "HEADING" | "CONTENT";
         };
         StatementLine: {
             /** @description In the file, counted from 1 */
@@ -10737,6 +10761,8 @@ export interface components {
         SendBatchRequest: {
             /** @description The payments */
             payments: components["schemas"]["SendBatchRequestPayment"][];
+        } & {
+            [key: string]: unknown;
         };
         StaffBatchPage: {
             /** @description The rows of this page */
@@ -11606,6 +11632,7 @@ export type RefusalCode =
     | "OTP_LOCKED"
     | "OTP_PAUSED"
     | "OTP_SEND_LIMIT"
+    | "OWNER_OWES"
     | "OWN_ACCOUNT"
     | "OWN_CHECKOUT"
     | "OWN_REQUEST"
