@@ -5,7 +5,7 @@ create function books.start_reconciliation() returns void
 language sql set search_path = '' as $$
   delete from books.days_to_reconcile where day < api.local_time(now())::date - 6;
   insert into books.days_to_reconcile (day) select api.local_time(now())::date - ago from generate_series(0, 6) ago
-  on conflict (day) do update set attempts = default, due_at = default;
+  on conflict (day) do update set queued_at = default, attempts = default, due_at = default;
 $$;
 
 -- The oldest day that is due, or null. If its worker dies or Selcom is silent, it falls due again, up to five times.
@@ -14,7 +14,7 @@ language sql set search_path = '' as $$
   update books.days_to_reconcile
   set attempts = attempts + 1, due_at = case when attempts < 4 then now() + interval '3 minutes' end
   where day = (select day from books.days_to_reconcile where due_at <= now() order by day limit 1 for update skip locked)
-  returning jsonb_build_object('day', day, 'startedAt', now());
+  returning jsonb_build_object('day', day, 'startedAt', queued_at);
 $$;
 
 create function books.report_unpaid(p_order_id text) returns void

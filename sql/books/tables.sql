@@ -54,6 +54,7 @@ insert into books.reconciliation default values;
 -- What is left of the night's reconciliation. A day that has used up its attempts is never due.
 create table books.days_to_reconcile (
   day date primary key,
+  queued_at timestamptz not null default now(),
   attempts integer not null default 0,
   due_at timestamptz default now()
 );

@@ -66,7 +66,7 @@ declare
 begin
   select * into strict v_payout from disbursement.payouts
   where id = p_id and user_id = identity.user_id() and status = 'PENDING_OTP' for no key update;
-  v_posting_id := ledger.post(disbursement.debit_draft(v_payout, (wallet.open(v_payout.user_id)).account_id));
+  v_posting_id := ledger.post_one(disbursement.debit_draft(v_payout, (wallet.open(v_payout.user_id)).account_id));
   return disbursement.start_sending(p_id, p_timeout_ms, ledger.receipt_of(v_posting_id));
 end $$;
 
@@ -86,6 +86,6 @@ create function disbursement.settle(p_payout disbursement.payouts, p_paid boolea
 returns void
 language plpgsql set search_path = '' as $$
 begin
-  perform ledger.post(disbursement.settlement(p_payout, p_paid));
+  perform ledger.post_one(disbursement.settlement(p_payout, p_paid));
   perform disbursement.mark_settled(array[p_payout.id], p_paid, p_failure_reason);
 end $$;

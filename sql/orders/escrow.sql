@@ -77,12 +77,12 @@ end $$;
 
 create function orders.release(p_order orders.orders) returns void
 language sql security definer set search_path = '' as $$
-  select ledger.post(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'RELEASED') e where id is not null;
+  select ledger.post_one(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'RELEASED') e where id is not null;
 $$;
 
 -- `p_order` is the order as it stood before it ended.
 create function orders.refund_escrow(p_order orders.orders) returns void
 language sql security definer set search_path = '' as $$
-  select ledger.post(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'REFUNDED') e where id is not null;
+  select ledger.post_one(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'REFUNDED') e where id is not null;
   update orders.installments set next_step_at = null where order_id = p_order.id and next_step_at is not null;
 $$;

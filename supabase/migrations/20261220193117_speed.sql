@@ -44,12 +44,15 @@ DROP FUNCTION "history"."search"(bigint, integer, double precision, double preci
 
 DROP FUNCTION "history"."statement"(double precision, double precision, integer, uuid);
 
+DROP FUNCTION "ledger"."post"(ledger.draft);
+
 DROP FUNCTION "orders"."name_items"(jsonb);
 
 CREATE TABLE "books"."days_to_reconcile" (
-  "day"      date                     NOT NULL,
-  "attempts" integer                  NOT NULL DEFAULT 0,
-  "due_at"   timestamp with time zone DEFAULT now(),
+  "day"       date                     NOT NULL,
+  "queued_at" timestamp with time zone NOT NULL DEFAULT now(),
+  "attempts"  integer                  NOT NULL DEFAULT 0,
+  "due_at"    timestamp with time zone DEFAULT now(),
   CONSTRAINT "days_to_reconcile_pkey" PRIMARY KEY (day)
 );
 
@@ -149,7 +152,7 @@ CREATE OR REPLACE FUNCTION books.claim_day()
   update books.days_to_reconcile
   set attempts = attempts + 1, due_at = case when attempts < 4 then now() + interval '3 minutes' end
   where day = (select day from books.days_to_reconcile where due_at <= now() order by day limit 1 for update skip locked)
-  returning jsonb_build_object('day', day, 'startedAt', now());
+  returning jsonb_build_object('day', day, 'startedAt', queued_at);
 $function$;
 
 CREATE OR REPLACE FUNCTION books.compare_orders (
@@ -273,7 +276,7 @@ CREATE OR REPLACE FUNCTION books.start_reconciliation()
   AS $function$
   delete from books.days_to_reconcile where day < api.local_time(now())::date - 6;
   insert into books.days_to_reconcile (day) select api.local_time(now())::date - ago from generate_series(0, 6) ago
-  on conflict (day) do update set attempts = default, due_at = default;
+  on conflict (day) do update set queued_at = default, attempts = default, due_at = default;
 $function$;
 
 CREATE OR REPLACE FUNCTION books.wallets_total()
@@ -292,6 +295,39 @@ begin
   end if;
   return v_checkpoint.wallets_balance
     + (select coalesce(sum(amount), 0) from ledger.entries where posting_id > v_checkpoint.posting_id and account_id > 0);
+end $function$;
+
+CREATE OR REPLACE FUNCTION disbursement.debit (
+  p_id         uuid,
+  p_timeout_ms integer
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_payout disbursement.payouts;
+  v_posting_id bigint;
+begin
+  select * into strict v_payout from disbursement.payouts
+  where id = p_id and user_id = identity.user_id() and status = 'PENDING_OTP' for no key update;
+  v_posting_id := ledger.post_one(disbursement.debit_draft(v_payout, (wallet.open(v_payout.user_id)).account_id));
+  return disbursement.start_sending(p_id, p_timeout_ms, ledger.receipt_of(v_posting_id));
+end $function$;
+
+CREATE OR REPLACE FUNCTION disbursement.settle (
+  p_payout         disbursement.payouts,
+  p_paid           boolean,
+  p_failure_reason text
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+begin
+  perform ledger.post_one(disbursement.settlement(p_payout, p_paid));
+  perform disbursement.mark_settled(array[p_payout.id], p_paid, p_failure_reason);
 end $function$;
 
 CREATE OR REPLACE FUNCTION history.find (
@@ -491,6 +527,17 @@ begin
     order by place);
 end $function$;
 
+CREATE OR REPLACE FUNCTION ledger.post_one (
+  p_draft ledger.draft
+)
+  RETURNS bigint
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  AS $function$
+begin
+  return ledger.post(p_draft.cause, p_draft.subject_id, p_draft.description, p_draft.legs);
+end $function$;
+
 CREATE OR REPLACE FUNCTION merchants.list (
   p_page   bigint,
   p_size   integer,
@@ -581,6 +628,29 @@ begin
     else left(p_items #>> '{0,name}', 34) || ' (+' || (jsonb_array_length(p_items) - 1)::text || ')'
   end;
 end $function$;
+
+CREATE OR REPLACE FUNCTION orders.refund_escrow (
+  p_order orders.orders
+)
+  RETURNS void
+  LANGUAGE sql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+  select ledger.post_one(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'REFUNDED') e where id is not null;
+  update orders.installments set next_step_at = null where order_id = p_order.id and next_step_at is not null;
+$function$;
+
+CREATE OR REPLACE FUNCTION orders.release (
+  p_order orders.orders
+)
+  RETURNS void
+  LANGUAGE sql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+  select ledger.post_one(orders.settlement(p_order, e)) from orders.move_escrow(p_order.id, 'HELD', 'RELEASED') e where id is not null;
+$function$;
 
 CREATE OR REPLACE FUNCTION orders.require_within_daily_limit (
   p_wallet wallet.wallets,
@@ -717,6 +787,8 @@ GRANT EXECUTE ON FUNCTION "history"."search"(bigint, integer, double precision, 
 REVOKE ALL ON FUNCTION "history"."statement"(double precision, double precision, integer) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "history"."statement"(double precision, double precision, integer) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "ledger"."post_one"(ledger.draft) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "orders"."name_items"(jsonb) FROM PUBLIC;
 

@@ -145,8 +145,7 @@ async function history(app, report) {
   await app.sql`
     select ledger.post_all(array(
       select ('bench', gen_random_uuid(), ${DESCRIPTION}::text, array[ledger.debit(id, 10, 'PURCHASE'), ledger.credit(ledger.revenue(), 10, 'PURCHASE')])::ledger.draft
-      from generate_series(1, ${ACTIVE_USERS}::int) id))
-    from generate_series(1, 21)`;
+      from generate_series(1, ${ACTIVE_USERS}::int) id, generate_series(1, 21)))`;
   await app.tamper((sql) => sql`vacuum analyze`);
   await using api = await startWarmApi(app);
   await using bare = await startBare(app);

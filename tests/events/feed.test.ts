@@ -53,7 +53,7 @@ Deno.test("each change is an event, whose data is the thing as its own route sho
   );
 
   ok(await admin.post(`/admin/collections/${topUp.collectionRequestId}/reverse`));
-  await assertNews(["topup.reversed", "wallet.frozen"], { ...await walletOf(user), deactivatedBy: "ADMIN" });
+  await assertNews(["wallet.frozen", "topup.reversed"], await user.topUpStatus(topUp));
   ok(await admin.put(`/wallet/${(await walletOf(user)).walletId}/activate`));
   await app.sql`select books.report_condition('FLOAT_LOW', 'x', 'Low') from generate_series(1, 2)`;
   for (const job of ["seal-ledger", "announce-seal"]) await app.runJob(job);

@@ -19,7 +19,7 @@ function draft(legs, subject = crypto.randomUUID()) {
 
 const postAll = (drafts) => app.sql.unsafe(`select ledger.post_all(array[${drafts}]::ledger.draft[])`);
 const postEach = (drafts) =>
-  app.sql.unsafe(`select ledger.post(d) from unnest(array[${drafts}]::ledger.draft[]) d`);
+  app.sql.unsafe(`select ledger.post_one(d) from unnest(array[${drafts}]::ledger.draft[]) d`);
 
 const stateOf = (ids) =>
   Promise.all(ids.map((id) =>
