@@ -1,8 +1,10 @@
 import { useApp } from "../support/app.ts";
-import { runGuide } from "../support/guides.ts";
+import { manualPages, runGuide } from "../support/guides.ts";
+import { ROOT } from "../support/process.ts";
 
 const app = useApp();
 
-Deno.test("the guide for a backend runs as it is written", () => runGuide(app, "docs/backend.md"));
-
-Deno.test("so does the guide for an app", () => runGuide(app, "docs/integrating.md"));
+// The guides share one sandbox, as they do for a reader who follows them all.
+for (const page of manualPages().filter((page) => Deno.readTextFileSync(ROOT + page).includes("```js\n"))) {
+  Deno.test(`${page} runs as it is written`, () => runGuide(app, page));
+}

@@ -4,35 +4,47 @@ import { ROOT, succeed } from "./process.ts";
 /** What a guide imports as "hazina". */
 const CLIENT = import.meta.resolve("../../clients/typescript/dist/index.js");
 
-/** The code blocks of one language in a page, joined. */
-export async function blocksOf(page, language) {
+/** The first guide has its reader save one block as this file, and every guide imports it. */
+const HELPER = "sandbox.mjs";
+const isHelper = (block) => block.startsWith(`// ${HELPER}\n`);
+
+async function blocksOf(page, language) {
   const text = await Deno.readTextFile(ROOT + page);
-  return [...text.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, "gm"))].map(([, code]) => code)
-    .join("");
+  return [...text.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, "gm"))].map(([, code]) => code);
 }
 
-/** Runs a guide's JavaScript against the stack. It must print what the guide's `text` blocks say that it does. */
+function saveScript(path, blocks) {
+  return Deno.writeTextFile(path, blocks.join("").replace('"hazina"', JSON.stringify(CLIENT)));
+}
+
+/** The pages of the manual, as paths from the root. */
+export function manualPages() {
+  const names = [...Deno.readDirSync(`${ROOT}docs`)].map(({ name }) => name).sort();
+  return ["README.md", ...names.filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
+}
+
+/** Runs a guide's `js` blocks against the stack. They must print what its `text` blocks say. */
 export async function runGuide({ stack: { apiUrl, secrets } }, page) {
   const folder = await Deno.makeTempDir();
   try {
     const { publishableKey, secretKey } = secrets;
     await Deno.writeTextFile(`${folder}/stack.json`, JSON.stringify({ apiUrl, publishableKey, secretKey }));
-    const code = (await blocksOf(page, "js")).replace('"hazina"', JSON.stringify(CLIENT));
-    await Deno.writeTextFile(`${folder}/guide.mjs`, code);
-    const command = [
+    await saveScript(`${folder}/${HELPER}`, (await blocksOf("docs/integrating.md", "js")).filter(isHelper));
+    const script = `${folder}/guide.mjs`;
+    await saveScript(script, (await blocksOf(page, "js")).filter((block) => !isHelper(block)));
+    const output = await succeed([
       Deno.execPath(),
       "run",
       "-A",
       "--quiet",
       "--config",
       `${ROOT}deno.json`,
-      `${folder}/guide.mjs`,
-    ];
-    const output = await succeed(command, {
+      script,
+    ], {
       env: { DATA_DIR: folder, NO_COLOR: "1" },
       signal: AbortSignal.timeout(120_000),
     });
-    assert.equal(output, await blocksOf(page, "text"));
+    assert.equal(output, (await blocksOf(page, "text")).join(""));
   } finally {
     await Deno.remove(folder, { recursive: true });
   }
