@@ -4,7 +4,7 @@ import type { Cell } from "../../../functions/_shared/csv.ts";
 import { keptAsText } from "./csv.ts";
 import { LinkTo, type Thing } from "./links.tsx";
 import { Pill } from "./pill.tsx";
-import { inWords, shillings, when } from "./words.ts";
+import { day, inWords, shillings, when } from "./words.ts";
 
 export interface Column<Row> {
   title: string;
@@ -74,6 +74,10 @@ export function time<Row>(title: string, read: (row: Row) => string): Column<Row
   };
 }
 
+export function date<Row>(title: string, read: (row: Row) => string): Column<Row> {
+  return { title, exported: (row) => read(row).slice(0, 10), show: (row) => day(read(row)), style: "short" };
+}
+
 export function link<Row>(title: string, read: (row: Row) => Thing & { label: string } | null): Column<Row> {
   function show(row: Row): ComponentChildren {
     const thing = read(row);
@@ -82,8 +86,11 @@ export function link<Row>(title: string, read: (row: Row) => Thing & { label: st
   return { ...exportOnly(title, (row) => read(row)?.label), show };
 }
 
-export function customer<Row>(title: string, read: (row: Row) => [id: string, name: string]): Column<Row> {
-  return link(title, (row) => ({ kind: "CUSTOMER", id: read(row)[0], label: read(row)[1] }));
+export function customer<Row>(title: string, read: (row: Row) => [id: Text, name: Text]): Column<Row> {
+  return link(title, (row) => {
+    const [id, name] = read(row);
+    return id ? { kind: "CUSTOMER", id, label: name ?? id } : null;
+  });
 }
 
 export const inCorner = <Row,>(column: Column<Row>): Column<Row> => ({ ...column, isCorner: true });

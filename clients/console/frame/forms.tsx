@@ -57,6 +57,16 @@ export function Field({ label, help, ...input }: FieldProps): VNode {
   );
 }
 
+/** A checkbox or a radio button. */
+export function Tick({ label, ...input }: { label: string } & InputHTMLAttributes<HTMLInputElement>): VNode {
+  return (
+    <label class="tick">
+      <input {...input} />
+      {label}
+    </label>
+  );
+}
+
 interface ChoiceProps {
   label: string;
   name: string;

@@ -17,6 +17,11 @@ const PATHS = {
   sliders: "M3 6h14M3 14h14M7 3.5v5M13 11.5v5",
   lock: "M4.5 9h11v8h-11zM7 9V6a3 3 0 016 0v3",
   phone: "M6 2.5h8v15H6zM9.5 14.5h1",
+  slip: "M2.5 5h15v10h-15zM12 10a2 2 0 11-4 0 2 2 0 014 0",
+  swap: "M3 7h13M13 4l3 3-3 3M17 13H4M7 10l-3 3 3 3",
+  layers: "M10 3l7 4-7 4-7-4zM3 10.5l7 4 7-4M3 14l7 4 7-4",
+  tray: "M3 11l2-7h10l2 7v5H3zM3 11h4l1 2h4l1-2h4",
+  bolt: "M11 2.5L4 11h5l-1 6.5L16 9h-5z",
   search: "M14 9A5 5 0 114 9a5 5 0 0110 0M13 13l4 4",
   menu: "M3 5h14M3 10h14M3 15h14",
 };

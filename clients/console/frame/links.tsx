@@ -31,7 +31,13 @@ export function CustomerLink({ userId, userName }: { userId: string; userName: s
 
 type Entry = Pick<
   Schemas["Transaction"],
-  "collectionRequestId" | "disbursementRequestId" | "orderId" | "referenceType" | "referenceId"
+  | "depositId"
+  | "transferId"
+  | "collectionRequestId"
+  | "disbursementRequestId"
+  | "orderId"
+  | "referenceType"
+  | "referenceId"
 >;
 
 /** What made a ledger entry. */
@@ -39,5 +45,8 @@ export function causeOf(entry: Entry): Thing | undefined {
   if (entry.collectionRequestId) return { kind: "TOP_UP", id: entry.collectionRequestId };
   if (entry.disbursementRequestId) return { kind: "PAYOUT", id: entry.disbursementRequestId };
   if (entry.orderId) return { kind: "ORDER", id: entry.orderId };
+  if (entry.depositId) return { kind: "DEPOSIT", id: entry.depositId };
+  if (entry.transferId) return { kind: "TRANSFER", id: entry.transferId };
+  if (entry.referenceType === "UNCLAIMED") return { kind: "UNCLAIMED", id: entry.referenceId };
   return entry.referenceType === "TREASURY" ? { kind: "MOVEMENT", id: entry.referenceId } : undefined;
 }

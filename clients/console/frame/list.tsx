@@ -1,6 +1,6 @@
 /** A list that filters, pages and exports. */
 import type { ComponentChildren, ComponentType, VNode } from "preact";
-import { useRef } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import type { Column } from "./columns.tsx";
 import { csvOf, Export, type Job } from "./export.tsx";
 import { type Filter, Filters } from "./filters.tsx";
@@ -23,9 +23,13 @@ export interface Listing<Row> {
   filters?: Filter[];
   /** The thing whose page a row opens. */
   opens?(row: Row): Thing | undefined;
+  /** The words on the buttons that turn the page, if the newest row is not the first. */
+  turns?: [back: string, on: string];
 }
 
-function Pager({ rows, cursor }: { rows: Rows<unknown>; cursor?: string }): VNode {
+type PagerProps = { rows: Rows<unknown>; cursor?: string } & Pick<Listing<unknown>, "turns">;
+
+function Pager({ rows, cursor, turns: [back, on] = ["Newer", "Older"] }: PagerProps): VNode {
   // A cursor leads only onwards, so the way back is remembered. Without it, Newer goes to the newest.
   const before = useRef(new Map<string | undefined, string | undefined>()).current;
   const { totalElements, nextCursor } = rows;
@@ -40,17 +44,24 @@ function Pager({ rows, cursor }: { rows: Rows<unknown>; cursor?: string }): VNod
             disabled={!cursor}
             onClick={() => go(hrefWith({ cursor: before.get(cursor) }))}
           >
-            Newer
+            {back}
           </button>
-          <button type="button" disabled={!nextCursor} onClick={older}>Older</button>
+          <button type="button" disabled={!nextCursor} onClick={older}>{on}</button>
         </div>
       )}
     </div>
   );
 }
 
-/** `within` holds filters that the reader cannot change, such as whose rows these are. */
-export function List<Row>({ of, within = {} }: { of: Listing<Row>; within?: Query }): VNode {
+interface ListProps<Row> {
+  of: Listing<Row>;
+  /** Filters that the reader cannot change, such as whose rows these are. */
+  within?: Query;
+  /** How often to read it again, if its rows change while they are watched. */
+  everyMs?: number;
+}
+
+export function List<Row>({ of, within = {}, everyMs }: ListProps<Row>): VNode {
   const { name, read, columns, opens } = of;
   const { query: inUrl } = useRoute();
   const hrefOfThing = useHrefOf();
@@ -59,6 +70,12 @@ export function List<Row>({ of, within = {} }: { of: Listing<Row>; within?: Quer
   const query = { ...Object.fromEntries(chosen.map((name) => [name, inUrl[name]])), ...within };
   const { cursor } = inUrl;
   const loaded = useRead((api) => read(api, { ...query, size: PAGE_SIZE, cursor }), [query, cursor]);
+  // The wait starts from each answer, so a slow read is never overtaken and a failed one is not repeated.
+  useEffect(() => {
+    if (!everyMs || !loaded.data || loaded.error) return;
+    const timer = setTimeout(loaded.reload, everyMs);
+    return () => clearTimeout(timer);
+  }, [loaded.data, loaded.error]);
 
   async function everyRow({ api, step, report }: Job): Promise<BlobPart[]> {
     const rows: Row[] = [];
@@ -87,7 +104,7 @@ export function List<Row>({ of, within = {} }: { of: Listing<Row>; within?: Quer
               href={(row) => hrefOfThing(opens?.(row))}
               empty={chosen.length ? `No ${name} match these filters.` : `There are no ${name} yet.`}
             />
-            {(rows.content.length > 0 || cursor) && <Pager rows={rows} cursor={cursor} />}
+            {(rows.content.length > 0 || cursor) && <Pager rows={rows} cursor={cursor} turns={of.turns} />}
           </div>
         )}
       </Show>

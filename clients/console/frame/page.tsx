@@ -103,5 +103,7 @@ export function Stats({ of }: { of: [string, string, string?][] }): VNode {
   );
 }
 
+export const json = (value: unknown): VNode => <pre><code>{JSON.stringify(value, null, 2)}</code></pre>;
+
 /** An id or a reference, which one click selects for copying. Nothing, if there is none. */
 export const code = (text?: string | null): VNode | undefined => text ? <code>{text}</code> : undefined;

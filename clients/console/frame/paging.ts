@@ -31,6 +31,26 @@ export async function* pagesOf<Row>(
   } while (cursor);
 }
 
+/** A page of rows that are all at hand. Its cursor is a row's index. */
+export function pageOf<Row>(rows: Row[], { size, cursor }: PageQuery): Rows<Row> {
+  const start = Number(cursor) || 0;
+  const end = start + size;
+  return {
+    content: rows.slice(start, end),
+    totalElements: rows.length,
+    nextCursor: end < rows.length ? String(end) : null,
+  };
+}
+
+const NO_SUCH_ID = "There is nothing with this id.";
+
+/** The row of a list that was filtered by a thing's id. The filter may match other ids too, such as an owner's. */
+export function rowWithId<Row>({ content }: Rows<Row>, id: string, idOf: (row: Row) => string): Row {
+  const found = content.find((row) => idOf(row) === id);
+  if (!found) throw new Error(NO_SUCH_ID);
+  return found;
+}
+
 const MOST_PAGES_SEARCHED = 50;
 
 /** Reads one thing that has no route of its own, by looking through the newest of its list. */
@@ -47,6 +67,6 @@ export function findIn<Row>(
         throw new Error("This is too old to open. Export the list to read it.");
       }
     }
-    throw new Error("There is nothing with this id.");
+    throw new Error(NO_SUCH_ID);
   };
 }

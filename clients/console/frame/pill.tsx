@@ -2,10 +2,11 @@ import type { VNode } from "preact";
 import { inWords } from "./words.ts";
 
 const TONES = {
-  good: /^(completed|verified|active|approved|paid|recorded|covered|matched)$/i,
-  bad: /^(failed|rejected|frozen|reversed|not_covered)$/i,
-  warn: /^(manual_review|disputed|unverified|pending|paused)$/i,
-  info: /^(processing|placed|shipped|open|awaiting_.*|pending_.*)$/i,
+  good:
+    /^(completed|verified|active|approved|paid|recorded|covered|matched|credited|delivered|returned|finished)$/i,
+  bad: /^(failed|rejected|frozen|reversed|not_covered|overdue)$/i,
+  warn: /^(manual_review|disputed|unverified|pending|paused|unassigned)$/i,
+  info: /^(processing|placed|shipped|open|queued|held|awaiting_.*|pending_.*)$/i,
 };
 
 /** Any other status is grey. */

@@ -25,7 +25,7 @@ export const TIME_UNITS = [["day", 86_400], ["hour", 3600], ["minute", 60], ["se
 
 /** The largest unit that measures this time exactly. */
 export function unitOf(seconds: number): typeof TIME_UNITS[number] {
-  return TIME_UNITS.find(([, length]) => seconds % length === 0) ?? ["second", 1];
+  return TIME_UNITS.find(([, length]) => seconds >= length && seconds % length === 0) ?? ["second", 1];
 }
 
 export function duration(seconds: number): string {
@@ -46,12 +46,17 @@ const NAMES = new Map(Object.entries({
   WALLET_WITHDRAWAL: "Withdrawal",
   WALLET_DEACTIVATED: "Wallet frozen",
   DISBURSEMENT: "Payout",
+  TRANSFER_OUT: "Transfer sent",
+  TRANSFER_IN: "Transfer received",
+  UNCLAIMED: "Unclaimed money",
+  UNCLAIMED_RETURN: "Unclaimed money returned",
+  DEPOSITS_CREDITED: "Bank statement applied",
 }));
 
 /** FLOAT_LOW and platformFee as "Float low" and "Platform fee", so that a name that is new still reads well. */
 export function inWords(name: string): string {
   const words = name.replace(/([a-z])([A-Z])/g, "$1 $2").replace(/[_-]/g, " ").toLowerCase()
-    .replace(/\btop ?up/, "top-up").replace(/\b(otp|sms)\b/, (letters) => letters.toUpperCase())
-    .replace("selcom", "Selcom");
+    .replace(/\btop ?up/, "top-up").replace(/\b(otp|sms|url)\b/, (letters) => letters.toUpperCase())
+    .replace("selcom", "Selcom").replace("installment", "instalment");
   return NAMES.get(name) ?? words.charAt(0).toUpperCase() + words.slice(1);
 }
