@@ -1,16 +1,17 @@
 /** How Selcom's statement compares with our payouts. */
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { Schemas } from "../../../typescript/src/index.ts";
 import { type Column, link, money, named, status, text } from "../../frame/columns.tsx";
-import { csvOf, Export } from "../../frame/export.tsx";
-import { Facts, Section, Stats } from "../../frame/page.tsx";
-import { Table } from "../../frame/table.tsx";
-import { day, figure, inWords } from "../../frame/words.ts";
+import { Field } from "../../frame/forms.tsx";
+import { Stats } from "../../frame/page.tsx";
+import { useStaff } from "../../frame/staff.ts";
+import { day, figure } from "../../frame/words.ts";
+import { ColumnsFound, Lines } from "./lines.tsx";
+import { sendStatement, type Statement, Upload } from "./upload.tsx";
 
 type Report = Schemas["SelcomStatementReport"];
 type Line = Partial<Schemas["StatementLine"]> & { line: number };
-
-const MOST_SHOWN = 100;
 
 const LINE: Column<Line>[] = [
   text("Line", ({ line }) => `Line ${line}`, (line) => line.description),
@@ -39,35 +40,8 @@ const MISSING: Column<Schemas["StatementPayout"]>[] = [
   text("Sent", ({ sentAt }) => sentAt && day(sentAt)),
 ];
 
-function Lines<Row>(
-  { title, columns, rows }: { title: string; columns: Column<Row>[]; rows: Row[] },
-): VNode | null {
-  if (rows.length === 0) return null;
-  const fileName = `statement-${title.toLowerCase()}.csv`;
-  return (
-    <Section
-      title={title}
-      aside={
-        <Export
-          fileName={fileName}
-          make={() => Promise.resolve([csvOf(columns, rows)])}
-        />
-      }
-    >
-      <Table columns={columns} rows={rows.slice(0, MOST_SHOWN)} />
-      {rows.length > MOST_SHOWN && (
-        <p class="quiet">These are the first {MOST_SHOWN}. The export has them all.</p>
-      )}
-    </Section>
-  );
-}
-
-export function Comparison({ matched, different, unknown, missing, ignored, columns }: Report): VNode {
+function Comparison({ matched, different, unknown, missing, ignored, columns }: Report): VNode {
   const agrees = different.length + unknown.length + missing.length === 0;
-  const found = Object.entries(columns).map(([name, { heading, position }]) => [
-    inWords(name),
-    `Column ${position}${heading ? `, “${heading}”` : ""}`,
-  ]);
   return (
     <>
       <p class={`notice ${agrees ? "good" : "warn"}`} role="status">
@@ -85,9 +59,47 @@ export function Comparison({ matched, different, unknown, missing, ignored, colu
       <Lines title="Unknown" columns={LINE} rows={unknown} />
       <Lines title="Missing" columns={MISSING} rows={missing} />
       <Lines<Report["ignored"][number]> title="Ignored" columns={[...LINE, REASON]} rows={ignored} />
-      <Section title="How the file was read">
-        <Facts as="figures" of={Object.fromEntries(found)} />
-      </Section>
+      <ColumnsFound columns={columns} />
+    </>
+  );
+}
+
+const COLUMNS = "transid reference amount debit credit direction date status type description".split(" ");
+
+export function SelcomStatement(): VNode {
+  const { api } = useStaff();
+  const [report, setReport] = useState<Report>();
+  async function compare(statement: Statement): Promise<void> {
+    const reply = await sendStatement(api, statement, { source: "SELCOM" });
+    if (reply.source === "SELCOM") setReport(reply);
+  }
+  return (
+    <>
+      <Upload
+        label="Selcom's float statement"
+        action="Compare"
+        columns={COLUMNS}
+        onSend={compare}
+        onStale={() => setReport(undefined)}
+      >
+        <div class="fields">
+          <Field
+            label="From"
+            name="startDate"
+            type="date"
+            required={false}
+            help="By default, its first line's day."
+          />
+          <Field
+            label="To"
+            name="endDate"
+            type="date"
+            required={false}
+            help="By default, its last line's day."
+          />
+        </div>
+      </Upload>
+      {report && <Comparison {...report} />}
     </>
   );
 }
