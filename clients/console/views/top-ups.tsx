@@ -4,12 +4,13 @@ import { customer, exportOnly, money, named, status, text, time } from "../frame
 import { AmountField, amountIn, Decision } from "../frame/decision.tsx";
 import { detailPage } from "../frame/detail.tsx";
 import { BY_DAYS, byChoice, byText } from "../frame/filters.tsx";
-import { CustomerLink } from "../frame/links.tsx";
+import { CustomerLink, LinkTo } from "../frame/links.tsx";
 import { type Listing, listPage } from "../frame/list.tsx";
 import { code, Facts, Section, Split } from "../frame/page.tsx";
 import { Postings, Timeline } from "../frame/story.tsx";
 import type { View } from "../frame/view.ts";
 import { inWords, phoneNumber, shillings, when } from "../frame/words.ts";
+import { callersFacts } from "./callers-facts.ts";
 
 const statusOf = (topUp: Schemas["StaffTopUp"]) => topUp.reversedAt ? "REVERSED" : topUp.status;
 
@@ -32,6 +33,7 @@ export const topUpList: Listing<Schemas["StaffTopUp"]> = {
     time("Started", (topUp) => topUp.createdAt),
     exportOnly("Receipt", (topUp) => topUp.transactionRef),
     exportOnly("Selcom order", (topUp) => topUp.selcomOrderId),
+    exportOnly("Caller's reference", (topUp) => topUp.reference),
     exportOnly("Id", (topUp) => topUp.collectionRequestId),
   ],
 };
@@ -75,6 +77,29 @@ function Decisions({ topUp }: { topUp: Schemas["TopUpDetail"] }): VNode | null {
     );
 }
 
+/** What became of the checkout that a top-up was started for. */
+function Purchase(
+  { checkoutId, orderId, orderFailure, failureReason }: Schemas["TopUpDetail"],
+): VNode | null {
+  if (!checkoutId) return null;
+  return (
+    <div class={`notice ${orderFailure ? "warn" : "plain"}`}>
+      {orderId
+        ? (
+          <p>
+            This paid for <LinkTo kind="ORDER" id={orderId}>an order</LinkTo>.
+          </p>
+        )
+        : (
+          <p>
+            This was started to pay <LinkTo kind="CHECKOUT" id={checkoutId}>a checkout</LinkTo>.{" "}
+            {orderFailure && failureReason}
+          </p>
+        )}
+    </div>
+  );
+}
+
 const Detail = detailPage(
   (api, id) => api.get("/admin/collections/{collectionRequestId}", { params: { collectionRequestId: id } }),
   (topUp) => ({
@@ -95,19 +120,21 @@ const Detail = detailPage(
                 "Paid from": phoneNumber(topUp.msisdn),
                 "Started": when(topUp.createdAt),
                 "Asked to pay": topUp.requestedAmount !== topUp.amount && topUp.requestedAmount,
-                "Why it failed": topUp.failureReason,
+                "Why it failed": !topUp.orderFailure && topUp.failureReason,
                 "Taken back from the wallet": topUp.recoveredAmount,
                 "Lost": topUp.lostAmount,
                 "Selcom's last answer": topUp.lastAnswer,
                 "Receipt": code(topUp.transactionRef),
                 "Selcom order": code(topUp.selcomOrderId),
                 "Network's references": code(topUp.gatewayReferences.join(", ")),
+                ...callersFacts(topUp),
                 "Id": code(topUp.collectionRequestId),
               }}
             />
           </Section>
         }
       >
+        <Purchase {...topUp} />
         <Timeline steps={topUp.timeline} />
         <Postings postings={topUp.postings} />
       </Split>

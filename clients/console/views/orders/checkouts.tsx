@@ -4,12 +4,13 @@ import { List, listPage } from "../../frame/list.tsx";
 import { code, Facts, Section, Split } from "../../frame/page.tsx";
 import { Table } from "../../frame/table.tsx";
 import type { View } from "../../frame/view.ts";
-import { inWords, shillings, when } from "../../frame/words.ts";
+import { duration, inWords, shillings, when } from "../../frame/words.ts";
+import { callersFacts } from "../callers-facts.ts";
 import { itemColumns, orderList } from "./list.ts";
 
 const Detail = detailPage(
   (api, checkoutId) => api.get("/checkouts/{checkoutId}", { params: { checkoutId } }),
-  ({ checkoutId, group, ...checkout }) => ({
+  ({ checkoutId, group, installments, ...checkout }) => ({
     title: `Checkout of ${shillings(checkout.amount)}`,
     status: checkout.status,
     about: (
@@ -28,9 +29,12 @@ const Detail = detailPage(
                   "Open until": when(checkout.expiresAt),
                   "Ways to pay": checkout.paymentMethods.map(inWords).join(", "),
                   "Seats taken": group && `${group.seatsTaken} of ${group.seats}`,
+                  "Instalments": installments &&
+                    `${installments.count}, ${duration(installments.intervalSeconds)} apart`,
                   "Only for": checkout.buyerId && (
                     <CustomerLink userId={checkout.buyerId} userName="One buyer" />
                   ),
+                  ...callersFacts(checkout),
                   "Id": code(checkoutId),
                 }}
               />

@@ -19,6 +19,7 @@ const STATUSES: Order["status"][] = [
   "PLACED",
   "SHIPPED",
   "AWAITING_GROUP",
+  "AWAITING_INSTALLMENTS",
   "COMPLETED",
   "CANCELLED",
   "REFUNDED",
@@ -43,6 +44,10 @@ export const orderList: Listing<Order> = {
     exportOnly("Platform fee", (order) => order.platformFee),
     exportOnly("Escrow number", (order) => order.escrowNumber),
     exportOnly("Dispute", (order) => order.disputeReason),
+    exportOnly("Seller's answer", (order) => order.disputeAnswer),
+    exportOnly("Paid", (order) => order.paidAmount),
+    exportOnly("Refunded", (order) => order.refundedAmount),
+    exportOnly("Caller's reference", (order) => order.reference),
     exportOnly("Id", (order) => order.orderId),
   ],
 };

@@ -1,65 +1,40 @@
 import type { VNode } from "preact";
 import type { Schemas } from "../../../typescript/src/index.ts";
-import type { StaffApi } from "../../frame/api.ts";
-import { Decision } from "../../frame/decision.tsx";
 import { detailPage } from "../../frame/detail.tsx";
-import type { Values } from "../../frame/forms.tsx";
 import { CustomerLink, LinkTo } from "../../frame/links.tsx";
 import { listPage } from "../../frame/list.tsx";
-import { code, Facts, type Labelled, Section, Split } from "../../frame/page.tsx";
+import { code, Facts, Section, Split } from "../../frame/page.tsx";
 import { Pill } from "../../frame/pill.tsx";
 import { Postings, Timeline } from "../../frame/story.tsx";
 import { Table } from "../../frame/table.tsx";
 import type { View } from "../../frame/view.ts";
 import { counted, day, inWords, joined, phoneNumber, shillings, when } from "../../frame/words.ts";
+import { callersFacts } from "../callers-facts.ts";
 import { itemColumns, orderList } from "./list.ts";
+import { Instalments, Refunds, sharesOf } from "./money.tsx";
+import { Rulings } from "./rulings.tsx";
 
 type Order = Schemas["OrderDetail"];
 
-const splitOf = (order: Order): Labelled => ({
-  "For the seller": order.sellerAmount,
-  "Platform fee": order.platformFee,
-  [order.paymentMethod === "WALLET" ? "Paid by the buyer" : "Cash on delivery"]: order.amount,
-});
+const RULINGS = new Map([["COMPLETED", "Ended for the seller"], ["REFUNDED", "Ended for the buyer"]]);
 
-function Decisions({ order }: { order: Order }): VNode | null {
-  const { orderId, buyerName, sellerName, amount, sellerAmount, status } = order;
-  const isHeld = order.paymentMethod === "WALLET" && ["AWAITING_GROUP", "PLACED", "SHIPPED"].includes(status);
-  if (status !== "DISPUTED" && !isHeld) return null;
-
-  const isCash = order.paymentMethod !== "WALLET";
-  const parties = [order.buyerId, order.sellerId];
-  const effect = (side: string) =>
-    `This decides for the ${side}, and cannot be undone. Both sides are texted.${
-      isCash ? " It was cash on delivery, so no money moves." : ""
-    }`;
-  const outcome = (name: string, paid: number | null) =>
-    isCash ? `Decided for ${name}` : `${shillings(paid ?? 0)} has gone to ${name}`;
-  const resolve = (outcome: "RELEASED" | "REFUNDED") => (api: StaffApi, { note }: Values) =>
-    api.post("/admin/orders/{orderId}/resolve", { params: { orderId }, body: { outcome, note } });
+function Dispute({ status, disputeReason, disputeAnswer }: Order): VNode | null {
+  if (!disputeReason) return null;
   return (
-    <>
-      <Decision
-        label="Refund the buyer"
-        parties={parties}
-        effect={effect("buyer")}
-        figures={{ "Buyer": buyerName, "Back to the buyer": isCash ? 0 : amount, "For the seller": 0 }}
-        send={resolve("REFUNDED")}
-        done={outcome(buyerName, amount)}
-      />
-      <Decision
-        label="Pay the seller"
-        parties={parties}
-        effect={effect("seller")}
-        figures={{ "Seller": sellerName, ...splitOf(order) }}
-        send={resolve("RELEASED")}
-        done={outcome(sellerName, sellerAmount)}
-      />
-    </>
+    <div class={`notice ${status === "DISPUTED" ? "warn" : "plain"}`}>
+      <p>
+        <strong>The buyer says:</strong> {disputeReason}
+      </p>
+      {disputeAnswer
+        ? (
+          <p>
+            <strong>The seller answers:</strong> {disputeAnswer}
+          </p>
+        )
+        : <p>The seller has not answered.</p>}
+    </div>
   );
 }
-
-const RULINGS = new Map([["COMPLETED", "Ended for the seller"], ["REFUNDED", "Ended for the buyer"]]);
 
 function Party({ role, party }: { role: string; party: Schemas["OrderParty"] }): VNode {
   const { userId, userPhone, isActive, disputes } = party;
@@ -72,7 +47,7 @@ function Party({ role, party }: { role: string; party: Schemas["OrderParty"] }):
         <small>{phoneNumber(userPhone)}</small>
       </p>
       <h3>{disputes.length ? counted(disputes.length, "other dispute") : "No other disputes"}</h3>
-      {disputes.map(({ orderId, buyerId, amount, status, disputeReason, createdAt }) => (
+      {disputes.map(({ orderId, buyerId, amount, status, disputeReason, refunds, createdAt }) => (
         <p key={orderId}>
           <LinkTo kind="ORDER" id={orderId}>{disputeReason}</LinkTo>
           <small>
@@ -80,7 +55,11 @@ function Party({ role, party }: { role: string; party: Schemas["OrderParty"] }):
               buyerId === userId ? "As buyer" : "As seller",
               shillings(amount),
               day(createdAt),
-              RULINGS.get(status) ?? inWords(status),
+              refunds.some(({ isSplit }) =>
+                  isSplit
+                )
+                ? "Ended in a split"
+                : RULINGS.get(status) ?? inWords(status),
             )}
           </small>
         </p>
@@ -93,16 +72,17 @@ function Details({ order }: { order: Order }): VNode {
   return (
     <>
       <Section title="Amount">
-        <Facts as="sum" of={splitOf(order)} />
+        <Facts as="sum" of={sharesOf(order)} />
       </Section>
       <Section title="Details">
         <Facts
           of={{
             "Placed": when(order.createdAt),
             [order.status === "SHIPPED" ? "Released if not disputed by" : "Refunded if not shipped by"]:
-              order.dueAt && when(order.dueAt),
+              order.status !== "AWAITING_INSTALLMENTS" && order.dueAt && when(order.dueAt),
             "Escrow number": code(order.escrowNumber),
             "Checkout": <LinkTo kind="CHECKOUT" id={order.checkoutId}>What the seller offered</LinkTo>,
+            ...callersFacts(order),
             "Id": code(order.orderId),
           }}
         />
@@ -121,16 +101,10 @@ const Detail = detailPage(
         By <CustomerLink {...order.buyer} /> from <CustomerLink {...order.seller} />
       </>
     ),
-    actions: <Decisions order={order} />,
+    actions: <Rulings order={order} />,
     children: (
       <>
-        {order.disputeReason && (
-          <div class={`notice ${order.status === "DISPUTED" ? "warn" : "plain"}`}>
-            <p>
-              <strong>The buyer says:</strong> {order.disputeReason}
-            </p>
-          </div>
-        )}
+        <Dispute {...order} />
         <div class="pair">
           <Party role="Buyer" party={order.buyer} />
           <Party role="Seller" party={order.seller} />
@@ -139,6 +113,8 @@ const Detail = detailPage(
           <Section title="Items">
             <Table columns={itemColumns} rows={order.items} />
           </Section>
+          <Instalments {...order} />
+          <Refunds {...order} />
           <Timeline steps={order.timeline} />
           <Postings postings={order.postings} />
         </Split>
