@@ -2,8 +2,10 @@ import type { Config } from "../connection.ts";
 import type { View } from "../frame/view.ts";
 import { approvals } from "./approvals.tsx";
 import { audit } from "./audit.tsx";
+import { batches } from "./batches.tsx";
 import { books } from "./books.tsx";
 import { customers } from "./customers/view.tsx";
+import { deposits } from "./deposits.tsx";
 import { merchants } from "./merchants.tsx";
 import { checkouts } from "./orders/checkouts.tsx";
 import { orders } from "./orders/view.tsx";
@@ -16,7 +18,10 @@ import { secondFactor } from "./second-factor.tsx";
 import { settings } from "./settings/view.tsx";
 import { statements } from "./statements/view.tsx";
 import { topUps } from "./top-ups.tsx";
+import { transfers } from "./transfers.tsx";
 import { treasury } from "./treasury/view.tsx";
+import { unclaimed } from "./unclaimed.tsx";
+import { webhooks } from "./webhooks/view.tsx";
 
 /** In the order of the navigation. */
 const VIEWS: View[] = [
@@ -24,16 +29,21 @@ const VIEWS: View[] = [
   search,
   customers,
   topUps,
+  deposits,
   payouts,
+  batches,
+  transfers,
   orders,
   checkouts,
   merchants,
   treasury,
+  unclaimed,
   approvals,
   books,
   reports,
   statements,
   audit,
+  webhooks,
   settings,
   secondFactor,
 ];

@@ -6,12 +6,14 @@ import { Decision } from "../frame/decision.tsx";
 import { detailPage } from "../frame/detail.tsx";
 import { BY_DAYS, byChoice, byText } from "../frame/filters.tsx";
 import type { Values } from "../frame/forms.tsx";
-import { CustomerLink } from "../frame/links.tsx";
+import { CustomerLink, LinkTo } from "../frame/links.tsx";
 import { type Listing, listPage } from "../frame/list.tsx";
 import { code, Facts, type Labelled, Section, Split } from "../frame/page.tsx";
+import { PauseButton } from "../frame/pause.tsx";
 import { Postings, Timeline } from "../frame/story.tsx";
 import type { View } from "../frame/view.ts";
 import { inWords, shillings } from "../frame/words.ts";
+import { callersFacts } from "./callers-facts.ts";
 
 type Payout = Schemas["StaffPayout"];
 
@@ -19,6 +21,7 @@ const STATUSES: Payout["status"][] = [
   "MANUAL_REVIEW",
   "COMPLETED",
   "REFUNDED",
+  "QUEUED",
   "PROCESSING",
   "AWAITING_CONFIRMATION",
   "PENDING_OTP",
@@ -47,6 +50,7 @@ export const payoutList: Listing<Payout> = {
     exportOnly("Total", (payout) => payout.totalDebited),
     exportOnly("Our id at Selcom", (payout) => payout.selcomTransid),
     exportOnly("Selcom's reference", (payout) => payout.selcomReference),
+    exportOnly("Caller's reference", (payout) => payout.reference),
     exportOnly("Id", (payout) => payout.disbursementRequestId),
   ],
 };
@@ -88,6 +92,7 @@ function Decisions({ payout }: { payout: Payout }): VNode {
 }
 
 function Details({ payout }: { payout: Schemas["PayoutDetail"] }): VNode {
+  const batchId = payout.metadata?.batchId;
   return (
     <>
       <Section title="Amount">
@@ -97,6 +102,7 @@ function Details({ payout }: { payout: Schemas["PayoutDetail"] }): VNode {
         <Facts
           of={{
             "Kind": inWords(payout.kind),
+            "Batch": typeof batchId === "string" && <LinkTo kind="BATCH" id={batchId}>All its rows</LinkTo>,
             "Sent to": `${payout.bankName ?? inWords(payout.network)}, ${payout.fullDestination}`,
             "Why it failed": payout.failureReason,
             "Selcom's last answer": payout.lastAnswer,
@@ -105,6 +111,7 @@ function Details({ payout }: { payout: Schemas["PayoutDetail"] }): VNode {
             "Selcom's reference": code(payout.selcomReference),
             "Support reference": code(payout.supportRef),
             "Receipt": code(payout.transactionRef),
+            ...callersFacts(payout),
             "Id": code(payout.disbursementRequestId),
           }}
         />
@@ -135,6 +142,11 @@ const Detail = detailPage(
             </p>
           </div>
         )}
+        {payout.status === "QUEUED" && (
+          <p class="notice plain">
+            The wallet is debited, and this waits for its turn in a batch. Selcom has not been asked yet.
+          </p>
+        )}
         <Timeline steps={payout.timeline} />
         <Postings postings={payout.postings} />
       </Split>
@@ -148,6 +160,6 @@ export const payouts: View = {
   menu: { group: "Business", icon: "out" },
   kind: "PAYOUT",
   queue: { name: "payoutsInReview", label: "Payouts in review", query: { status: "MANUAL_REVIEW" } },
-  Main: listPage(payoutList, "Customers' withdrawals and merchants' payments."),
+  Main: listPage(payoutList, "Customers' withdrawals and merchants' payments.", <PauseButton />),
   Detail,
 };

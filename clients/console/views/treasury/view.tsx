@@ -33,6 +33,12 @@ function Position({ treasury }: { treasury: Schemas["Treasury"] }): VNode {
         {reportedFloat !== null && reportedFloatAt
           ? `Selcom reported a float of ${shillings(reportedFloat)} on ${when(reportedFloatAt)}.`
           : "The float has not been read from Selcom yet."}
+        {parts.owed.unclaimed > 0 && (
+          <>
+            {" "}
+            <a href="#unclaimed?status=HELD">See whose money is unclaimed</a>
+          </>
+        )}
       </p>
     </>
   );
