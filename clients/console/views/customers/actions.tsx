@@ -47,7 +47,7 @@ const LONGEST_DESCRIPTION = 200;
 
 export function WalletDecisions({ customer }: { customer: Customer }): VNode | null {
   const { userId, name, walletId, balance } = customer;
-  if (!walletId) return null;
+  if (!walletId || customer.closedAt) return null;
   const params = { walletId };
   return (
     <>

@@ -46,14 +46,29 @@ export const historyOf = (userId: string): Listing<Entry> => ({
   columns: historyColumns,
 });
 
-/** The entries, oldest first, added up by type. A withdrawal's fees get a line of their own. */
+/** The types whose total is not named by adding an s. */
+const TOTAL_NAMES = new Map<Entry["type"], string>([
+  ["TRANSFER_OUT", "Transfers sent"],
+  ["TRANSFER_IN", "Transfers received"],
+  ["UNCLAIMED", "Set aside as unclaimed"],
+  ["UNCLAIMED_RETURN", inWords("UNCLAIMED_RETURN")],
+]);
+
+/** The types whose fees get a line of their own. */
+const FEE_NAMES = new Map<Entry["type"], string>([["WALLET_WITHDRAWAL", "Withdrawal fees"], [
+  "TRANSFER_OUT",
+  "Fees on transfers",
+]]);
+
+/** The entries, oldest first, added up by type. */
 function totalsOf(entries: Entry[]): Record<string, string> {
   const totals = new Map<string, number>();
   const add = (label: string, amount: number) => totals.set(label, (totals.get(label) ?? 0) + amount);
   for (const { type, displayAmount, platformFee = 0, selcomFee = 0 } of entries) {
-    const fees = type === "WALLET_WITHDRAWAL" ? platformFee + selcomFee : 0;
-    add(`${inWords(type)}s`, displayAmount + fees);
-    if (fees) add("Withdrawal fees", -fees);
+    const feesName = FEE_NAMES.get(type);
+    const fees = feesName ? platformFee + selcomFee : 0;
+    add(TOTAL_NAMES.get(type) ?? `${inWords(type)}s`, displayAmount + fees);
+    if (feesName && fees) add(feesName, -fees);
   }
   const creditsFirst = [...totals].sort(([, one], [, other]) => Math.sign(other) - Math.sign(one));
   return Object.fromEntries(creditsFirst.map(([label, total]) => [label, signed(total)]));

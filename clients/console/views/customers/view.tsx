@@ -15,12 +15,17 @@ import { MerchantDecisions } from "../merchants.tsx";
 import { orderList } from "../orders/list.ts";
 import { payoutList } from "../payouts.tsx";
 import { topUpList } from "../top-ups.tsx";
+import { transferList } from "../transfers.tsx";
+import { unclaimedList } from "../unclaimed.tsx";
 import { Statement, WalletDecisions } from "./actions.tsx";
 import { historyOf, MoneyTrail } from "./history.tsx";
 
 type Customer = Schemas["Customer"];
 
-function statusOf({ isActive, deactivatedBy }: Pick<Customer, "isActive" | "deactivatedBy">): string {
+function statusOf(
+  { isActive, deactivatedBy, closedAt }: Pick<Customer, "isActive" | "deactivatedBy" | "closedAt">,
+): string {
+  if (closedAt) return "CLOSED";
   if (isActive) return "ACTIVE";
   return deactivatedBy === "ADMIN" ? "FROZEN" : "DEACTIVATED";
 }
@@ -51,15 +56,17 @@ const CHANNELS: Column<Schemas["Channel"]>[] = [
   time("Usable from", (channel) => channel.activatesAt),
 ];
 
-function Activity({ customer: { userId, channels } }: { customer: Customer }): VNode {
+function Activity({ customer: { userId, channels, closedAt } }: { customer: Customer }): VNode {
   const tabs = new Map([
     ["Timeline", () => <List of={historyOf(userId)} />],
     ["Top-ups", () => <List of={topUpList} within={{ q: userId }} />],
     ["Payouts", () => <List of={payoutList} within={{ q: userId }} />],
+    ["Transfers", () => <List of={transferList} within={{ q: userId }} />],
     ["Orders", () => <List of={orderList} within={{ q: userId }} />],
     ["Channels", () => <Table columns={CHANNELS} rows={channels} empty="They have added no channel." />],
     ["Staff actions", () => <List of={auditList} within={{ userId }} />],
   ]);
+  if (closedAt) tabs.set("Unclaimed", () => <List of={unclaimedList} within={{ id: userId }} />);
   const { tab = "" } = useRoute().query;
   const current = tabs.has(tab) ? tab : "Timeline";
   return (
@@ -71,6 +78,29 @@ function Activity({ customer: { userId, channels } }: { customer: Customer }): V
       />
       <div key={current}>{tabs.get(current)?.()}</div>
     </section>
+  );
+}
+
+/** Why a wallet cannot be used. */
+function Standing({ isActive, closedAt, deactivatedBy, deactivationReason }: Customer): VNode | null {
+  if (isActive) return null;
+  return (
+    <div class={`notice ${closedAt ? "plain" : "bad"}`}>
+      {closedAt
+        ? (
+          <p>
+            <strong>Closed by its owner on {day(closedAt)}.</strong>{" "}
+            It cannot open again. What was left, and anything that has come since, is under Unclaimed below.
+          </p>
+        )
+        : (
+          <p>
+            <strong>{deactivatedBy === "ADMIN" ? "Frozen by staff" : "Deactivated by its owner"}:</strong>
+            {" "}
+            {deactivationReason}
+          </p>
+        )}
+    </div>
   );
 }
 
@@ -89,16 +119,7 @@ const Detail = detailPage(
     ),
     children: (
       <>
-        {!customer.isActive && (
-          <div class="notice bad">
-            <p>
-              <strong>
-                {customer.deactivatedBy === "ADMIN" ? "Frozen by staff" : "Deactivated by its owner"}:
-              </strong>{" "}
-              {customer.deactivationReason}
-            </p>
-          </div>
-        )}
+        <Standing {...customer} />
         <Stats
           of={[
             ["Balance", shillings(customer.balance), "In the wallet now"],
