@@ -21,7 +21,8 @@ export function PauseBanner(): VNode | null {
   return (
     <div class="notice bad banner">
       <p>
-        <strong>Payouts are paused.</strong> New ones are refused, and those under way carry on.
+        <strong>Payouts are paused.</strong>{" "}
+        New ones and transfers are refused, and batches wait. Those already sent carry on.
       </p>
       <Decision
         label="Resume payouts"

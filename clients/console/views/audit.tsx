@@ -16,7 +16,13 @@ const ACTIONS = [
   "WALLET_ACTIVATED",
   "TOP_UP_RESOLVED",
   "TOP_UP_REVERSED",
+  "DEPOSITS_CREDITED",
+  "DEPOSIT_ASSIGNED",
+  "DEPOSIT_DISMISSED",
+  "DEPOSIT_REVERSED",
   "PAYOUT_RESOLVED",
+  "BATCH_CANCELLED",
+  "UNCLAIMED_RETURNED",
   "DISPUTE_RESOLVED",
   "ORDER_RESOLVED",
   "CHECKOUT_CREATED",
@@ -28,6 +34,11 @@ const ACTIONS = [
   "APPROVAL_REJECTED",
   "FINDING_CLOSED",
   "STATEMENT_COMPARED",
+  "WEBHOOK_ADDED",
+  "WEBHOOK_TESTED",
+  "WEBHOOK_REDELIVERED",
+  "WEBHOOK_ROTATED",
+  "WEBHOOK_DELETED",
   "SETTINGS_CHANGED",
 ];
 
@@ -36,12 +47,14 @@ const UNSAID = /^(amount|fee|summary|sha256|requestedBy|.*Id)$/;
 
 function plainly(value: unknown): string {
   if (typeof value === "number") return figure(value);
+  if (Array.isArray(value)) return value.map(plainly).join(", ");
   if (typeof value !== "string") return JSON.stringify(value);
   if (/^[\d-]{10}T/.test(value) && Date.parse(value)) return when(value);
   return /^[A-Z_]+$/.test(value) ? inWords(value) : value;
 }
 
 function detailInWords([name, value]: [string, unknown]): string {
+  if (name === "overlapSeconds") return `Overlap: ${valueInWords(name, value)}`;
   if (!isRecord(value) || !("to" in value)) return `${inWords(name)}: ${plainly(value)}`;
   return `${describeSetting(name).label}: ${valueInWords(name, value.from)} → ${
     valueInWords(name, value.to)

@@ -21,6 +21,8 @@ const TYPES: Schemas["PlatformEntry"]["type"][] = [
   "PLATFORM_FEE_COLLECTED",
   "TOPUP_REVERSAL",
   "TREASURY",
+  "UNCLAIMED",
+  "UNCLAIMED_RETURN",
 ];
 
 const entryList: Listing<Schemas["PlatformEntry"]> = {

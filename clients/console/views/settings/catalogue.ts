@@ -5,7 +5,7 @@ const GROUPS: Record<string, Record<string, [label: string, help: string]>> = {
   "Controls": {
     payoutsPaused: [
       "Payouts paused",
-      "The emergency stop. New payouts are refused, and those under way carry on.",
+      "The emergency stop. New payouts and transfers are refused, and batches wait. Those already sent carry on.",
     ],
     approvalThreshold: [
       "Two-person approval from",
@@ -19,7 +19,8 @@ const GROUPS: Record<string, Record<string, [label: string, help: string]>> = {
   },
   "Fees": {
     platformFee: ["Platform fee", "Our fee on each payout."],
-    selcomFee: ["Transfer fee", "Charged on each payout, to cover Selcom's fee."],
+    selcomFee: ["Transfer fee on a payout", "Charged on each payout, to cover Selcom's fee."],
+    transferFee: ["Fee between wallets", "What a customer pays to send money to another."],
     escrowFeePercent: ["Sale fee", "Our share of each sale."],
   },
   "Top-ups": {
@@ -33,13 +34,17 @@ const GROUPS: Record<string, Record<string, [label: string, help: string]>> = {
   },
   "Payouts": {
     minWithdrawal: ["Smallest withdrawal", "Selcom pays out no less than 1,000 TZS."],
-    maxWithdrawal: ["Largest withdrawal", "A larger one is refused."],
+    maxWithdrawal: ["Largest withdrawal", "A larger withdrawal or transfer is refused."],
     dailyWithdrawalLimit: [
       "Daily withdrawal limit",
-      "For each wallet, over the last 24 hours, without fees.",
+      "A wallet's withdrawals and transfers, over the last 24 hours, without fees.",
     ],
     payoutPollSeconds: ["Check a payout every", "How often Selcom is asked about an open payout."],
     payoutMaxPolls: ["Checks before review", "After this many, a payout waits for a person."],
+    bulkPayoutsPerMinute: ["Pace of batches", "The most rows that all batches together send."],
+  },
+  "Transfers": {
+    transfersEnabled: ["Transfers between wallets", "Whether customers can send money to each other."],
   },
   "Withdrawal channels": {
     maxChannels: ["Most channels", "For each customer."],
@@ -54,13 +59,21 @@ const GROUPS: Record<string, Record<string, [label: string, help: string]>> = {
   "Orders": {
     dailySpendLimit: [
       "Daily spending limit",
-      "A wallet's purchases and refunds to buyers, over the last 24 hours.",
+      "A wallet's purchases, instalments and refunds to buyers, over the last 24 hours.",
     ],
     checkoutExpirySeconds: ["Time to check out", "A checkout that is not paid by then expires."],
     shipDeadlineSeconds: ["Time to ship", "An order that is not shipped by then is refunded."],
     autoReleaseSeconds: [
       "Time to dispute",
       "A shipped order that is not disputed by then is paid to the seller.",
+    ],
+    installmentGraceSeconds: [
+      "Time to pay a late instalment",
+      "After this, the order is cancelled and all that was paid goes back.",
+    ],
+    orderNotices: [
+      "Texts about orders",
+      "Buyers and sellers are told of a sale, a shipment, a dispute, a release, a refund and a cancellation.",
     ],
   },
   "One-time codes": {
