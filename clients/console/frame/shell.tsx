@@ -90,7 +90,7 @@ export function Shell({ operator, config, me, views }: ShellProps): VNode {
             {news && (
               <div class={`notice ${news.tone}`}>
                 <p>{news.words}</p>
-                <button type="button" onClick={() => setNews(undefined)}>Dismiss</button>
+                <button type="button" onClick={() => setNews(undefined)}>Hide</button>
               </div>
             )}
           </div>
