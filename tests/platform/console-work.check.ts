@@ -4,6 +4,7 @@ import { parse } from "csv-parse/sync";
 import { useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { openConsole } from "../support/browser.ts";
+import { factsIn, region } from "../support/console.ts";
 import { purchase } from "../support/market.ts";
 import { exportJournal } from "../support/treasury.ts";
 
@@ -15,13 +16,6 @@ Deno.test.beforeAll(async () => {
 });
 
 const rowsOf = (csv) => parse(csv, { bom: true, columns: true });
-const region = (page, name) => page.getByRole("region", { name, exact: true });
-
-/** The labels and values in a part of the page. */
-async function factsIn(part) {
-  const lines = await part.locator(".facts > div").all();
-  return Object.fromEntries(await Promise.all(lines.map((line) => line.locator("dt, dd").allTextContents())));
-}
 
 Deno.test("a phone number is enough to say where a customer's money went", async () => {
   await using page = await openConsole(app, admin);
