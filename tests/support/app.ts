@@ -4,6 +4,7 @@ import { createLog } from "../../functions/_shared/log.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { withSql } from "../../supabase/local/schema.ts";
 import { startStack } from "../../supabase/local/stack.ts";
+import { applyMutation, copyLog, END_OF_TEST } from "../mutation/hook.ts";
 import { assert, ok } from "./assert.ts";
 import { codeFor } from "./authenticator.ts";
 import { assertDocumented } from "./openapi.ts";
@@ -63,6 +64,7 @@ export class App {
         update books.reconciliation set finished_at = default;
         update treasury.reported_float set read_at = default`);
     }
+    await applyMutation(this);
     this.gateway = new Wiretap(this.stack);
     this.defaults = Object.fromEntries(await this.sql`select name, value from settings.entries`.values());
     await this.settings(NO_RATE_LIMITS);
@@ -70,6 +72,7 @@ export class App {
   }
 
   async [Symbol.asyncDispose]() {
+    await copyLog(this);
     await this.stack?.[Symbol.asyncDispose]();
     await this.copy?.remove();
   }
@@ -288,7 +291,7 @@ export function useApp(options) {
     app.logs.length = 0;
     await app.settings({ ...app.defaults, ...NO_RATE_LIMITS });
   });
-  Deno.test.afterEach(() => app.assertSound());
+  Deno.test.afterEach(() => app.assertSound().finally(() => copyLog(app, END_OF_TEST)));
   return app;
 }
 
