@@ -1,20 +1,13 @@
 /** Nothing fails quietly: it is tried again, and then a person is told. */
 import { useApp } from "../support/app.ts";
 import { assert, has, ok, refused, sleep } from "../support/assert.ts";
+import { breaking } from "../support/faults.ts";
 import { offer, pay, registerMerchant, statusOf } from "../support/market.ts";
 import { newPhone, NUMBERS } from "../support/user.ts";
 import { selcomSays, silence } from "../support/wiretap.ts";
 
 const app = useApp({ env: { SMS_TIMEOUT_MS: "400" } });
 Deno.test.beforeEach(async () => void await app.sql`update books.findings set closed_at = now()`);
-
-/** Makes `event`, such as "insert on ledger.postings", throw until it is disposed of. */
-async function breaking(event) {
-  await app.sql.unsafe(`
-    create function public.fail() returns trigger language plpgsql as $$ begin raise 'Disk on fire'; end $$;
-    create trigger fail before ${event} for each row execute function public.fail()`);
-  return { [Symbol.asyncDispose]: () => app.sql`drop function public.fail cascade` };
-}
 
 async function sendNoticesNow() {
   await app.sql`update notices.outbox set next_attempt_at = now()`;
@@ -31,7 +24,7 @@ Deno.test("a payout or a top-up that throws each time is a finding at the third 
     ]]
   ) {
     {
-      await using _fault = await breaking("insert on ledger.postings");
+      await using _fault = await breaking(app, "insert on ledger.postings");
       const seen = [];
       for (const _ of [1, 2, 3]) await run(), seen.push(await app.openKinds(id));
       assert.deepEqual(seen, [[], [], ["JOB_STUCK"]]);
@@ -47,7 +40,7 @@ Deno.test("a group's refund that failed is a finding, and is tried again", async
   const order = ok(await pay(buyer, checkout));
   await app.sql`update orders.checkouts set expires_at = now() where id = ${checkout.checkoutId}`;
   {
-    await using _fault = await breaking("insert on ledger.postings");
+    await using _fault = await breaking(app, "insert on ledger.postings");
     await app.runJob("expire-checkouts");
     assert.deepEqual(await app.openKinds(order.orderId), ["ORDER_STUCK"]);
   }

@@ -1,0 +1,89 @@
+/** The ledger at its edges: the smallest amounts, the first account, and each side of a checkpoint. */
+import { useApp } from "../support/app.ts";
+import { assert, atOnce } from "../support/assert.ts";
+
+const app = useApp();
+
+/** The first call gives the ledger's very first account. */
+async function account() {
+  const [{ id }] = await app
+    .sql`insert into ledger.accounts (owner_id) values (gen_random_uuid()) returning id`;
+  return id;
+}
+
+function draft(legs) {
+  const made = legs.map(([account, amount]) => `(${account}, ${amount}, 'SALE')::ledger.leg`);
+  return `('test', gen_random_uuid(), 'A test', array[${made}])::ledger.draft`;
+}
+
+const post = (legs) => app.sql.unsafe(`select ledger.post(${draft(legs)})`);
+const postAll = (...sets) =>
+  app.sql.unsafe(`select ledger.post_all(array[${sets.map(draft)}]::ledger.draft[])`);
+const balanceOf = async (id) =>
+  Number((await app.sql`select balance from ledger.accounts where id = ${id}`)[0].balance);
+
+Deno.test("a leg of one shilling is posted and a leg of nothing is left out, singly or in a set", async () => {
+  const [first, second] = [await account(), await account()];
+  const legs = [[-7, -2], [first, 1], [-6, 1], [second, 0], [-1, 0]];
+  await post(legs);
+  await postAll(legs);
+  await postAll(legs, legs);
+  await postAll();
+  const [{ count }] = await app
+    .sql`select count(*)::int from ledger.entries where account_id in (${second}, -1)`;
+  assert.deepEqual([await balanceOf(first), (await app.systemBalances()).PLATFORM_REVENUE, count], [4, 4, 0]);
+});
+
+Deno.test("a posting that is out by one shilling either way is refused, even if its set balances", async () => {
+  const id = await account();
+  const [over, under] = [[[-7, -1], [id, 2]], [[-7, -2], [id, 1]]];
+  for (const legs of [over, under]) await assert.rejects(post(legs), /sum to zero/);
+  await assert.rejects(postAll(over, under), /sum to zero/);
+  await assert.rejects(postAll(over, over, [[-7, -3], [id, 1]]), /sum to zero/);
+});
+
+Deno.test("an entry has both a number and a running balance, or neither", async () => {
+  const id = await account();
+  await post([[-7, -1], [id, 1]]);
+  await assert.rejects(
+    app.sql`
+      insert into ledger.entries (posting_id, account_id, created_at, type, amount, balance_after)
+      select max(id), -7, now(), 'SALE', amount, 1 from ledger.postings, unnest(array[1, -1]) amount group by amount`,
+    /running balance/,
+  );
+});
+
+Deno.test("a checkpoint changes no balance and itself balances, however often it moves", async () => {
+  const id = await account();
+  for (const legs of [[[-7, -5], [id, 5]], [[-7, -3], [-6, 3]], [[id, -2], [-6, 2]], null]) {
+    if (legs) await post(legs);
+    const before = await app.systemBalances();
+    await app.runJob("checkpoint-ledger");
+    const [checkpoint] = await app.sql`
+      select posting_id = (select max(id) from ledger.postings) as "isLatest",
+        wallets_balance = (select sum(balance) from ledger.accounts) as "holdsWallets" from ledger.checkpoint`;
+    assert.deepEqual([await app.systemBalances(), checkpoint], [before, {
+      isLatest: true,
+      holdsWallets: true,
+    }]);
+  }
+});
+
+Deno.test("a checkpoint does not wait for someone who is only reading, or writing elsewhere", async () => {
+  await post([[-7, -1], [-6, 1]]);
+  await app.sql.begin(async (open) => {
+    await open`lock table ledger.postings in access share mode`;
+    await open`lock table orders.orders in row exclusive mode`;
+    await app.runJob("checkpoint-ledger");
+  });
+  const [{ behind }] = await app
+    .sql`select (select max(id) from ledger.postings) - posting_id as behind from ledger.checkpoint`;
+  assert.equal(Number(behind), 0);
+});
+
+Deno.test("wallets that pay each other with a fee at once never deadlock", async () => {
+  const ids = [await account(), await account()];
+  for (const id of ids) await post([[-7, -1000], [id, 1000]]);
+  await atOnce(100, (turn) => post([[-6, 1], [ids[turn % 2], -2], [ids[1 - turn % 2], 1]]));
+  assert.deepEqual(await Promise.all(ids.map(balanceOf)), [950, 950]);
+});
