@@ -46,6 +46,7 @@ Deno.test("after every kind of flow the books balance, and the checks find nothi
     BANK: 0,
     OWNER_FUNDS: 0,
     LOSSES: 0,
+    UNCLAIMED: 0,
   });
 });
 

@@ -6,6 +6,7 @@ import { CLOSING, liveAMonth } from "./month.ts";
 
 const app = useApp();
 
+const EVERY_ACCOUNT = { ...CLOSING, UNCLAIMED: 0 };
 const byName = (accounts, pick) =>
   Object.fromEntries(accounts.map((account) => [account.name, pick(account)]));
 const readCsv = (text) => parse(text, { bom: true, columns: true });
@@ -21,7 +22,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       held: 2_117_800,
       surplus: 1_504_800,
       parts: {
-        owed: { wallets: 521_000, escrow: 40_000, payoutsInFlight: 52_000 },
+        owed: { wallets: 521_000, escrow: 40_000, payoutsInFlight: 52_000, unclaimed: 0 },
         held: { collections: -100_000, float: 898_800, bank: 1_319_000 },
         surplus: {
           ownerFunds: 1_700_000,
@@ -36,7 +37,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
 
   await t.step("in the trial balance, now and after the first week", async () => {
     const { accounts, total } = await report("trial-balance");
-    assert.deepEqual([byName(accounts, ({ balance }) => balance), total], [CLOSING, 0]);
+    assert.deepEqual([byName(accounts, ({ balance }) => balance), total], [EVERY_ACCOUNT, 0]);
     const early = (await report(`trial-balance?date=${days[0]}`)).accounts.filter(({ balance }) => balance);
     assert.deepEqual(byName(early, ({ debit, credit }) => [debit, credit]), {
       WALLETS: [0, 800_000],
@@ -46,7 +47,10 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       OWNER_FUNDS: [0, 2_000_000],
     });
     const rows = readCsv((await staff.get("/admin/reports/trial-balance?format=csv")).text);
-    assert.deepEqual(Object.fromEntries(rows.map((row) => [row.Account, Number(row.Balance)])), CLOSING);
+    assert.deepEqual(
+      Object.fromEntries(rows.map((row) => [row.Account, Number(row.Balance)])),
+      EVERY_ACCOUNT,
+    );
   });
 
   await t.step("in the report of the middle two weeks", async () => {
