@@ -1,19 +1,19 @@
 /** When a statement's line is a deposit that we already have, and who may decide about one. */
 import { BANK_ENV, useApp, walletOf } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
+import { HEADINGS, send as sendFile } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
 
 const referenceOf = async (user) => ok(await user.get("/wallet/deposit-instructions")).reference;
 
 function send(admin, amount, lines, query = "&apply=true") {
-  const rows = lines.map(({ time = "", words = "Cash", reference = "", balance = "" }) =>
-    `${`2026-03-20 ${time}`.trim()},${words},${amount},${reference},${balance}`
+  const rows = lines.map((
+    { day = "03-20", time = "", words = "Cash", reference = "", balance = "", isDebit },
+  ) =>
+    [`2026-${day} ${time}`.trim(), words, isDebit ? `${amount},` : `,${amount}`, reference, balance].join()
   );
-  return admin.post(
-    `/admin/statements?source=BANK${query}`,
-    ["Date,Narration,Credit,Reference,Balance", ...rows].join("\n"),
-  );
+  return sendFile(admin, [`${HEADINGS},Reference,Balance`, ...rows], query);
 }
 
 const linesOf = ({ credits, seen, unassigned }) =>
@@ -27,7 +27,21 @@ Deno.test("a line is the same deposit, another one or a doubt, by its time, word
     await referenceOf(await app.user()),
   ];
   const cases = [
-    [{ time: "10:15:01" }, { time: "10:15:59" }, "SEEN"],
+    [{ time: "10:15:01" }, { time: "10:15:01" }, "SEEN"],
+    [{ time: "10:15:01" }, { time: "10:15:02" }, "NO_REFERENCE"],
+    [{ time: "10:15" }, { time: "10:15:59" }, "SEEN"],
+    [{ time: "10:15:01" }, { time: "10:15" }, "SEEN"],
+    [{ time: "10:15" }, { time: "10:16:01" }, "NO_REFERENCE"],
+    [{ time: "10:15", reference: "7" }, { time: "10:16", reference: "7" }, "MAYBE_REPEATED"],
+    ...["03-17", "03-19", "03-21", "03-23"].map((
+      day,
+    ) => [{ reference: "123456", time: "23:59" }, { day, reference: "123456" }, "MAYBE_REPEATED"]),
+    [{ reference: "123456" }, { day: "03-23", reference: "123456" }, "MAYBE_REPEATED"],
+    ...["03-16", "03-24"].map((
+      day,
+    ) => [{ reference: "123456" }, { day, reference: "123456" }, "NO_REFERENCE"]),
+    [{ reference: "12345" }, { day: "03-21", reference: "12345" }, "NO_REFERENCE"],
+    [{ words: "Cash", reference: asha }, { words: "Cash" }, "MAYBE_REPEATED"],
     [{ time: "10:15" }, { time: "10:16" }, "NO_REFERENCE"],
     [{ time: "10:15" }, {}, "SEEN"],
     [{ words: "Cash at Moshi" }, { words: "Cash" }, "SEEN"],
@@ -64,6 +78,75 @@ Deno.test("a line that is the same as a deposit claims it before one that is onl
     "SEEN",
     depositId,
   ]]);
+});
+
+Deno.test("the same words claim a deposit before words that were cut short, and a far day claims none", async () => {
+  const admin = await app.admin();
+  ok(await send(admin, 210, [{ words: "Cash at Moshi", reference: "123456" }]));
+  const lines = [
+    { day: "03-16", reference: "123456" },
+    { day: "03-24", reference: "123456", balance: 1 },
+  ];
+  assert.deepEqual(verdicts(await send(admin, 210, lines, "")), ["NO_REFERENCE", "NO_REFERENCE"]);
+  assert.deepEqual(verdicts(await send(admin, 210, [{ words: "Cash" }, { words: "Cash at Moshi" }], "")), [
+    "NO_REFERENCE",
+    "SEEN",
+  ]);
+});
+
+Deno.test("a bank's reference of six characters that comes twice in a file is a doubt, and a shorter one is not", async () => {
+  const admin = await app.admin();
+  for (const [reference, second] of [["123456", "MAYBE_REPEATED"], ["12345", "NO_REFERENCE"]]) {
+    assert.deepEqual(verdicts(await send(admin, 220, [{ reference }, { reference }], "")), [
+      "NO_REFERENCE",
+      second,
+    ]);
+  }
+});
+
+Deno.test("a debit may undo a deposit for 60 days, if it names the same person or has the bank's reference", async () => {
+  const [admin, asha, juma] = [
+    await app.admin(),
+    await referenceOf(await app.user()),
+    await referenceOf(await app.user()),
+  ];
+  const cases = [
+    [{ day: "03-20", words: `Reversal ${asha}` }, true],
+    [{ day: "05-19", words: `Reversal ${asha}` }, true],
+    [{ day: "05-20", words: `Reversal ${asha}` }, false],
+    [{ words: "Reversal", reference: "7" }, true],
+    [{ words: "Reversal", reference: "8" }, false],
+    [{ words: `Reversal ${juma}` }, false],
+  ];
+  for (const [index, [debit, isUndone]] of cases.entries()) {
+    const [{ depositId }] = ok(await send(admin, 500 + index, [{ words: asha, reference: "7" }])).credits;
+    ok(await send(admin, 500 + index, [{ ...debit, isDebit: true }]));
+    assert.deepEqual(
+      await app.findings(depositId),
+      isUndone ? ["DEPOSIT_MAYBE_REVERSED"] : [],
+      JSON.stringify(debit),
+    );
+  }
+});
+
+Deno.test("reversing a deposit is a super admin's decision about that one alone, and ends the doubt about it", async () => {
+  const [admin, staff, user] = [await app.admin(), await app.admin("STAFF_ADMIN"), await app.user()];
+  const words = await referenceOf(user);
+  const [reversed, kept] = ok(await send(admin, 600, [{ words }, { words, day: "03-22" }])).credits;
+  const reverse = (by, { depositId }) => by.post(`/admin/deposits/${depositId}/reverse`, { note: "Bounced" });
+  refusedAs(await reverse(staff, reversed), 403, "FORBIDDEN");
+  has(ok(await reverse(admin, reversed)), { depositId: reversed.depositId });
+  ok(await send(admin, 600, [{ words: `Reversal ${words}`, day: "03-21", isDebit: true }]));
+  assert.deepEqual([await user.balance(), await app.findings(reversed.depositId)], [600, []]);
+  await app.settings({ approvalThreshold: 1 });
+  assert.equal((await reverse(admin, kept)).status, 202);
+});
+
+Deno.test("an admin does not approve a statement that credits them", async () => {
+  const [asker, second] = [await app.admin(), await app.admin()];
+  await app.settings({ approvalThreshold: 1 });
+  const { approvalId } = (await send(asker, 700, [{ words: await referenceOf(second) }])).body.data;
+  refusedAs(await second.post(`/admin/approvals/${approvalId}/approve`), 403, "OWN_ACCOUNT");
 });
 
 Deno.test("only a super admin sends a statement or decides a line, and deciding one leaves the others", async () => {
