@@ -22,8 +22,8 @@ async function remembered(file, key, find) {
 async function trace(file, probes) {
   console.log(`Tracing ${file}`);
   let result = await runTests(file, probes);
-  if (!result.isPass) result = await runTests(file, probes);
-  if (!result.isPass) throw new Error(`${file} fails without a mutant:\n${result.output}`);
+  if (result.wasSlow) result = await runTests(file, probes);
+  if (!result.isPass) return console.error(result.output);
   // Only `useApp` marks the end of a test. Without it, any test may have reached any step in the log.
   const logs = result.log.split(END_OF_TEST);
   return result.passed.map((name, index) => ({
@@ -35,10 +35,12 @@ async function trace(file, probes) {
 
 export async function baseline(files, procedures) {
   const probes = probeStatements(procedures);
-  const tests = [];
-  for (const file of files) tests.push(...await remembered(file, probes, () => trace(file, probes)));
+  const traces = [];
+  for (const file of files) traces.push(await remembered(file, probes, () => trace(file, probes)));
+  const failing = files.filter((_, index) => !traces[index]);
+  if (failing.length > 0) throw new Error(`These fail without a mutant: ${failing.join(", ")}`);
   return {
-    tests,
+    tests: traces.flat(),
     /** Whether a test also passes without the ones before it. */
     passesAlone: (file, name) =>
       remembered(file, [probes, name], async () => (await runTests(file, [], [name])).isPass),

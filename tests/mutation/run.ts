@@ -6,7 +6,7 @@ const TIMEOUT_MS = 300_000;
 
 /** What a starved machine makes a test say, with or without a mutant. */
 const SLOWNESS =
-  /Never happened|TimeoutError|timed out|statement timeout|lock timeout|CONNECT_TIMEOUT|did not start/;
+  /Never happened|TimeoutError|timed out|statement timeout|lock timeout|CONNECT_TIMEOUT|SERVICE_UNAVAILABLE|did not start/;
 
 const escaped = (name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
