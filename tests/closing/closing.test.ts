@@ -150,7 +150,7 @@ Deno.test("a transfer that races the closing is refused, stops it or is set asid
       leaver.post("/wallet/close/confirm", closing),
     ]);
     // If the wallet closes between the transfer's check and its posting, both succeed and the money is set aside.
-    const setAside = await owed() - before;
+    const setAside = Math.round(await owed() - before);
     assert.deepEqual([tally([sent, closed]).OK, await sender.balance() + await leaver.balance() + setAside], [
       setAside ? 2 : 1,
       50_000,

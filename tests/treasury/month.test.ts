@@ -6,7 +6,6 @@ import { CLOSING, liveAMonth } from "./month.ts";
 
 const app = useApp();
 
-const EVERY_ACCOUNT = { ...CLOSING, UNCLAIMED: 0 };
 const byName = (accounts, pick) =>
   Object.fromEntries(accounts.map((account) => [account.name, pick(account)]));
 const readCsv = (text) => parse(text, { bom: true, columns: true });
@@ -37,7 +36,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
 
   await t.step("in the trial balance, now and after the first week", async () => {
     const { accounts, total } = await report("trial-balance");
-    assert.deepEqual([byName(accounts, ({ balance }) => balance), total], [EVERY_ACCOUNT, 0]);
+    assert.deepEqual([byName(accounts, ({ balance }) => balance), total], [CLOSING, 0]);
     const early = (await report(`trial-balance?date=${days[0]}`)).accounts.filter(({ balance }) => balance);
     assert.deepEqual(byName(early, ({ debit, credit }) => [debit, credit]), {
       WALLETS: [0, 800_000],
@@ -47,10 +46,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       OWNER_FUNDS: [0, 2_000_000],
     });
     const rows = readCsv((await staff.get("/admin/reports/trial-balance?format=csv")).text);
-    assert.deepEqual(
-      Object.fromEntries(rows.map((row) => [row.Account, Number(row.Balance)])),
-      EVERY_ACCOUNT,
-    );
+    assert.deepEqual(Object.fromEntries(rows.map((row) => [row.Account, Number(row.Balance)])), CLOSING);
   });
 
   await t.step("in the report of the middle two weeks", async () => {
@@ -81,7 +77,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       .map((
         [name, legs],
       ) => [name, legs.reduce((sum, leg) => sum + Number(leg.Credit) - Number(leg.Debit), 0)]);
-    assert.deepEqual(Object.fromEntries(sums), CLOSING);
+    assert.deepEqual({ UNCLAIMED: 0, ...Object.fromEntries(sums) }, CLOSING);
     assert(rows.some((row) => row.Description.startsWith("'=Slip 7")));
 
     const oneDay = (await exportJournal(staff, { startDate: days[0], endDate: days[0] })).flatMap(readCsv);

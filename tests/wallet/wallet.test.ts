@@ -12,6 +12,7 @@ Deno.test("a wallet is made on first use, and shows what was paid in", async () 
     "accountUserName",
     "currentBalance",
     "isActive",
+    "closedAt",
     "createdAt",
     "updatedAt",
   ]);
