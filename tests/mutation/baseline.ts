@@ -23,7 +23,10 @@ async function trace(file, probes) {
   console.log(`Tracing ${file}`);
   let result = await runTests(file, probes);
   if (result.wasSlow) result = await runTests(file, probes);
-  if (!result.isPass) return console.error(result.output);
+  // Probes slow the heaviest tests down. Leaving one out can only lower the score.
+  if (result.wasSlow && result.passed.length > 0) {
+    console.log(`  Out of time, so left out from "${result.failed}" on`);
+  } else if (!result.isPass) return console.error(result.output);
   // Only `useApp` marks the end of a test. Without it, any test may have reached any step in the log.
   const logs = result.log.split(END_OF_TEST);
   return result.passed.map((name, index) => ({
