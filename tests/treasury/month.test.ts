@@ -21,7 +21,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       held: 2_117_800,
       surplus: 1_504_800,
       parts: {
-        owed: { wallets: 521_000, escrow: 40_000, payoutsInFlight: 52_000 },
+        owed: { wallets: 521_000, escrow: 40_000, payoutsInFlight: 52_000, unclaimed: 0 },
         held: { collections: -100_000, float: 898_800, bank: 1_319_000 },
         surplus: {
           ownerFunds: 1_700_000,
@@ -77,7 +77,7 @@ Deno.test("a month of business comes to the figures that were worked out by hand
       .map((
         [name, legs],
       ) => [name, legs.reduce((sum, leg) => sum + Number(leg.Credit) - Number(leg.Debit), 0)]);
-    assert.deepEqual(Object.fromEntries(sums), CLOSING);
+    assert.deepEqual({ UNCLAIMED: 0, ...Object.fromEntries(sums) }, CLOSING);
     assert(rows.some((row) => row.Description.startsWith("'=Slip 7")));
 
     const oneDay = (await exportJournal(staff, { startDate: days[0], endDate: days[0] })).flatMap(readCsv);
