@@ -29,7 +29,7 @@ async function generateTypes(): Promise<string> {
   const document = describeAccepted(await loadEveryFeature(), "/", false);
   const trimmed = JSON.stringify(
     document,
-    (key, value) => /^(example|summary|operationId|[45]\d\d)$/.test(key) ? undefined : value,
+    (key, value) => /^(example|operationId|[45]\d\d)$/.test(key) ? undefined : value,
   );
   const codes = refusalCodes(document).map((code) => `\n    | "${code}"`).join("");
   const types = astToString(await openapiTS(trimmed, { defaultNonNullable: false }));

@@ -7,7 +7,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get my wallet, which is made on first use
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -43,7 +46,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get my balance
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -79,7 +85,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get where to send a bank transfer, and the reference that brings it to my wallet
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -115,7 +124,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Staff can do more with it. */
+        /**
+         * Get a wallet, as its owner or as staff
+         * @description For a signed-in user. Staff can do more with it.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -154,7 +166,10 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
+        /**
+         * Lift a deactivation: your own, or any as a super admin
+         * @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead.
+         */
         put: {
             parameters: {
                 query?: {
@@ -209,7 +224,10 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead. */
+        /**
+         * Deactivate a wallet, as its owner or as staff, giving a reason
+         * @description For a signed-in user. Staff can do more with it. The body's fields may be sent in the query string instead.
+         */
         put: {
             parameters: {
                 query?: {
@@ -256,7 +274,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. Staff can do more with it. */
+        /**
+         * Record money that came in outside Selcom or, in a sandbox, print some
+         * @description For a signed-in user. Staff can do more with it.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -318,7 +339,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. Staff can do more with it. */
+        /**
+         * Record money that went out outside Selcom or, in a sandbox, remove some
+         * @description For a signed-in user. Staff can do more with it.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -378,7 +402,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Search wallets
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -424,7 +451,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my transactions, newest first, with any filters
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: {
@@ -475,7 +505,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my transactions of one type
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query: {
@@ -526,7 +559,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my debits or my credits
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query: {
@@ -577,7 +613,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my transactions in a period
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query: {
@@ -628,7 +667,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Count my transactions
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -664,7 +706,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a statement as a CSV or PDF file
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query: {
@@ -707,7 +752,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a transaction by either of its references. Write # as %23, or leave it out
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -745,7 +793,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a transaction by its id
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -783,7 +834,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List a customer's transactions, as they see them
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -836,7 +890,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get a customer's statement as a CSV or PDF file
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query: {
@@ -883,7 +940,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start a top-up by mobile money or card
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -958,7 +1018,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Pay a checkout by mobile money or card: a top-up that places the order when it is credited
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1033,7 +1096,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a top-up's status
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -1071,7 +1137,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my top-ups, newest first
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: {
@@ -1117,7 +1186,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description Needs no token. */
+        /**
+         * Selcom's hint that an order may have been paid
+         * @description Needs no token.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1157,7 +1229,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Search top-ups
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -1208,7 +1283,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get a top-up, with its timeline and postings
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -1248,7 +1326,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Credit a stuck or mispaid top-up with the amount that was really paid
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1304,7 +1385,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Book a top-up whose payment was taken back, and freeze its wallet
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1358,7 +1442,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start a withdrawal, which fixes the fees and sends an OTP
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1408,7 +1495,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
+        /**
+         * Confirm a withdrawal with its OTP, which debits the wallet and sends the money
+         * @description For a signed-in user. The body's fields may be sent in the query string instead.
+         */
         post: {
             parameters: {
                 query?: {
@@ -1452,7 +1542,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a withdrawal's status
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -1490,7 +1583,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get the fees for an amount
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query: {
@@ -1529,7 +1625,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my withdrawals, newest first
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: {
@@ -1572,7 +1671,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Search payouts. The review queue is status=MANUAL_REVIEW
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -1623,7 +1725,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get a payout, with its timeline and postings
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -1663,7 +1768,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Settle a payout that is under review, unless Selcom now says otherwise
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1719,7 +1827,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start a transfer to another user, which names them and sends an OTP
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1770,7 +1881,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
+        /**
+         * Confirm a transfer with its OTP, which moves the money at once
+         * @description For a signed-in user. The body's fields may be sent in the query string instead.
+         */
         post: {
             parameters: {
                 query?: {
@@ -1814,7 +1928,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a transfer that I started
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -1852,7 +1969,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Search completed transfers
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -1899,7 +2019,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Find out whose account a number is
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1945,7 +2068,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start adding a channel, which sends an OTP
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -1992,7 +2118,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
+        /**
+         * Finish adding a channel with its OTP
+         * @description For a signed-in user. The body's fields may be sent in the query string instead.
+         */
         post: {
             parameters: {
                 query?: {
@@ -2036,7 +2165,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my channels
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -2075,7 +2207,10 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start deleting a channel, which sends an OTP
+         * @description For a signed-in user.
+         */
         delete: {
             parameters: {
                 query?: never;
@@ -2113,7 +2248,10 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** @description For a signed-in user. The query's fields may be sent as a JSON body instead. */
+        /**
+         * Finish deleting a channel with its OTP
+         * @description For a signed-in user. The query's fields may be sent as a JSON body instead.
+         */
         delete: {
             parameters: {
                 query?: {
@@ -2158,7 +2296,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List the banks that can be paid
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -2194,7 +2335,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List the checkouts that I sell, newest first
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: {
@@ -2224,7 +2368,10 @@ export interface paths {
             };
         };
         put?: never;
-        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
+        /**
+         * Offer items for sale, to one buyer or to a group
+         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2301,7 +2448,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
+        /**
+         * Get a checkout that I sell or may pay, or any as staff
+         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -2341,7 +2491,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Withdraw my checkout, refunding anyone who has joined its group
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2379,7 +2532,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Pay a checkout, which makes an order. Paying again gives the same order
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2422,7 +2578,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Also for a PLATFORM_BACKEND. */
+        /**
+         * List my orders, as buyer, as seller or as both
+         * @description For a signed-in user. Also for a PLATFORM_BACKEND.
+         */
         get: {
             parameters: {
                 query?: {
@@ -2467,7 +2626,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND. */
+        /**
+         * Get an order, as one of its parties or as staff
+         * @description For a signed-in user. Staff can do more with it. Also for a PLATFORM_BACKEND.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -2507,7 +2669,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Say, as the seller, that an order is on its way
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2545,7 +2710,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Say, as the buyer, that an order arrived, which pays the seller
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2583,7 +2751,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Cancel an order and refund it: the buyer before shipping, the seller before release
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2621,7 +2792,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Dispute a shipped order as the buyer, which stops its timer until an admin decides
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2665,7 +2839,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Give the seller's side of a dispute
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2709,7 +2886,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Pay the next installment now, as the buyer
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2757,7 +2937,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Refund a completed order as the seller, or a part of it
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2805,7 +2988,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
+        /**
+         * Search everyone's orders
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND.
+         */
         get: {
             parameters: {
                 query?: {
@@ -2855,7 +3041,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get an order, with both sides, its timeline and its postings
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -2895,7 +3084,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Decide a dispute, or end any order whose money is still held
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -2953,7 +3145,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Save a payment method
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3036,7 +3231,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * List my payment methods
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -3072,7 +3270,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a payment method
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -3095,7 +3296,10 @@ export interface paths {
                 };
             };
         };
-        /** @description For a signed-in user. */
+        /**
+         * Change the given fields of a payment method
+         * @description For a signed-in user.
+         */
         put: {
             parameters: {
                 query?: never;
@@ -3169,7 +3373,10 @@ export interface paths {
             };
         };
         post?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Delete a payment method for good
+         * @description For a signed-in user.
+         */
         delete: {
             parameters: {
                 query?: never;
@@ -3210,7 +3417,10 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Make a payment method the default
+         * @description For a signed-in user.
+         */
         patch: {
             parameters: {
                 query?: never;
@@ -3244,7 +3454,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description Needs no token. */
+        /**
+         * Supabase Auth's Send SMS hook
+         * @description Needs no token.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3280,7 +3493,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description Needs no token. */
+        /**
+         * Register a merchant
+         * @description Needs no token.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3325,7 +3541,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description Needs no token. */
+        /**
+         * Log in as a verified merchant
+         * @description Needs no token.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3368,7 +3587,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * End this token
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3404,7 +3626,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Pay a mobile number. An Idempotency-Key header makes a retry safe
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3458,7 +3683,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
+        /**
+         * List my payments, newest first, 100 at a time
+         * @description For a signed-in user. The body's fields may be sent in the query string instead.
+         */
         post: {
             parameters: {
                 query?: {
@@ -3509,7 +3737,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get my account and wallet
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -3545,7 +3776,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List merchants
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -3590,7 +3824,10 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Verify or reject a merchant
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         put: {
             parameters: {
                 query?: never;
@@ -3647,7 +3884,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Pay up to 1,000 mobile numbers, from a list or a CSV file. All are taken, or none
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: {
@@ -3719,7 +3959,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For a signed-in user. */
+        /**
+         * Get a batch, with its counts and its rows
+         * @description For a signed-in user.
+         */
         get: {
             parameters: {
                 query?: {
@@ -3762,7 +4005,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Cancel and refund the rows of a batch that have not been sent
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3798,7 +4044,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List merchants' batches, newest first
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -3841,7 +4090,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get a batch, with its rows
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -3881,7 +4133,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Cancel and refund the rows of a merchant's batch that have not been sent
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3926,7 +4181,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. */
+        /**
+         * Start closing my wallet, which sends an OTP
+         * @description For a signed-in user.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -3962,7 +4220,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For a signed-in user. The body's fields may be sent in the query string instead. */
+        /**
+         * Close my wallet for good, with its OTP
+         * @description For a signed-in user. The body's fields may be sent in the query string instead.
+         */
         post: {
             parameters: {
                 query?: {
@@ -4006,7 +4267,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List the money that closed wallets have left
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4054,7 +4318,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Return unclaimed money to its owner
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4111,7 +4378,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND. */
+        /**
+         * Read the events of the last 30 days, oldest first
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. Also for a PLATFORM_BACKEND.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4152,7 +4422,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description Needs no token. */
+        /**
+         * Check that the database answers, has its guards, and has run the jobs lately
+         * @description Needs no token.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4188,7 +4461,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get how the business stands, and how the last days went
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4226,7 +4502,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Count what needs a person now
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4262,7 +4541,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get the money that came in and went out through Selcom each day
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4300,7 +4582,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Find customers, top-ups, payouts and orders
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4339,7 +4624,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get a customer, and where their money is
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4377,7 +4665,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get the settings
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4403,7 +4694,10 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Change some settings, all or nothing
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         patch: {
             parameters: {
                 query?: never;
@@ -4451,7 +4745,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get the values that each setting may take
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4487,7 +4784,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get the trial balance and the open findings
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4525,7 +4825,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Close a finding
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4568,7 +4871,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List the entries of the platform's own accounts
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4612,7 +4918,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List bank deposits. Those that wait for staff are status=UNASSIGNED
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4660,7 +4969,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Credit a deposit that was left for staff to a customer
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4716,7 +5028,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Mark a deposit as no customer's, or as a repeat
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4761,7 +5076,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Take back a credited deposit, and freeze the wallet
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4813,7 +5131,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get what customers are owed, what is held for them, and the surplus
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -4849,7 +5170,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List the movements between our own accounts, newest first
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -4879,7 +5203,10 @@ export interface paths {
             };
         };
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Record money that has moved between our own accounts
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4942,7 +5269,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Undo a movement that was recorded by mistake
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -4994,7 +5324,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List the requests that need, or needed, a second super admin
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5040,7 +5373,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Approve another super admin's request, which checks it afresh and carries it out
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5085,7 +5421,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Reject a request, or withdraw your own
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5128,7 +5467,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get every account's balance as at the end of an East African day
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5169,7 +5511,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Get each account's opening, debits, credits and closing over some days, and revenue by source
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5212,7 +5557,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Export the postings of some days, in pieces. Follow Link: rel="next"; X-Progress runs from 0 to 1
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5261,7 +5609,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Compare Selcom's statement with our payouts, or credit the deposits in the bank's
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query: {
@@ -5348,7 +5699,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List the webhooks
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -5370,7 +5724,10 @@ export interface paths {
             };
         };
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Add a webhook, and get its secret
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5421,7 +5778,10 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Delete a webhook, with whatever was still to be sent to it
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         delete: {
             parameters: {
                 query?: never;
@@ -5465,7 +5825,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Give a webhook a new secret. The old one signs too for a while
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5515,7 +5878,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Send a webhook an event of the type webhook.test
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5551,7 +5917,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List a webhook's deliveries, newest first
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5599,7 +5968,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * Send an event again, under the same webhook-id
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5636,7 +6008,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes. */
+        /**
+         * List what staff have changed, newest first
+         * @description For staff: a STAFF_ADMIN reads, and only a SUPER_ADMIN changes.
+         */
         get: {
             parameters: {
                 query?: {
@@ -5686,7 +6061,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description Needs no token. */
+        /**
+         * Get this API's OpenAPI 3.1 document
+         * @description Needs no token.
+         */
         get: {
             parameters: {
                 query?: never;
@@ -5726,7 +6104,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * topup.completed, topup.failed, topup.expired, topup.reversed
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5771,7 +6152,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * payout.completed, payout.refunded, payout.needs_review
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5816,7 +6200,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * order.*
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5861,7 +6248,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * deposit.credited, deposit.reversed
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5906,7 +6296,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * wallet.frozen, wallet.unfrozen, wallet.closed
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5951,7 +6344,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * transfer.completed
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -5996,7 +6392,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * batch.accepted, batch.finished
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -6041,7 +6440,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * unclaimed.held, unclaimed.returned
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -6086,7 +6488,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * finding.opened
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -6131,7 +6536,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * ledger.sealed
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -6176,7 +6584,10 @@ export interface webhooks {
         };
         get?: never;
         put?: never;
-        /** @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order. */
+        /**
+         * webhook.test
+         * @description Hazina posts each event to the webhooks that asked for its type, signed as Standard Webhooks specifies. Check the signature before you trust it. An event can come twice, and out of order.
+         */
         post: {
             parameters: {
                 query?: never;
@@ -6313,6 +6724,8 @@ export interface components {
             action: string;
             /** @description The id of the thing that it is about */
             subjectId: string | null;
+            /** @description What will be done if it is approved */
+            summary: string;
             /** @description The amount. In TZS */
             amount: number | null;
             /** @description The note that was given with it */

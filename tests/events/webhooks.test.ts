@@ -87,6 +87,7 @@ Deno.test("a redirect is not followed, and an endless reply is not read", async 
   has((await mover.log())[0], { status: "PENDING", lastAnswer: "HTTP 307" });
   has((await talker.log())[0], { status: "DELIVERED" });
   assert.deepEqual([target.calls, talker.events()[0].type], [[], "webhook.test"]);
+  await app.sql`delete from events.events where data = '{}' and type = 'topup.failed'`;
   assert(!(await readFeed(admin)).events.some(({ type }) => type === "webhook.test"));
 });
 

@@ -11,14 +11,8 @@ import { findIn } from "../frame/paging.ts";
 import { useRead, useStaff } from "../frame/staff.ts";
 import { Timeline } from "../frame/story.tsx";
 import type { View } from "../frame/view.ts";
-import { inWords } from "../frame/words.ts";
 
 type Approval = Schemas["Approval"];
-
-/** The API sends a summary, but the generated types leave it out. */
-function summaryOf(approval: Approval): string {
-  return "summary" in approval ? String(approval.summary) : inWords(approval.action);
-}
 
 const approvalList: Listing<Approval> = {
   name: "approvals",
@@ -26,7 +20,7 @@ const approvalList: Listing<Approval> = {
   opens: (approval) => ({ kind: "APPROVAL", id: approval.approvalId }),
   filters: [byChoice("status", "Status", ["PENDING", "APPROVED", "REJECTED"])],
   columns: [
-    text("Request", (approval) => summaryOf(approval), (approval) => approval.note),
+    text("Request", (approval) => approval.summary, (approval) => approval.note),
     status((approval) => approval.status),
     money("Amount", (approval) => approval.amount),
     text("Asked by", (approval) => approval.requestedByName),
@@ -40,7 +34,7 @@ const approvalList: Listing<Approval> = {
 
 function Decisions({ approval }: { approval: Approval }): VNode {
   const { approvalId, requestedBy } = approval;
-  const summary = summaryOf(approval);
+  const summary = approval.summary;
   const params = { approvalId };
   const isMine = useStaff().me.id === requestedBy;
   const figures = {
@@ -87,7 +81,7 @@ function stepsOf(approval: Approval): Schemas["Step"][] {
 }
 
 const Detail = detailPage(findIn(approvalList.read, (approval) => approval.approvalId), (approval) => ({
-  title: summaryOf(approval),
+  title: approval.summary,
   status: approval.status,
   about: approval.status === "PENDING" &&
     "Nothing changes until a super admin who did not ask for this approves it.",
