@@ -4,7 +4,6 @@ comment on schema approvals is 'Hazina: what one super admin may not do alone';
 -- An act that waits for a second super admin. Nothing of it has happened yet.
 create table approvals.requests (
   id uuid primary key default gen_random_uuid(),
-  requested_by uuid not null default identity.user_id(),
   -- The request as it was sent. Approving it sends it again, so that every check is made afresh.
   act jsonb not null,
   fingerprint bytea not null,
@@ -20,6 +19,7 @@ create table approvals.requests (
   decision_note text,
   created_at timestamptz not null default now(),
   decided_at timestamptz,
+  requested_by uuid not null default identity.user_id(),
   constraint approved_by_someone_else check (status <> 'APPROVED' or decided_by <> requested_by)
 );
 

@@ -4,13 +4,13 @@ insert into history.causes (cause, reference_type, subject_field, details_from) 
   ('payout-debited', 'DISBURSEMENT', 'disbursementRequestId', 'disbursement.history_details'),
   ('payout-settled', 'DISBURSEMENT', 'disbursementRequestId', null);
 
-create function disbursement.history_details(p_id uuid, ledger.entry_type) returns jsonb
+create function disbursement.history_details(p_id uuid, p_type ledger.entry_type) returns jsonb
 language plpgsql stable set search_path = '' as $$
 begin
   return (
     select jsonb_build_object(
       'status', case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end,
-      'platformFee', platform_fee, 'selcomFee', selcom_fee)
+      'platformFee', platform_fee, 'selcomFee', case p_type when 'PLATFORM_FEE_COLLECTED' then 0 else selcom_fee end)
     from disbursement.payouts where id = p_id);
 end $$;
 

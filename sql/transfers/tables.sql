@@ -3,7 +3,6 @@ comment on schema transfers is 'Hazina: money from one wallet to another';
 
 create table transfers.transfers (
   id uuid primary key default gen_random_uuid(),
-  sender_id uuid not null default identity.user_id() references wallet.wallets (user_id),
   idempotency_key text not null,
   fingerprint bytea not null,
   otp_token uuid,
@@ -17,6 +16,7 @@ create table transfers.transfers (
   transaction_ref text,
   created_at timestamptz not null default now(),
   completed_at timestamptz,
+  sender_id uuid not null default identity.user_id() references wallet.wallets (user_id),
   unique (sender_id, idempotency_key)
 );
 

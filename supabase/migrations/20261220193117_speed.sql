@@ -38,6 +38,8 @@ DROP FUNCTION "books"."platform_entries"(bigint, integer, text, text);
 
 DROP FUNCTION "books"."start_reconciliation"();
 
+DROP FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type);
+
 DROP FUNCTION "history"."find"(text);
 
 DROP FUNCTION "history"."search"(bigint, integer, double precision, double precision, ledger.entry_type, text, text, text, uuid);
@@ -314,6 +316,23 @@ begin
   where id = p_id and user_id = identity.user_id() and status = 'PENDING_OTP' for no key update;
   v_posting_id := ledger.post_one(disbursement.debit_draft(v_payout, (wallet.open(v_payout.user_id)).account_id));
   return disbursement.start_sending(p_id, p_timeout_ms, ledger.receipt_of(v_posting_id));
+end $function$;
+
+CREATE OR REPLACE FUNCTION disbursement.history_details (
+  p_id   uuid,
+  p_type ledger.entry_type
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return (
+    select jsonb_build_object(
+      'status', case status when 'COMPLETED' then 'COMPLETED' when 'REFUNDED' then 'FAILED' else 'PENDING' end,
+      'platformFee', platform_fee, 'selcomFee', case p_type when 'PLATFORM_FEE_COLLECTED' then 0 else selcom_fee end)
+    from disbursement.payouts where id = p_id);
 end $function$;
 
 CREATE OR REPLACE FUNCTION disbursement.settle (
@@ -759,6 +778,10 @@ REVOKE ALL ON FUNCTION "books"."start_reconciliation"() FROM PUBLIC;
 REVOKE ALL ON FUNCTION "books"."wallets_total"() FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "books"."wallets_total"() TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "history"."find"(text) FROM PUBLIC;
 

@@ -25,5 +25,5 @@ Deno.test("hledger arrives at the month's balances", async () => {
   const balances = parse(output, { columns: true }).map((
     { account, balance },
   ) => [account, parseFloat(balance)]);
-  assert.deepEqual(Object.fromEntries(balances), CLOSING);
+  assert.deepEqual({ UNCLAIMED: 0, ...Object.fromEntries(balances) }, CLOSING);
 });

@@ -92,7 +92,9 @@ Deno.test("the migrations and sql/ build the same database", async () => {
       "supabase_migrations",
       stack.cluster.url(SUPERUSER),
     ]))
-      .replace(/^\\(un)?restrict .*$/gm, "").split("\n"),
+      .replace(/^\\(un)?restrict .*$/gm, "")
+      // The order in which rights were granted means nothing.
+      .replace(/(?:^GRANT .*\n)+/gm, (grants) => grants.split("\n").sort().join("\n")).split("\n"),
     rows: await Promise.all(
       ["channels.banks", "payment_methods.fields", "settings.entries", "history.causes", "lockdown.guards"]
         .map(async (
