@@ -39,7 +39,7 @@ end $$;
 -- However money reaches a closed wallet, it moves on before that transaction commits.
 create constraint trigger set_aside_late_payment after update on ledger.accounts
 deferrable initially deferred
-for each row when (new.is_closed and new.balance > old.balance) execute function closing.set_aside_late_payment();
+for each row when (new.is_closed) execute function closing.set_aside_late_payment();
 
 -- To the wallet that its owner has now or, without `p_user_id`, as paid to them from the bank.
 create function closing.give_back(p_id uuid, p_note text, p_user_id uuid default null) returns jsonb
