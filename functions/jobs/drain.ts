@@ -19,7 +19,7 @@ export interface Call {
   followUp?: Promise<unknown>;
 }
 
-export interface Queue<Row> {
+interface Queue<Row> {
   /** The job that works through it. */
   job: string;
   /** A procedure that leases due rows with `for update skip locked`, so that workers never share one. Each has an `id`. */

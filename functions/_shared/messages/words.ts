@@ -36,7 +36,7 @@ export function say(message: Message, values: Values = {}): string {
 }
 
 /** From a user's `locale`, such as sw or sw-TZ. */
-export function languageOf(locale: unknown): Language {
+function languageOf(locale: unknown): Language {
   return typeof locale === "string" && /^\s*swa?(?![a-z])/i.test(locale) ? "sw" : "en";
 }
 

@@ -20,7 +20,7 @@ export const Order = z.object({
 });
 type Order = z.output<typeof Order>;
 
-export interface CardOptions {
+interface CardOptions {
   billingAddress?: BillingAddress;
   /** Where the payment page sends the payer afterwards. */
   redirectUrl?: string;
@@ -37,7 +37,7 @@ interface BillingAddress {
   country?: string;
 }
 
-export interface Placement {
+interface Placement {
   paymentUrl?: string;
   /** For the customer. */
   failure?: string;
@@ -143,7 +143,7 @@ export const OrderStatus = z.object({
 const Reference = z.union([SafeText, z.int().transform(String)]).catch("");
 const CheckedOrder = OrderStatus.extend({ transid: Reference, reference: Reference });
 
-export interface OrderCheck {
+interface OrderCheck {
   /**
    * OPEN is an order that is not paid yet, or that Selcom does not have. UNCLEAR is a status that we do not know,
    * and UNKNOWN is no usable answer.

@@ -8,7 +8,7 @@ import type { Column } from "../../_shared/tables/columns.ts";
 import { freeText, phones, references, shillings, words } from "../../_shared/tables/content.ts";
 import { readTable, type Table } from "../../_shared/tables/read.ts";
 
-export const MOST_PAYMENTS = 1000;
+const MOST_PAYMENTS = 1000;
 
 export const payrollColumns = {
   msisdn: {
