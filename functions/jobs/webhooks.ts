@@ -5,6 +5,7 @@ import { decrypt } from "../_shared/encryption.ts";
 import { Event } from "../_shared/events.ts";
 import { createCaller } from "../_shared/outbound.ts";
 import type { Services } from "../_shared/services.ts";
+import { POST_COST } from "./allowance.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
 
 const TIMEOUT_MS = 10_000;
@@ -43,8 +44,7 @@ export async function sendWebhooks(call: Call): Promise<Tally> {
       claim: "webhooks.claim_due",
       claimWith: { endpointId },
       row: Delivery,
-      // A POST opens a connection of its own.
-      cost: 3,
+      cost: POST_COST,
       timeoutMs: TIMEOUT_MS,
       handle: (delivery) => deliver(call.services, delivery),
     })

@@ -4,6 +4,7 @@ import { wordSms } from "../_shared/messages/words.ts";
 import { SentTransfer, Transfer } from "../_shared/selcom/payouts.ts";
 import { queryPayout, sendPayout } from "../_shared/settlement/payouts.ts";
 import { checkTopUp, TopUpToCheck } from "../_shared/settlement/top-ups.ts";
+import { POST_COST } from "./allowance.ts";
 import { type Call, drain, type Tally } from "./drain.ts";
 import { checkFloat } from "./float.ts";
 import { reconcile, reconcileDays } from "./reconcile.ts";
@@ -28,8 +29,7 @@ const sendBatches: Job = async (call) => {
     claim: "bulk.claim_due",
     isPaced: true,
     row: Transfer,
-    // A POST opens a connection of its own.
-    cost: 3,
+    cost: POST_COST,
     timeoutMs: call.services.config.SELCOM_TIMEOUT_MS,
     handle: (transfer) => sendPayout(call.services, transfer),
   });
@@ -62,8 +62,7 @@ const sendNotices: Job = (call) => {
     job: "notices",
     claim: "notices.claim_due",
     row: Notice,
-    // A POST opens a connection of its own.
-    cost: 3,
+    cost: POST_COST,
     timeoutMs,
     async handle({ id, phone, message, notice, details, locale }) {
       const text = message ?? wordSms(notice ?? "", locale, details ?? {});

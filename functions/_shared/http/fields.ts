@@ -89,6 +89,9 @@ export const AmountOrZero = z.union([z.number(), z.string()], "must be a number"
 
 export const Amount = AmountOrZero.refine((amount) => /[1-9]/.test(amount), NOT_POSITIVE);
 
+/** One shilling or more, with or without cents. */
+export const AmountFromOne = Amount.refine((amount) => !amount.startsWith("0"), "must be at least 1 TZS");
+
 /** Selcom moves no cents. */
 export const WholeAmount = Amount.refine((amount) => !/\.\d*[1-9]/.test(amount), "must be whole shillings");
 

@@ -67,5 +67,8 @@ export function words(meanings: Record<string, RegExp>, problem: string): Conten
   };
 }
 
-/** A column that names the currency. */
-export const shillings: Content = words({ TZS: /^(?:tzs|tshs?|834)$/i }, "is not shillings");
+/** A column that names the currency, which must be shillings. */
+export const currencyColumn = {
+  headings: [/^(?:currency|ccy|sarafu)$/],
+  content: words({ TZS: /^(?:tzs|tshs?|834)$/i }, "is not shillings"),
+};

@@ -5,7 +5,7 @@ import { OwnReference } from "../../_shared/http/own-fields.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { positiveAmounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, phones, references, shillings, words } from "../../_shared/tables/content.ts";
+import { currencyColumn, freeText, phones, references, words } from "../../_shared/tables/content.ts";
 import { readTable, type Table } from "../../_shared/tables/read.ts";
 
 const MOST_PAYMENTS = 1000;
@@ -45,7 +45,7 @@ export const payrollColumns = {
     headings: [/^(?:(?:your|payment) )?ref(?:erence)?(?: no| number)?$|^kumbukumbu$/],
     content: references(),
   },
-  currency: { headings: [/^(?:currency|ccy|sarafu)$/], content: shillings },
+  currency: currencyColumn,
   // The rows of a batch can be downloaded, and sending that file back must not pay them again.
   status: {
     headings: [/^(?:payment )?status$|^hali$/],

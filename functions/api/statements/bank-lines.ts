@@ -2,7 +2,7 @@
 import { invalidField } from "../../_shared/refusal.ts";
 import { amounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { freeText, references, shillings } from "../../_shared/tables/content.ts";
+import { currencyColumn, freeText, references } from "../../_shared/tables/content.ts";
 import { type Movement, movementReader, statementColumns } from "../../_shared/tables/movements.ts";
 import { requireNoProblems, type Row, type Table } from "../../_shared/tables/read.ts";
 import { outcomeColumns } from "./outcomes.ts";
@@ -19,10 +19,7 @@ export const bankColumns = {
     content: freeText,
   },
   remarks: { headings: [/^remarks?$|^memo$/], content: { ...freeText, recognises: undefined } },
-  currency: {
-    headings: [/^(?:currency|ccy|sarafu)$/],
-    content: shillings,
-  },
+  currency: currencyColumn,
   reference: {
     headings: [
       /^(?:(?:bank|trans(?:action)?|txn) )?ref(?:erence)?(?: no| number| id)?$|^(?:trans(?:action)?|txn) id$|^kumbukumbu$/,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import {
-  Amount,
+  AmountFromOne,
   Currency,
   Digits,
   Id,
@@ -67,7 +67,7 @@ const initiate = endpoint({
   rateGroup: "lookups",
   body: z.object({
     phone: Digits,
-    amount: Amount.refine((amount) => !amount.startsWith("0"), "must be at least 1 TZS"),
+    amount: AmountFromOne,
     idempotencyKey: IdempotencyKey,
     note: optional(text(140, 0)).meta({ description: "Both of them see it in their history" }),
   }, "must be an object"),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import {
-  Amount,
+  AmountFromOne,
   Currency,
   DecimalMoney,
   Id,
@@ -29,7 +29,7 @@ export const WalletId = z.object({ walletId: Id });
 export const Reason = z.object({ reason: optional(text(500)) });
 
 export const Adjustment = z.object({
-  amount: Amount.refine((amount) => !amount.startsWith("0"), "must be at least 1 TZS"),
+  amount: AmountFromOne,
   description: optional(text(200, 0)),
   walletId: optional(Id),
   idempotencyKey: optional(IdempotencyKey),
