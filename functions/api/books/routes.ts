@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { titledPage } from "../../_shared/http/bare-rows.ts";
 import { endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, Money, Note, Time } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { ownAccount } from "../../_shared/http/refusals.ts";
 import { Subject } from "../../_shared/http/staff.ts";
-import { titledPage, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
+import { Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 
 const Books = z.object({
   accounts: z.array(z.object({ name: z.string().meta({ example: "WALLETS" }), balance: Money })),

@@ -1,15 +1,10 @@
 import { z } from "zod";
+import { titled, titledPage } from "../../_shared/http/bare-rows.ts";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
 import { choice, filter, Id, text } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import type { Refusals } from "../../_shared/http/refusals.ts";
-import {
-  DIRECTIONS,
-  titled,
-  titledPage,
-  Transaction,
-  TRANSACTION_TYPES,
-} from "../../_shared/http/transactions.ts";
+import { DIRECTIONS, Transaction, TRANSACTION_TYPES } from "../../_shared/http/transactions.ts";
 import { cleanReference } from "../../_shared/references.ts";
 import { Refusal } from "../../_shared/refusal.ts";
 import { localTime } from "../../_shared/time.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { BareRow, Transaction, wordRow } from "../../_shared/http/transactions.ts";
+import { BareRow, wordRow } from "../../_shared/http/bare-rows.ts";
+import { Transaction } from "../../_shared/http/transactions.ts";
 
 export const StatementData = z.object({
   holder: z.string(),
