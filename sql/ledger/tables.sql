@@ -37,7 +37,7 @@ create table ledger.accounts (
 ) with (fillfactor = 70);
 
 -- The platform's own accounts. Their ids are negative. Nearly every posting touches one, so posting
--- never reads, locks or updates these rows: see system_accounts.sql.
+-- never reads, locks or updates these rows: see checkpoint.sql.
 create table ledger.system_accounts (
   id bigint primary key check (id < 0),
   name text not null unique,
