@@ -62,8 +62,8 @@ async function attempt<Row>(
 }
 
 /**
- * Works through the due rows. If the worker's allowance runs
- * out first, the rest go to a new call, which Supabase gives to a worker that has CPU to spare.
+ * Works through the due rows. If the worker's allowance runs out first, the rest go to a new call, which Supabase
+ * gives to a worker that has CPU to spare.
  */
 export async function drain<Row>(call: Call, queue: Queue<Row>): Promise<Tally> {
   const { services, limit, allowance } = call;

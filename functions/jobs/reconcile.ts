@@ -63,7 +63,7 @@ async function compareDay(
   await Promise.all(unvouched.map((orderId) => checkTopUp(services, { orderId, wasCredited: true })));
 }
 
-/** A day has few different statuses and amounts, and reading them is the dear part, so each pair is read once. */
+/** Parsing is the slow part, and a day's orders share few statuses and amounts, so each pair is parsed once. */
 function orderReader(): (listed: unknown) => [id: string, status: string, amount: string | null] | undefined {
   const read = new Map<string, z.output<typeof OrderStatus>>();
   return (listed) => {
@@ -80,7 +80,7 @@ function orderReader(): (listed: unknown) => [id: string, status: string, amount
   };
 }
 
-/** A call that Selcom turned away is a finding already. */
+/** Opens a finding, unless Selcom refused our access: the client has reported that as SELCOM_REFUSES_US. */
 async function reportSilence({ report }: Services, call: string, answer: Answer): Promise<void> {
   if (isOurFault(answer)) return;
   await report("RECONCILIATION_FAILED", call, `Selcom could not be reconciled: ${answer.message}`);

@@ -36,7 +36,8 @@ end $$;
 -- Counting every row would make a staff list slower as the business grows, so it stops one past this.
 create function api.most_counted() returns integer language sql immutable set search_path = '' return 10000;
 
--- Past that, an unfiltered list's total is Postgres's own estimate of `p_whole`, and a filtered one's is a floor.
+-- A list's total. Up to `api.most_counted()` it is exact. Beyond that, an unfiltered list gives Postgres's estimate of
+-- the table `p_whole`, and a filtered list gives the count at which it stopped.
 create function api.total(p_counted bigint, p_whole regclass, p_is_filtered boolean) returns bigint
 language sql stable set search_path = ''
 return case

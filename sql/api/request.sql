@@ -12,8 +12,9 @@ begin
   return v_result;
 end $$;
 
--- The one statement that `api` and `jobs` send for any work. It sets the claims, counts the request,
--- becomes the caller's role and runs the procedure. Refusals are caught below the count, which commits.
+-- The one statement that `api` and `jobs` send for any work. It sets the claims, counts the request, becomes the
+-- caller's role and runs the procedure. If the procedure refuses, its changes roll back, but the request still counts
+-- against the rate limit.
 --
 -- `p_access` is null for the service's own steps, which have no caller and keep the connection's role.
 -- `p_procedure` may be null for a request that the edge has already refused, and that only has to be counted.

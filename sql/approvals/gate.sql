@@ -29,9 +29,11 @@ begin
   perform approvals.decide(v_request, 'APPROVED', identity.claims() #>> '{approval,note}');
 end $$;
 
--- For a decision about money. It waits if it takes the admin's last 24 hours to the threshold, so that many small
--- ones get no further than one large one. An admin's decisions are counted one at a time.
--- A key that has once had to wait goes on waiting, or stays rejected, however small the total has since become.
+-- For a decision about money. It needs a second admin once this admin's decisions of the last 24 hours, this one
+-- included, reach `approvalThreshold`. So splitting a large amount into small ones gains nothing. A lock counts one
+-- admin's decisions one at a time.
+-- A retry with the idempotency key of a request that had to wait also needs approval, even if the total has since
+-- dropped below the threshold.
 create function approvals.require_for_money(
   p_action text, p_subject_id text, p_summary text, p_amount numeric, p_idempotency_key text default null
 ) returns void

@@ -111,7 +111,8 @@ begin
   return jsonb_build_object('act', v_request.act, 'requestedBy', v_request.requested_by);
 end $$;
 
--- The act has usually used its approval up by now. If it found nothing left to do, it has not.
+-- Marks the request as approved. Usually the act's own call to `require_second` has done that already, but an act that
+-- found nothing left to do returns before it gets there.
 create function approvals.finish_approving(p_id uuid, p_note text default null) returns jsonb
 language plpgsql security definer set search_path = '' as $$
 begin

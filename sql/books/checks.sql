@@ -70,7 +70,8 @@ language sql stable set search_path = '' as $$
   where total <> 0;
 $$;
 
--- The checkpoint against its source: every entry there is. The sweep has summed those up to `p_swept_id`.
+-- Compares each system account's balance, which builds on the checkpoint, with the sum of all its entries. The sweep
+-- has already added up the entries as far as the posting `p_swept_id`.
 create function books.check_checkpoint(p_swept_id bigint) returns setof books.breach
 language sql stable set search_path = '' as $$
   select 'SYSTEM_ACCOUNT_WRONG', name, format('The account holds %s, but its entries add up to %s.', balance, total)
@@ -83,7 +84,7 @@ language sql stable set search_path = '' as $$
   where balance <> total;
 $$;
 
--- A job that runs in the database has failed twice running, or once if it will not soon run again.
+-- Finds the cron jobs whose last two runs failed. For a job that runs less often than hourly, one failure is enough.
 create function books.check_jobs() returns setof books.breach
 language sql stable set search_path = '' set enable_seqscan = on as $$
   select 'JOB_FAILING', jobname, 'This job keeps failing: ' || left(messages[1], 300)
@@ -96,7 +97,8 @@ language sql stable set search_path = '' set enable_seqscan = on as $$
   where jobname like 'hazina-%' and statuses[1] = 'failed' and (statuses[2] = 'failed' or schedule not like '% * * * *');
 $$;
 
--- A worker that dies reports nothing, so its absence is looked for. A sandbox is rarely up at night.
+-- A worker that dies cannot report it, so this notices when no reconciliation has finished for 26 hours. A sandbox is
+-- left out, because it is rarely running at night.
 create function books.check_reconciliation() returns setof books.breach
 language sql stable set search_path = '' as $$
   select 'RECONCILIATION_FAILED', 'schedule',

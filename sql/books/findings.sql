@@ -1,4 +1,4 @@
--- Reports a condition that holds now. It is reported again if it outlasts its finding.
+-- Reports a condition that holds now. If staff close the finding and the condition is seen again, a new one opens.
 create function books.report_condition(p_kind text, p_subject_id text, p_message text) returns void
 language sql set search_path = '' as $$
   insert into books.findings (kind, subject_id, message) values (p_kind, p_subject_id, p_message)

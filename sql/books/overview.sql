@@ -1,5 +1,6 @@
--- What all wallets hold. While they are few, their balances are added up. After that it is the sum of their entries,
--- from the checkpoint on, and it is for the sweep to compare each balance with its entries.
+-- What all wallets hold. Up to 2,000 wallets, this adds up their balances. With more that would be slow, so it takes
+-- their total at the checkpoint and adds the entries since. A balance that was edited by hand then does not show in
+-- this total: `books.check_wallets` finds it instead.
 create function books.wallets_total() returns numeric
 language plpgsql stable set search_path = '' set plan_cache_mode = force_custom_plan as $$
 declare

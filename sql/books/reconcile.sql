@@ -1,4 +1,5 @@
--- Selcom's list is compared with our top-ups one day at a time, so that no call of the job has more than a day to hold.
+-- Reconciliation compares Selcom's list of orders with our top-ups. It goes one day at a time, so that the job never
+-- holds more than one day's list in memory.
 
 -- Queues the last seven days, today included.
 create function books.start_reconciliation() returns void
@@ -8,7 +9,8 @@ language sql set search_path = '' as $$
   on conflict (day) do update set queued_at = default, attempts = default, due_at = default;
 $$;
 
--- The oldest day that is due, or null. If its worker dies or Selcom is silent, it falls due again, up to five times.
+-- Claims the oldest day that is due, or gives null. If the worker dies or Selcom does not answer, the day falls due
+-- again in three minutes. It is tried five times in all.
 create function books.claim_day() returns jsonb
 language sql set search_path = '' as $$
   update books.days_to_reconcile
@@ -48,8 +50,8 @@ begin
   end if;
 end $$;
 
--- Compares a piece of Selcom's list with our top-ups. Each order is [id, status, amount]. Nearly all agree, and those
--- are passed over in one join.
+-- Compares a piece of Selcom's list with our top-ups. Each order is [id, status, amount]. Nearly all agree with our
+-- records, so one join filters those out, and `compare_order` sees only the rest.
 create function books.compare_orders(p_orders jsonb, p_started_at timestamptz) returns void
 language plpgsql set search_path = '' set jit = off as $$
 begin
@@ -60,8 +62,10 @@ begin
   where (case when is_paid then credited_amount = listed.amount else is_known and credited_amount is null end) is not true;
 end $$;
 
--- Ends a day, and gives some of its credited orders that the list did not vouch for: it left them out, or gave no
--- amount. They are asked about one by one, first any that were credited that day but are too old to be listed.
+-- Marks a day as reconciled, and gives up to 100 credited orders for the job to ask Selcom about one by one.
+-- `p_order_ids` has the orders that Selcom listed with an amount, separated by spaces.
+-- Orders that were credited that day but created before the week come first, since no list covers them. The rest are a
+-- random sample of the day's credited orders that are not in `p_order_ids`.
 create function books.finish_day(p_day date, p_order_ids text, p_started_at timestamptz) returns jsonb
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan set jit = off as $$
 declare

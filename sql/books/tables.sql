@@ -29,7 +29,7 @@ create table books.progress (
 
 insert into books.progress default values;
 
--- The same, for each feature's requests. See features.sql.
+-- The last request that the sweep looked at, for each feature. See features.sql.
 create table books.sweeps (
   source text primary key,
   last_id uuid

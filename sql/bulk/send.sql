@@ -1,4 +1,5 @@
--- The batches whose rows may go now. A freeze may be about this very batch, so it holds the rest too.
+-- The batches whose queued rows may be sent now. The rows are already debited, but a frozen wallet still holds them
+-- back, since this batch may be the reason for the freeze.
 create function bulk.sendable() returns setof uuid
 language sql stable set search_path = '' as $$
   select b.id from bulk.batches b join merchants.merchants m using (user_id) join wallet.wallets w using (user_id)
@@ -7,8 +8,9 @@ language sql stable set search_path = '' as $$
     and not settings.value('payoutsPaused')::boolean;
 $$;
 
--- Takes rows out of the queue for their one send. Nothing ever puts one back: if its worker dies, it is asked about
--- like any payout. Claims take turns, so that the pace and the float hold however many workers there are.
+-- Takes rows out of the queue, and gives the transfers to send. A row is never queued again, so it is sent at most
+-- once: if the worker dies, the polling job asks Selcom about it, as for any payout. An advisory lock runs claims one
+-- at a time, so that all workers together keep within `bulkPayoutsPerMinute` and the float.
 create function bulk.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
 language plpgsql set search_path = '' as $$
 declare

@@ -1,9 +1,11 @@
--- What a check needs to know. If the top-up was credited before Selcom is asked, the answer cannot be an old one.
+-- What the edge needs to check a top-up. `wasCredited` says that we credited it before asking Selcom. Only then does an
+-- answer of "not paid" point to a reversal, rather than being older than the credit.
 create function collection.to_check(p_request collection.requests) returns jsonb
 language sql stable set search_path = ''
 return jsonb_build_object('id', p_request.id, 'orderId', p_request.order_id, 'wasCredited', p_request.status = 'COMPLETED');
 
--- The check that a webhook for this order is worth, or null. At most one a second is worth any.
+-- Notes that a webhook came for this order, and gives the top-up to check. It gives null for an unknown order, or if
+-- the last webhook that counted was less than a second ago.
 create function collection.take_hint(p_order_id text) returns jsonb
 language sql set search_path = '' as $$
   update collection.requests r set hinted_at = clock_timestamp()

@@ -1,6 +1,6 @@
--- Statements overlap, and banks give a line no id that can be relied on. So a line is compared with the deposits that
--- we already have of its amount, and each of those can account for only one line of a file. That is how two equal
--- deposits are both credited, and neither twice.
+-- Statements overlap, and banks give a line no reliable id. So each line is compared with our stored deposits of the
+-- same amount, and a stored deposit can match only one line of a file. If a file has two equal lines and we have one
+-- such deposit, one line is a repeat and the other is new.
 
 create function deposits.lines_of(p_lines jsonb) returns deposits.line[]
 language sql stable set search_path = '' as $$
@@ -13,14 +13,17 @@ language sql stable set search_path = '' as $$
     order by line);
 $$;
 
--- The bank's own reference as it is compared. A column that only repeats the wallet's says nothing of the deposit.
+-- The bank's reference for a line, without punctuation or leading zeros. It is null if the column only repeats the
+-- customer's HZ reference, which all their deposits share.
 create function deposits.bank_key(p_reference text) returns text
 language sql immutable set search_path = '' as $$
   select nullif(ltrim(key, '0'), '') from deposits.squeezed(p_reference) key where key !~ ('^HZ[' || deposits.alphabet() || ']{8}$');
 $$;
 
--- Each line, by its place, with each deposit that it may be, closest first. A distance of 1 or 2 is the same deposit.
--- Beyond that it is unsure: a bank may restate a balance, reword a narration, or date by value in place of posting.
+-- Pairs each line with each stored deposit that it may repeat, closest first. `place` is the line's index in `p_lines`,
+-- and `known_place` numbers the stored deposits from the oldest.
+-- A `distance` of 1 or 2 means that they are the same deposit. 3 or 4 means that staff must decide: a bank may restate
+-- a balance, reword a narration, or give the value date in place of the posting date.
 create function deposits.likely_pairs(p_lines deposits.line[])
 returns table (place integer, known_place integer, id uuid, distance integer)
 language sql stable set search_path = '' set jit = off as $$
@@ -73,8 +76,9 @@ return p_reversal.amount = p_deposit.amount and p_reversal.banked_at::date - p_d
   and (p_reversal.named_user_id = p_deposit.named_user_id
     or deposits.bank_key(p_reversal.bank_reference) = deposits.bank_key(p_deposit.bank_reference));
 
--- What each line is: SEEN; NEW, for its named user; or a reason to leave it for staff. Its `id` is the deposit that it
--- was seen as, or that it would become.
+-- Gives each line a verdict: SEEN if we already have it, NEW if it can be credited to the user whose reference it has,
+-- or else the reason to leave it for staff. `id` is the stored deposit's for a SEEN line, and a fresh one for any
+-- other.
 create function deposits.weigh(p_lines deposits.line[], p_reversals deposits.line[]) returns setof deposits.weighed
 language plpgsql set search_path = '' as $$
 declare

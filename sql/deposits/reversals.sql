@@ -1,4 +1,5 @@
--- A cheque can bounce after its line was credited. Only a person can be sure that a debit is that.
+-- A cheque can bounce after we have credited it. This opens a finding for each credited deposit that one of the
+-- statement's debits may be undoing. It moves no money, because only a person can be sure of the match.
 create function deposits.report_taken_back(p_reversals deposits.line[]) returns void
 language sql set search_path = '' as $$
   select books.report_event('DEPOSIT_MAYBE_REVERSED', d.id::text,

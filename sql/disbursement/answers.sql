@@ -7,8 +7,8 @@ language sql set search_path = '' as $$
       'reference', coalesce(p_payout.support_ref, p_payout.transaction_ref)));
 $$;
 
--- Selcom can pay late, so a payout that was settled on less than Selcom's word of success is asked about
--- daily for 30 days.
+-- Selcom can pay late. So after a refund on a status query's failure, or after an admin's decision, we ask Selcom about
+-- the payout daily for 30 days.
 create function disbursement.keep_watching(p_id uuid) returns void
 language sql set search_path = '' as $$
   update disbursement.payouts

@@ -13,7 +13,7 @@ begin
   ])::ledger.draft;
 end $$;
 
--- Both ends of a payout post under one cause, so it cannot have both.
+-- A payout ends as paid or as refunded. Both postings use the same unique key, so Postgres rejects the second.
 create function disbursement.settlement(p_payout disbursement.payouts, p_paid boolean) returns ledger.draft
 language plpgsql set search_path = '' as $$
 begin

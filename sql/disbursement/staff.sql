@@ -55,7 +55,7 @@ begin
     'timeline', audit.timeline(p_id, v_payout.created_at, v_payout.status::text, coalesce(v_payout.settled_at, v_payout.debited_at)));
 end $$;
 
--- As a top-up's channel names it.
+-- The payout's network, spelt as a top-up's channel is: TIGO, not TIGOPESA.
 create function disbursement.network(p_payout disbursement.payouts) returns text
 language sql stable set search_path = ''
 return coalesce(replace(p_payout.channel_type::text, 'TIGOPESA', 'TIGO'), api.usual_wallet(p_payout.destination), 'OTHER');

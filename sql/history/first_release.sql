@@ -1,5 +1,5 @@
--- Between a migration and the deploy that follows it, the first release's functions go on calling these, and expect
--- rows in words. Nothing else does.
+-- During an upgrade the migration runs before the new edge functions are deployed. Until then the first release's
+-- functions keep calling these, and expect rows with named fields and titles. The current functions call none of them.
 
 create function history.in_words(p_rows jsonb) returns jsonb
 language sql immutable set search_path = '' as $$

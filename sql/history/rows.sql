@@ -1,4 +1,5 @@
--- An entry never changes, but what it belongs to may, such as a payout that is still under way.
+-- The fields that a feature adds to a row, from the function that `history.causes` names. They are read afresh each
+-- time because, unlike the entry, they can change: a pending payout is later paid or refunded.
 create function history.details_of(p_details_from text, p_subject_id uuid, p_type ledger.entry_type) returns jsonb
 language plpgsql stable set search_path = '' as $$
 declare
@@ -8,8 +9,9 @@ begin
   return coalesce(v_details, '{}');
 end $$;
 
--- Entries as bare rows of history, in the order given: `BareRow` in the functions names the parts, and words them. One
--- statement serves them all, and a list is far cheaper for Postgres to build than an object.
+-- Turns entries into rows of history, in the order given. A row's `parts` is a list, which Postgres builds far faster
+-- than an object. functions/_shared/http/bare-rows.ts names the parts and adds the titles, so the two must agree on
+-- their order. So must `history.in_words`.
 create function history.to_json(p_entries ledger.entries[]) returns jsonb[]
 language plpgsql stable set search_path = '' set plan_cache_mode = force_generic_plan as $$
 begin

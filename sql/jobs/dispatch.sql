@@ -15,8 +15,8 @@ begin
     timeout_milliseconds => 120000);
 end $$;
 
--- The same without waiting for the minute, once for each transaction. The call leaves when that commits. If it cannot
--- be made, the minute's own call does the work or reports the fault, so the caller is not troubled with it.
+-- Calls a job as soon as this transaction commits, rather than at the next minute, and at most once a transaction.
+-- Errors are ignored: the scheduled call will do the work or report the fault.
 create function jobs.call_soon(p_job text) returns void
 language plpgsql set search_path = '' set lock_timeout = '50ms' as $$
 declare

@@ -13,9 +13,9 @@ begin
   return (p_account_id, -(ledger.credit(p_account_id, p_amount, p_type)).amount, p_type)::ledger.leg;
 end $$;
 
--- The one way to move money, for one posting here and for many below. A second posting with the same cause and subject
--- is an error. A leg of zero, such as a waived fee, is left out. So is a leg for a wallet that does not exist, which
--- unbalances the rest.
+-- The one way to move money, with `post_all` for many postings at once. A second posting with the same cause and
+-- subject is an error. A leg of zero, such as a waived fee, is left out. A leg for a wallet that does not exist is left
+-- out too, and the posting then fails because its legs do not sum to zero.
 -- It is one statement with one plan, because starting a statement costs more than writing these rows.
 create function ledger.post(p_cause text, p_subject_id uuid, p_description text, p_legs ledger.leg[])
 returns bigint

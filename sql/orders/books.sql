@@ -14,7 +14,8 @@ begin
     from orders.escrows where id = p_id and p_type = 'SALE');
 end $$;
 
--- `back` is what went back to the buyer before any last refund, and `split` is the part of it that an admin ruled.
+-- In the query, `back` is the sum of the order's refunds other than the LAST one, and `split` is how much of that came
+-- from an admin's split of a dispute.
 create function orders.expected_legs(p_ids uuid[]) returns setof books.leg
 language sql stable set search_path = '' as $$
   select e.id, leg.cause, leg.account_id, leg.amount

@@ -1,5 +1,5 @@
--- The postings that every order can cause. Release and refund share one cause, so it cannot have both.
--- For cash on delivery there is no escrow, and these do nothing.
+-- The postings that every order can cause. An escrow ends as released or as refunded. Both postings use the same unique
+-- key, so Postgres rejects the second. For cash on delivery there is no escrow, and these do nothing.
 
 -- The buyer has locked their wallet and checked their funds. `p_amount` is the order's, or its first instalment.
 create function orders.hold(p_order orders.orders, p_buyer_account bigint, p_amount numeric) returns orders.escrows

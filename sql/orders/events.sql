@@ -1,5 +1,5 @@
--- Tells other systems, and by SMS whichever party is waiting to hear, what has happened to an order. By default that
--- is that it has reached its status. `p_shown` is the order as its own route shows it.
+-- Emits an order's event, and texts the party who needs to know. `p_news` names what happened, such as
+-- PARTIALLY_REFUNDED, and defaults to the order's status. `p_shown` is the order as `orders.to_json` gives it.
 create function orders.announce(p_order orders.orders, p_shown jsonb, p_news text default null) returns void
 language plpgsql security definer set search_path = '' as $$
 declare

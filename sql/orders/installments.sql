@@ -14,7 +14,8 @@ begin
   return p_checkout.amount - orders.later_part(p_checkout) * (p_checkout.installment_count - 1);
 end $$;
 
--- Hands the next unpaid part to the timer. Its reminder is due a day before it is, or halfway there if that is nearer.
+-- Schedules the reminder for the next unpaid part. It goes out a day before the part is due or, if the part is due in
+-- less than two days, halfway between now and then.
 create function orders.await_next_part(p_order_id uuid) returns void
 language sql set search_path = '' as $$
   update orders.installments set next_step_at = due_at - least(interval '1 day', greatest(due_at - now(), '0') / 2)

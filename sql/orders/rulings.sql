@@ -10,7 +10,8 @@ language sql security definer set search_path = '' as $$
   from unnest(array[p_order.buyer_id, p_order.seller_id]) party;
 $$;
 
--- Ends a dispute, or any order whose money is still held. No freeze stops it: this is the ruling that one waits for.
+-- Ends a dispute, or any order whose money is still held. It works even if a party's wallet is frozen, since a release
+-- that a freeze has paused is waiting for this very ruling.
 create function orders.resolve(p_id uuid, p_outcome text, p_note text, p_buyer_amount ledger.amount default null)
 returns jsonb
 language plpgsql set search_path = '' as $$

@@ -32,7 +32,7 @@ language sql stable set search_path = '' as $$
   select * from reports.add_up((select posting_id from reports.progress), 9223372036854775807) where day >= p_day;
 $$;
 
--- The days are a copy, so they are held against the ledger: worked back to before the first, every account is empty.
+-- Checks `reports.days` against the ledger. An account's balance now, less all its daily totals, must be zero.
 create function reports.check_days() returns void
 language sql set search_path = '' as $$
   select books.report_condition('REPORTS_WRONG', name, format('The daily totals of this account are out by %s.', opening))

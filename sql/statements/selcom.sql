@@ -28,8 +28,8 @@ language sql stable set search_path = '' set jit = off as $$
       api.day_start(coalesce(p_end_date, max(day)) + 1) as until
     from lines),
 
-  -- Selcom can pay up to 30 days late. Its references have no index, so they are looked for among these, and
-  -- without their leading zeros, which a spreadsheet drops.
+  -- Selcom can pay up to 30 days late, so a line's reference is looked for among the payouts of the period and the 31
+  -- days before it. References are compared without their leading zeros, which a spreadsheet drops.
   recent as not materialized (
     select p, p.* from disbursement.payouts p
     where created_at >= (select since - interval '31 days' from period) and created_at < (select until from period)),

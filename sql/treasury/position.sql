@@ -26,7 +26,8 @@ language sql stable set search_path = '' as $$
   from sides;
 $$;
 
--- A sandbox prints money, and is rarely up for long.
+-- Finds customers' money that is not covered, and a float that has not been read for an hour. A sandbox is left out,
+-- because it prints money and is rarely running for long.
 create function treasury.standing_breaches() returns setof books.breach
 language sql stable set search_path = '' as $$
   select * from (

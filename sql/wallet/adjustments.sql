@@ -1,4 +1,4 @@
--- This makes money from nothing, so it checks for itself who may. Its caller has only chosen the words.
+-- This creates money, so it checks the caller's role itself rather than trust the procedure that calls it.
 create function wallet.post_adjustment(p_adjustment wallet.adjustments) returns void
 language plpgsql security definer set search_path = '' as $$
 declare

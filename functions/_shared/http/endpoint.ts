@@ -50,9 +50,12 @@ export interface Endpoint<
   sandboxOnly?: boolean;
   /** Defaults to "admin" on staff routes, and to "general" on others. */
   rateGroup?: RateGroup;
-  /** Takes its place for a caller whose token has a role. */
+  /** Used in place of `rateGroup` for a caller whose token has a role. */
   staffRateGroup?: RateGroup;
-  /** A procedure that refuses callers whom the route's own would. It lets "not you" come before "not valid". */
+  /**
+   * A procedure that only checks the caller. It runs if the edge refuses the input, so that a caller with no
+   * right to the route is told that, rather than what is wrong with the input.
+   */
   guard?: string;
   params?: Params;
   query?: Query;

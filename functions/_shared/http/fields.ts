@@ -77,7 +77,7 @@ export const IdempotencyKey = z.union(
     example: "b7c1e0a4-1741234567",
   });
 
-/** For where the database has a minimum, and words of its own for what is below it. */
+/** Lets zero through, for routes whose procedure refuses a small amount with its own message. */
 export const AmountOrZero = z.union([z.number(), z.string()], "must be a number").transform(
   (typed, context) => {
     const refuse = (message: string) => (context.addIssue({ code: "custom", message }), z.NEVER);

@@ -30,7 +30,10 @@ const payableRefusals: Refusals = {
   ...payoutRefusals,
 };
 
-/** The database may first want the channel's holder looked up again. No answer to that blocks nothing. */
+/**
+ * The database may first want the channel's holder looked up again. If Selcom gives no name, the withdrawal goes
+ * ahead on the last lookup.
+ */
 async function start(
   { call, body, services }: Context<unknown, unknown, z.output<typeof NewWithdrawal>>,
   otp: Otp,
