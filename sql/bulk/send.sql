@@ -1,4 +1,5 @@
--- The batches whose rows may go now. A freeze may be about this very batch, so it holds the rest too.
+-- The batches whose queued rows may be sent now. The rows are already debited, but a frozen wallet still holds them
+-- back, since this batch may be the reason for the freeze.
 create function bulk.sendable() returns setof uuid
 language sql stable set search_path = '' as $$
   select b.id from bulk.batches b join merchants.merchants m using (user_id) join wallet.wallets w using (user_id)
@@ -7,8 +8,9 @@ language sql stable set search_path = '' as $$
     and not settings.value('payoutsPaused')::boolean;
 $$;
 
--- Takes rows out of the queue for their one send. Nothing ever puts one back: if its worker dies, it is asked about
--- like any payout. Claims take turns, so that the pace and the float hold however many workers there are.
+-- Takes rows out of the queue, and gives the transfers to send. A row is never queued again, so it is sent at most
+-- once: if the worker dies, the polling job asks Selcom about it, as for any payout. An advisory lock runs claims one
+-- at a time, so that all workers together keep within `bulkPayoutsPerMinute` and the float.
 create function bulk.claim_due(p_limit integer, p_timeout_ms integer) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
@@ -51,49 +53,4 @@ begin
 
   update bulk.rows set taken_at = now() where payout_id = any (v_ids);
   return to_jsonb(array(select disbursement.start_sending(id, p_timeout_ms) from unnest(v_ids) id));
-end $$;
-
--- Refunds every row that has not been sent, in one statement.
-create function bulk.refund_unsent(p_id uuid) returns integer
-language plpgsql security definer set search_path = '' as $$
-declare
-  v_ids uuid[];
-begin
-  perform pg_advisory_xact_lock(hashtextextended('bulk', 0));
-  with taken as (update bulk.rows set taken_at = '-infinity' where batch_id = p_id and taken_at is null returning payout_id)
-  select array(select payout_id from taken) into v_ids;
-
-  perform ledger.post_all(array(select disbursement.settlement(p, false) from disbursement.payouts p where id = any (v_ids)));
-  perform disbursement.mark_settled(v_ids, false, 'It was cancelled before it was sent.');
-  return cardinality(v_ids);
-end $$;
-
-create function bulk.cancel(p_id uuid) returns jsonb
-language plpgsql set search_path = '' as $$
-begin
-  perform merchants.me();
-  perform bulk.refund_unsent((bulk.find(p_id)).id);
-  return bulk.get(p_id);
-end $$;
-
-create function bulk.announce(p_id uuid, p_type text) returns void
-language sql set search_path = '' as $$
-  select events.emit(p_type, bulk.to_json(b) || jsonb_build_object('userId', user_id), array[user_id], 'batchId')
-  from bulk.batches b where id = p_id;
-$$;
-
-create function bulk.finish() returns void
-language plpgsql set search_path = '' as $$
-declare
-  v_batch bulk.batches;
-begin
-  for v_batch in
-    update bulk.batches b set finished_at = now()
-    where finished_at is null and not exists (
-      select from bulk.rows join disbursement.payouts p on p.id = payout_id where batch_id = b.id and settled_at is null)
-    returning *
-  loop
-    perform bulk.announce(v_batch.id, 'batch.finished'), books.withdraw_findings(v_batch.id::text, 'BATCH_HELD');
-    perform notices.tell(v_batch.user_id, 'batchFinished', bulk.to_json(v_batch) -> 'counts');
-  end loop;
 end $$;

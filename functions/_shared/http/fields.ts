@@ -77,7 +77,7 @@ export const IdempotencyKey = z.union(
     example: "b7c1e0a4-1741234567",
   });
 
-/** For where the database has a minimum, and words of its own for what is below it. */
+/** Lets zero through, for routes whose procedure refuses a small amount with its own message. */
 export const AmountOrZero = z.union([z.number(), z.string()], "must be a number").transform(
   (typed, context) => {
     const refuse = (message: string) => (context.addIssue({ code: "custom", message }), z.NEVER);
@@ -88,6 +88,9 @@ export const AmountOrZero = z.union([z.number(), z.string()], "must be a number"
 ).meta({ description: IN_SHILLINGS, example: 50000 });
 
 export const Amount = AmountOrZero.refine((amount) => /[1-9]/.test(amount), NOT_POSITIVE);
+
+/** One shilling or more, with or without cents. */
+export const AmountFromOne = Amount.refine((amount) => !amount.startsWith("0"), "must be at least 1 TZS");
 
 /** Selcom moves no cents. */
 export const WholeAmount = Amount.refine((amount) => !/\.\d*[1-9]/.test(amount), "must be whole shillings");
