@@ -8443,7 +8443,7 @@ export interface components {
             networks: components["schemas"]["OverviewNetwork"][];
             /** @description When the books were last checked. In East Africa Time */
             checkedAt: string;
-            /** @description When the whole ledger was last reconciled. In East Africa Time */
+            /** @description When our top-ups were last compared with Selcom's list. In East Africa Time */
             reconciledAt: string | null;
             /** @description When the ledger was last sealed. In East Africa Time */
             sealedAt: string | null;

@@ -2,13 +2,13 @@ import { z } from "zod";
 import { type Answer, isOurFault, SafeText, succeeded } from "../_shared/selcom/answer.ts";
 import { OrderStatus } from "../_shared/selcom/checkout.ts";
 import type { Services } from "../_shared/services.ts";
-import { checkTopUp } from "../_shared/settlement/top-ups.ts";
 import { checkFloat } from "./float.ts";
 
 const ORDERS_PER_STATEMENT = 10_000;
 
-/** A call takes no further day once it has compared this many orders. The next minute's call goes on. */
+/** A call takes no further day after this many orders, or this long. The next minute's call goes on. */
 const ORDERS_PER_CALL = 30_000;
+const CALL_MS = 30_000;
 
 const Claim = z.object({ day: z.string(), startedAt: z.string() }).nullable();
 const ListedOrder = z.object({
@@ -25,7 +25,8 @@ export async function reconcile(services: Services): Promise<void> {
 }
 
 export async function reconcileDays(services: Services): Promise<void> {
-  for (let compared = 0; compared < ORDERS_PER_CALL;) {
+  const deadline = Date.now() + CALL_MS;
+  for (let compared = 0; compared < ORDERS_PER_CALL && Date.now() < deadline;) {
     const claim = Claim.parse(await services.run("books.claim_day"));
     if (!claim) return;
     const answer = await services.selcom.get("/checkout/list-orders", {
@@ -57,10 +58,7 @@ async function compareDay(
     await reportSilence(services, "list-orders", { ...answer, message: "Some orders could not be read" });
   }
 
-  const unvouched = z.string().array().parse(
-    await services.run("books.finish_day", { day, orderIds: vouchedFor.join(" "), startedAt }),
-  );
-  await Promise.all(unvouched.map((orderId) => checkTopUp(services, { orderId, wasCredited: true })));
+  await services.run("books.finish_day", { day, orderIds: vouchedFor.join(" "), startedAt });
 }
 
 /** Parsing is the slow part, and a day's orders share few statuses and amounts, so each pair is parsed once. */

@@ -59,14 +59,12 @@ begin
   from (select item ->> 0, item ->> 1 = 'COMPLETED', (item ->> 2)::numeric from jsonb_array_elements(p_orders) item)
       listed (order_id, is_paid, amount)
     left join lateral (select true as is_known, credited_amount from collection.requests where order_id = listed.order_id offset 0) r on true
-  where (case when is_paid then credited_amount = listed.amount else is_known and credited_amount is null end) is not true;
+  where (case when is_paid then credited_amount = coalesce(listed.amount, credited_amount) else is_known and credited_amount is null end) is not true;
 end $$;
 
--- Marks a day as reconciled, and gives up to 100 credited orders for the job to ask Selcom about one by one.
--- `p_order_ids` has the orders that Selcom listed with an amount, separated by spaces.
--- Orders that were credited that day but created before the week come first, since no list covers them. The rest are a
--- random sample of the day's credited orders that are not in `p_order_ids`.
-create function books.finish_day(p_day date, p_order_ids text, p_started_at timestamptz) returns jsonb
+-- Ends a day. Its list vouches for a credited order only if it has it, with an amount. Up to 100 of the others are made
+-- due for the usual check, first any that were credited that day but are too old to be listed.
+create function books.finish_day(p_day date, p_order_ids text, p_started_at timestamptz) returns void
 language plpgsql set search_path = '' set plan_cache_mode = force_custom_plan set jit = off as $$
 declare
   v_from timestamptz := api.day_start(p_day);
@@ -87,5 +85,6 @@ begin
   perform from books.reconciliation for update;
   delete from books.days_to_reconcile where day = p_day;
   update books.reconciliation set finished_at = now(), has_run = true where not exists (select from books.days_to_reconcile);
-  return to_jsonb(v_unvouched[1:100]);
+  update collection.requests set next_check_at = now() where id = any (array(
+    select id from collection.requests where order_id = any (v_unvouched[1:100]) for no key update skip locked));
 end $$;

@@ -21,10 +21,10 @@ begin
       p.description, p.subject_id, c.subject_field, coalesce(c.reference_type, 'WALLET'),
       case
         when c.reference_type <> 'WALLET' then p.subject_id
-        else (select id from wallet.wallets where account_id = case
+        else coalesce((select id from wallet.wallets where account_id = case
           when e.account_id > 0 then e.account_id
           else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
-        end)
+        end), p.subject_id)
       end,
       case when c.details_from is not null then history.details_of(c.details_from, p.subject_id, e.type) end))
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),

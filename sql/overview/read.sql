@@ -22,6 +22,7 @@ language sql stable set search_path = '' as $$
       (select 'PAYOUT', disbursement.network(p), case status when 'COMPLETED' then settled_at - debited_at end
         from disbursement.payouts p
         where created_at > now() - make_interval(days => p_days) and status in ('COMPLETED', 'REFUNDED', 'MANUAL_REVIEW')
+          and not exists (select from bulk.rows where payout_id = p.id and taken_at = '-infinity')
         order by created_at desc limit 10000)
     ) ended (flow, network, took)
     group by flow, network order by flow desc, count(*) desc, network));

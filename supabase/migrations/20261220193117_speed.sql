@@ -9,6 +9,7 @@ begin
   for _ in 1..40 loop
     begin
       lock table settings.sandbox,
+        ledger.accounts,
         merchants.merchants,
         orders.orders;
       return;
@@ -21,6 +22,8 @@ end $$;
 
 -- By hand, before the draft:
 -- End of what is by hand.
+
+DROP TRIGGER "set_aside_late_payment" ON "ledger"."accounts";
 
 DROP FUNCTION "api"."cursor"(timestamp WITH time zone, uuid);
 
@@ -171,7 +174,7 @@ begin
   from (select item ->> 0, item ->> 1 = 'COMPLETED', (item ->> 2)::numeric from jsonb_array_elements(p_orders) item)
       listed (order_id, is_paid, amount)
     left join lateral (select true as is_known, credited_amount from collection.requests where order_id = listed.order_id offset 0) r on true
-  where (case when is_paid then credited_amount = listed.amount else is_known and credited_amount is null end) is not true;
+  where (case when is_paid then credited_amount = coalesce(listed.amount, credited_amount) else is_known and credited_amount is null end) is not true;
 end $function$;
 
 CREATE OR REPLACE FUNCTION books.finish_day (
@@ -179,7 +182,7 @@ CREATE OR REPLACE FUNCTION books.finish_day (
   p_order_ids  text,
   p_started_at timestamp with time zone
 )
-  RETURNS jsonb
+  RETURNS void
   LANGUAGE plpgsql
   SET search_path TO ''
   SET plan_cache_mode TO 'force_custom_plan'
@@ -204,7 +207,8 @@ begin
   perform from books.reconciliation for update;
   delete from books.days_to_reconcile where day = p_day;
   update books.reconciliation set finished_at = now(), has_run = true where not exists (select from books.days_to_reconcile);
-  return to_jsonb(v_unvouched[1:100]);
+  update collection.requests set next_check_at = now() where id = any (array(
+    select id from collection.requests where order_id = any (v_unvouched[1:100]) for no key update skip locked));
 end $function$;
 
 CREATE OR REPLACE FUNCTION books.overview()
@@ -533,10 +537,10 @@ begin
       p.description, p.subject_id, c.subject_field, coalesce(c.reference_type, 'WALLET'),
       case
         when c.reference_type <> 'WALLET' then p.subject_id
-        else (select id from wallet.wallets where account_id = case
+        else coalesce((select id from wallet.wallets where account_id = case
           when e.account_id > 0 then e.account_id
           else (select account_id from ledger.entries where posting_id = p.id and sequence is not null)
-        end)
+        end), p.subject_id)
       end,
       case when c.details_from is not null then history.details_of(c.details_from, p.subject_id, e.type) end))
     from (select unnest(p_entries), generate_subscripts(p_entries, 1)) given (entry, place),
@@ -704,6 +708,141 @@ begin
   end if;
 end $function$;
 
+CREATE OR REPLACE FUNCTION overview.networks (
+  p_days integer
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select to_jsonb(array(
+    select jsonb_build_object(
+      'flow', flow, 'network', network, 'attempts', count(*), 'succeeded', count(took),
+      'successRate', round(count(took)::numeric / count(*), 4),
+      'medianSeconds', round(extract(epoch from percentile_cont(0.5) within group (order by took)), 1))
+    from (
+      (select 'TOP_UP', channel::text, completed_at - created_at from collection.requests r
+        where created_at > now() - make_interval(days => p_days) and collection.status_of(r) in ('COMPLETED', 'FAILED', 'EXPIRED')
+        order by created_at desc limit 10000)
+      union all
+      (select 'PAYOUT', disbursement.network(p), case status when 'COMPLETED' then settled_at - debited_at end
+        from disbursement.payouts p
+        where created_at > now() - make_interval(days => p_days) and status in ('COMPLETED', 'REFUNDED', 'MANUAL_REVIEW')
+          and not exists (select from bulk.rows where payout_id = p.id and taken_at = '-infinity')
+        order by created_at desc limit 10000)
+    ) ended (flow, network, took)
+    group by flow, network order by flow desc, count(*) desc, network));
+$function$;
+
+CREATE OR REPLACE FUNCTION statements.match_payouts (
+  p_lines      jsonb,
+  p_start_date date,
+  p_end_date   date
+)
+  RETURNS jsonb
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  SET jit TO 'off'
+  AS $function$
+  with lines as (
+    select l.*, ltrim(upper(l.reference), '0') as bare_reference, own.id as own_id,
+      coalesce(l.date::date, api.local_time(own.debited_at)::date) as day
+    from jsonb_to_recordset(p_lines)
+      as l (line integer, kind text, amount numeric, transid text, reference text, date text, description text)
+    left join lateral (select id, debited_at from disbursement.payouts where transid = l.transid limit 1) own on true),
+
+  period as (
+    select api.day_start(coalesce(p_start_date, min(day))) as since,
+      api.day_start(coalesce(p_end_date, max(day)) + 1) as until
+    from lines),
+
+  -- Selcom can pay up to 30 days late, so a line's reference is looked for among the payouts of the period and the 31
+  -- days before it. References are compared without their leading zeros, which a spreadsheet drops.
+  recent as not materialized (
+    select p, p.* from disbursement.payouts p
+    where created_at >= (select since - interval '31 days' from period) and created_at < (select until from period)),
+  by_reference as (
+    select jsonb_object_agg(ltrim(upper(selcom_reference), '0'), id order by created_at) as ids from recent
+    where exists (select from lines where transid is null and bare_reference <> '')
+      and (ltrim(upper(selcom_reference), '0') in (select bare_reference from lines where transid is null)) is true),
+
+  paired as (
+    select l.*, found.*, count(*) filter (where l.kind = 'PAYOUT') over (partition by found.id) as plain_lines,
+      row_number() over (partition by found.id, l.kind, l.amount order by l.line) as copy
+    from lines l left join lateral (
+      select p as payout, p.id, p.status, p.amount as our_amount from disbursement.payouts p
+      where p.id = case
+        when l.transid is null then ((select ids from by_reference) ->> l.bare_reference)::uuid else l.own_id end
+      limit 1) found on true),
+
+  -- Words do not outweigh an id and an amount: "School fees" is a payout. Only one as small as its own
+  -- charge can be mistaken for that, and then the first line is the payout.
+  classed as (
+    select *, case
+      when kind = 'FUNDING' then case when id is null then 'CREDIT' else 'PAYOUT' end
+      when kind = 'CHARGE' and transid is not null and id is null then 'PAYOUT'
+      when kind = 'CHARGE' and amount = our_amount and (amount > (payout).selcom_fee or (plain_lines = 0 and copy = 1))
+        then 'PAYOUT'
+      when kind = 'CREDIT' and amount = our_amount then 'REVERSED'
+      else kind
+    end as class
+    from paired),
+
+  counted as (
+    select *,
+      count(*) filter (where class = 'PAYOUT') over (payout_lines order by amount <> our_amount, line) as payment,
+      count(*) filter (where class = 'PAYOUT') over payout_lines
+        - count(*) filter (where class = 'REVERSED') over payout_lines as times_paid,
+      max(line) filter (where class in ('FAILED', 'REVERSED')) over payout_lines as last_denial
+    from classed window payout_lines as (partition by id)),
+
+  judged as (
+    select id, payout, line, jsonb_build_object(
+      'line', line, 'transid', transid, 'reference', reference, 'amount', amount, 'date', date,
+      'description', description) as shown,
+      case
+        when status = 'COMPLETED' and times_paid <= 0 and line = last_denial then 'NOT_PAID'
+        when class <> 'PAYOUT' then class
+        when id is null then 'UNKNOWN'
+        when payment > times_paid then 'REVERSED'
+        when payment > 1 then 'PAID_TWICE'
+        when status = 'REFUNDED' then 'REFUNDED'
+        when status in ('PENDING_OTP', 'FAILED') then 'NEVER_SENT'
+        when status <> 'COMPLETED' then 'STILL_HELD'
+        when amount <> our_amount then 'AMOUNT_DIFFERS'
+        else 'MATCHED'
+      end as verdict
+    from counted),
+
+  listed as (
+    select *, case
+      when verdict in ('MATCHED', 'UNKNOWN') then lower(verdict)
+      when verdict in ('CREDIT', 'CHARGE', 'FAILED', 'PENDING', 'REVERSED') then 'ignored'
+      else 'different'
+    end as list
+    from judged)
+
+  select jsonb_build_object(
+    'period', (
+      select jsonb_build_object('from', api.local_time(since), 'until', api.local_time(until)) from period
+      where since is not null and until is not null),
+    'matched', (select count(*) from listed where list = 'matched'),
+    'unknown', array(select shown from listed where list = 'unknown' order by line),
+    'different', array(
+      select shown || jsonb_build_object('reason', verdict, 'payout', statements.payout_json(payout))
+      from listed where list = 'different' order by line),
+    'ignored', array(
+      select shown || jsonb_build_object('reason', verdict) from listed where list = 'ignored' order by line),
+    'missing', array(
+      select statements.payout_json(p) from recent
+      where status = 'COMPLETED'
+        and debited_at >= (select since from period) and debited_at < (select until from period)
+        and id not in (select id from listed where list in ('matched', 'different'))
+      order by debited_at, id limit 10001));
+$function$;
+
 CREATE OR REPLACE FUNCTION treasury.list (
   p_page   bigint,
   p_size   integer,
@@ -735,6 +874,12 @@ CREATE INDEX IF NOT EXISTS orders_open_by_buyer ON orders.orders USING btree (bu
 
 CREATE INDEX IF NOT EXISTS orders_open_by_seller ON orders.orders USING btree (seller_id)
   WHERE (status <> ALL (ARRAY['COMPLETED'::orders.status, 'CANCELLED'::orders.status, 'REFUNDED'::orders.status]));
+
+CREATE CONSTRAINT TRIGGER set_aside_late_payment
+  AFTER UPDATE ON ledger.accounts DEFERRABLE INITIALLY DEFERRED
+  FOR EACH ROW
+  WHEN (new.is_closed)
+  EXECUTE FUNCTION closing.set_aside_late_payment();
 
 CREATE POLICY "No request reads the days to reconcile" ON "books"."days_to_reconcile"
   FOR ALL
@@ -827,6 +972,9 @@ delete from lockdown.guards where kind = 'grant' and name = 'execute on function
 delete from lockdown.guards where kind = 'grant' and name = 'execute on function history.search(bigint,integer,double precision,double precision,ledger.entry_type,text,text,text,uuid) to hazina_user';
 
 delete from lockdown.guards where kind = 'grant' and name = 'execute on function books.platform_entries(bigint,integer,text,text) to hazina_staff';
+
+update lockdown.guards set statement = case when statement is not distinct from 'CREATE CONSTRAINT TRIGGER set_aside_late_payment AFTER UPDATE ON ledger.accounts DEFERRABLE INITIALLY DEFERRED FOR EACH ROW WHEN ((new.is_closed AND ((new.balance)::numeric > (old.balance)::numeric))) EXECUTE FUNCTION closing.set_aside_late_payment()' then 'CREATE CONSTRAINT TRIGGER set_aside_late_payment AFTER UPDATE ON ledger.accounts DEFERRABLE INITIALLY DEFERRED FOR EACH ROW WHEN (new.is_closed) EXECUTE FUNCTION closing.set_aside_late_payment()' else statement end
+where kind = 'trigger' and name = 'set_aside_late_payment on ledger.accounts';
 
 insert into lockdown.guards (kind, name, statement) overriding system value values
   ('grant', 'execute on function books.platform_entries(bigint,integer,text) to hazina_staff', 'grant execute on function books.platform_entries(bigint,integer,text) to hazina_staff'),

@@ -91,7 +91,10 @@ export async function loadHttp(port, nextRequest, seconds) {
       assert(read, "The server hung up");
       reply += decoder.decode(buffer.subarray(0, read));
       const bodyStart = reply.indexOf("\r\n\r\n") + 4;
-      if (bodyStart > 4) length = bodyStart + Number(/content-length: (\d+)/i.exec(reply)[1]);
+      const declared = /content-length: (\d+)/i.exec(reply)?.[1];
+      if (bodyStart > 4 && declared) length = bodyStart + Number(declared);
+      // A file is sent in chunks, and the last is empty.
+      else if (reply.endsWith("\r\n0\r\n\r\n")) break;
     }
     assert(reply.startsWith("HTTP/1.1 200"), reply);
   }).finally(() => sockets.forEach((socket) => socket.close()));

@@ -79,7 +79,10 @@ Deno.test("staff can cancel a batch, but not their own, and cannot mark a queued
   const cancel = (caller) =>
     caller.post(`/admin/batches/${batch.batchId}/cancel`, { note: "Asked by phone" });
   refusedAs(await cancel(merchant), 403, "OWN_ACCOUNT");
+  const networks = async () => ok(await admin.get("/admin/overview")).networks;
+  const before = await networks();
   assert.deepEqual([ok(await cancel(admin)).counts.failed, await merchant.balance()], [2, 24_000]);
+  assert.deepEqual(await networks(), before);
 });
 
 Deno.test("a row that is too large for the float holds up no other, and a broken wallet holds its own", async () => {

@@ -113,3 +113,22 @@ Deno.test("a day of 600 equal deposits can be uploaded again", async () => {
   const lines = Array.from({ length: 600 }, (_, n) => `2026-11-20,Cash from ${n},,SUM`);
   assert.equal((await uploads(HEADINGS, lines, lines))[1], lines.map(() => "SEEN").join());
 });
+
+Deno.test("a reversal that finds the wallet empty is all a loss, and staff can read its entries", async () => {
+  const [admin, user] = [await app.admin(), await customer(app)];
+  const [{ depositId }] = ok(await send(admin, [HEADINGS, `2026-11-20,${user.reference},,800`])).credits;
+  ok(
+    await admin.post("/wallet/withdraw", {
+      walletId: (await walletOf(user)).walletId,
+      amount: 800,
+      idempotencyKey: "all",
+    }),
+  );
+  ok(await admin.post(`/admin/deposits/${depositId}/reverse`, { note: "Bounced" }));
+  const rows = ok(await admin.get("/admin/transactions?size=2")).content;
+  assert.deepEqual(rows.map(({ account, amount, referenceId }) => [account, amount, referenceId]), [[
+    "BANK",
+    800,
+    depositId,
+  ], ["LOSSES", 800, depositId]]);
+});

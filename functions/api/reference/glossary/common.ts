@@ -92,7 +92,7 @@ export const COMMON: Record<string, string> = {
   returnedAt: "When it was returned, if it has been",
   reversedAt: "When it was undone, if it has been",
   checkedAt: "When the books were last checked",
-  reconciledAt: "When the whole ledger was last reconciled",
+  reconciledAt: "When our top-ups were last compared with Selcom's list",
   sealedAt: "When the ledger was last sealed",
   reportedFloatAt: "When Selcom last reported the float",
   jobsLastRanAt: "When the scheduled jobs last ran",
