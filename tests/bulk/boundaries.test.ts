@@ -56,6 +56,8 @@ Deno.test("a reading of the float holds rows back for ten minutes, less what has
   assert.equal(await claim(), 0);
   await floatWas(11_500, "9 minutes");
   assert.deepEqual([await claim(), await claim()], [1, 0]);
+  await floatWas(22_999, "9 minutes");
+  assert.equal(await claim(), 0);
   await floatWas(23_000, "9 minutes");
   assert.deepEqual([await claim(), await claim()], [1, 0]);
   await takenAgo("5 minutes");

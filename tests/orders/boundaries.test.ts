@@ -209,3 +209,11 @@ Deno.test("a prompt that is paid after its buyer was banned, or had bought alrea
     has(await buyer.topUpStatus(topUp), { orderId: null, orderFailure: failure });
   }
 });
+
+Deno.test("a prompt that pays the whole price needs no balance, so it buys even after a sign-out", async () => {
+  const buyer = await app.user();
+  const topUp = ok(await collect(buyer, ok(await offer(await app.user()))));
+  await app.supabase().auth.admin.signOut(buyer.token);
+  await app.simulator("POST", `/orders/${await app.orderId(topUp)}/pay`);
+  has(await (await app.signInAgain(buyer)).topUpStatus(topUp), { status: "COMPLETED", orderFailure: null });
+});

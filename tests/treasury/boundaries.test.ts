@@ -34,6 +34,8 @@ Deno.test("the float is low only below the warning level, and a funding that was
   ok(await move(admin, "CAPITAL", 5000));
   ok(await reverse(admin, ok(await move(admin, "FLOAT_FUNDING", 5000))));
   assert.deepEqual([await findingsAt(1_000_000), await findingsAt(999_999)], [[], ["FLOAT_LOW"]]);
+  const { reportedFloat, reportedFloatAt } = ok(await admin.get("/admin/treasury"));
+  assert.deepEqual([reportedFloat, typeof reportedFloatAt], [999_999, "string"]);
 });
 
 Deno.test("the float may be short by the fees of the last five weeks' payouts that are not booked, and no more", async () => {
