@@ -138,9 +138,9 @@ Deno.test("a late top-up and a late refund are set aside too, even once the user
   assert.deepEqual(await app.breaches(), []);
 });
 
-Deno.test("a transfer that races the closing is refused, stops it or is set aside, and is never lost", async () => {
+Deno.test("a transfer that races the closing is refused, or stops it, and is never lost", async () => {
   for (let round = 0; round < 4; round++) {
-    const [sender, leaver, before] = [await app.funded(), await app.user(), await owed()];
+    const [sender, leaver] = [await app.funded(), await app.user()];
     const [sending, closing] = [
       await sender.answer(await sender.startTransfer(leaver)),
       await leaver.answer(await leaver.post("/wallet/close")),
@@ -149,10 +149,8 @@ Deno.test("a transfer that races the closing is refused, stops it or is set asid
       sender.post("/transfers/confirm", sending),
       leaver.post("/wallet/close/confirm", closing),
     ]);
-    // If the wallet closes between the transfer's check and its posting, both succeed and the money is set aside.
-    const setAside = Math.round(await owed() - before);
-    assert.deepEqual([tally([sent, closed]).OK, await sender.balance() + await leaver.balance() + setAside], [
-      setAside ? 2 : 1,
+    assert.deepEqual([tally([sent, closed]).OK, await sender.balance() + await leaver.balance()], [
+      1,
       50_000,
     ]);
   }
