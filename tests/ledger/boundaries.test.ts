@@ -16,7 +16,7 @@ function draft(legs) {
   return `('test', gen_random_uuid(), 'A test', array[${made}])::ledger.draft`;
 }
 
-const post = (legs) => app.sql.unsafe(`select ledger.post(${draft(legs)})`);
+const post = (legs) => app.sql.unsafe(`select ledger.post_one(${draft(legs)})`);
 const postAll = (...sets) =>
   app.sql.unsafe(`select ledger.post_all(array[${sets.map(draft)}]::ledger.draft[])`);
 const balanceOf = async (id) =>

@@ -34,7 +34,7 @@ Deno.test("whoever posts to two wallets takes the older one first, and holds no 
       legs.map((leg) => `(${leg}, 'SALE')::ledger.leg`)
     }])::ledger.draft`;
   for (const id of [newer, older]) {
-    await app.sql.unsafe(`select ledger.post(${draft([[-7, -100], [id, 100]])})`);
+    await app.sql.unsafe(`select ledger.post_one(${draft([[-7, -100], [id, 100]])})`);
   }
 
   const isNewerFree = async () =>
