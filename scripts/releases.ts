@@ -8,6 +8,6 @@ const Release = z.object({
   /** The SHA-256 of each migration that the release added, by file name. */
   migrations: z.record(z.string(), z.string()),
 });
-export type Release = z.output<typeof Release>;
+type Release = z.output<typeof Release>;
 
 export const RELEASES: Release[] = Release.array().parse(listed);

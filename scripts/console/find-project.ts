@@ -6,7 +6,7 @@ import { Problem } from "../../supabase/local/problem.ts";
 const ROOT = new URL("../../", import.meta.url);
 const CLI = "supabase@3.5.0";
 
-export interface Project {
+interface Project {
   supabaseUrl: string;
   publishableKey: string;
 }

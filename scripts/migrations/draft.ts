@@ -31,7 +31,7 @@ export const BLANK_DRAFT = `${
   [HEADER, handWritten(BY_HAND.before), handWritten(BY_HAND.after)].join("\n\n")
 }\n`;
 
-export interface Draft {
+interface Draft {
   text: string;
   /** Tables that it reads through while requests wait. */
   scanned: string[];

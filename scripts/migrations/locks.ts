@@ -4,7 +4,7 @@ import { z } from "zod";
 import { Problem } from "../../supabase/local/problem.ts";
 import { blame } from "./scratch.ts";
 
-export interface Effects {
+interface Effects {
   /** Tables that were there before, and that nobody can write to until the migration commits. */
   locked: string[];
   /** Tables that were there before, and that it scans or rewrites. That takes longer the more rows they have. */

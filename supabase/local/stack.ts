@@ -22,7 +22,7 @@ import { Problem } from "./problem.ts";
 import { createRealtime } from "./realtime/app.ts";
 import { installStandIns, migrate, openSql, setMode, storeInVault, withSql } from "./schema.ts";
 
-export interface StackOptions {
+interface StackOptions {
   /** By default a temporary folder, which is removed when the stack stops. */
   dataDir?: string;
   /** Both default to any free port. */

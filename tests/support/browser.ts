@@ -47,7 +47,7 @@ export async function openPage(app, path, prepare) {
     /** Waits until nothing is loading. */
     settle: () =>
       page.waitForFunction(() =>
-        document.querySelector("h1, rapi-doc") && !document.querySelector("[aria-busy=true]")
+        document.querySelector("h1") && !document.querySelector("[aria-busy=true]")
       ),
     /** Clicks a link, and waits for the page that it leads to. */
     async follow(link) {

@@ -41,7 +41,7 @@ function Widget({ provider, siteKey, onToken }: WidgetProps): VNode {
 
 type SignInCall = (options: { captchaToken?: string }) => Promise<{ error: AuthError | null }>;
 
-export interface Captcha {
+interface Captcha {
   /** Goes in the form. It is nothing if config.json names no CAPTCHA. */
   widget?: VNode;
   /** Makes one call to Auth with the widget's token, and throws if Auth refuses. */

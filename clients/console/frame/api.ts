@@ -14,7 +14,7 @@ export class AwaitsApproval extends HazinaError {
 }
 
 /** What the typed client cannot do by itself. */
-export interface Extras {
+interface Extras {
   /** Sent as the request's body. */
   upload?: Blob;
   onHeaders?(headers: Headers): void;

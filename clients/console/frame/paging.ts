@@ -8,7 +8,7 @@ export interface Rows<Row> {
 }
 
 /** The filters from the URL travel in this too, and the API judges them. */
-export interface PageQuery {
+interface PageQuery {
   size: number;
   cursor?: string;
 }

@@ -3,13 +3,13 @@ import { useEffect, useState } from "preact/hooks";
 
 export type Query = Record<string, string | undefined>;
 
-export interface Route {
+interface Route {
   path: string;
   id?: string;
   query: Query;
 }
 
-export function currentRoute(): Route {
+function currentRoute(): Route {
   const [, path, id, search] = /^#?\/?([^/?]*)\/?([\w-]*)[^?]*\??(.*)$/s.exec(location.hash) ?? [];
   return { path, id: id || undefined, query: Object.fromEntries(new URLSearchParams(search)) };
 }

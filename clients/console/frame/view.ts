@@ -3,7 +3,7 @@ import type { IconName } from "./icons.tsx";
 import type { Query } from "./route.ts";
 
 /** Work that waits for a person. */
-export interface Queue {
+interface Queue {
   /** Its name in `/admin/attention`. */
   name: string;
   label: string;
