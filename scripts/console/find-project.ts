@@ -2,9 +2,9 @@
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { Problem } from "../../supabase/local/problem.ts";
+import { SUPABASE_CLI } from "../supabase-cli.ts";
 
 const ROOT = new URL("../../", import.meta.url);
-const CLI = "supabase@3.5.0";
 
 interface Project {
   supabaseUrl: string;
@@ -16,13 +16,13 @@ type Status = z.output<typeof Status>;
 
 function notFound(reason: string): Problem {
   return new Problem(
-    `No running project was found. Start one with \`npx ${CLI} start\`, or give --url and --key.\n\n${reason}`,
+    `No running project was found. Start one with \`npx ${SUPABASE_CLI} start\`, or give --url and --key.\n\n${reason}`,
   );
 }
 
 async function askCli(): Promise<Status> {
   const command = new Deno.Command("npx", {
-    args: ["-y", CLI, "status", "-o", "json"],
+    args: ["-y", SUPABASE_CLI, "status", "-o", "json"],
     cwd: fileURLToPath(ROOT),
   });
   const { success, stdout, stderr } = await Promise.try(() => command.output()).catch(() => {

@@ -5,6 +5,7 @@
 import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
 import { readSource } from "../../scripts/migrations/source.ts";
 import { tour } from "../../scripts/demo/customer-journey.ts";
+import { SUPABASE_CLI } from "../../scripts/supabase-cli.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
 import { installStandIns, withSql } from "../../supabase/local/schema.ts";
 import { simulate } from "../simulation/simulate.ts";
@@ -18,7 +19,7 @@ const EDGE_DENO = ["npx", "-y", "deno@2.1.4"];
 
 function supabase(...args) {
   const env = { SUPABASE_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1", PGSSLMODE: "disable" };
-  return succeed(["npx", "-y", "supabase@3.5.0", ...args], { env });
+  return succeed(["npx", "-y", SUPABASE_CLI, ...args], { env });
 }
 
 const remote = (url) => `--remote=${url}?sslmode=disable`;
