@@ -51,11 +51,16 @@ async function sourceFor({ sql }: Scratch, project: string): Promise<Scratch> {
   return await scratchDatabase(await readSource(z.coerce.number().parse(version), project));
 }
 
+/** The statements that `from` lacks. Rows can be compared only once the tables are the same. */
+async function difference(from: Scratch, to: Scratch): Promise<string> {
+  return await diffObjects(from.url, to.url) || await diffRows(from.sql, to.sql);
+}
+
 /** The statements that `migrations` lack, or nothing if they build the same database as sql/. */
 export async function drift(migrations: Migration[], project: string): Promise<string> {
   await using database = await migrated(migrations);
   await using source = await sourceFor(database, project);
-  return await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+  return await difference(database, source);
 }
 
 /** Null if there is nothing to migrate. `next.text` is an earlier draft, or is empty. */
@@ -91,7 +96,7 @@ async function rehearse(earlier: Migration[], next: Migration, source: Scratch):
   await using database = await migrated(earlier);
   await applyAndWatch(database.sql, "the draft", next.text);
   await source.sql.unsafe(stamp(next.version));
-  const left = await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+  const left = await difference(database, source);
   if (left) throw new Problem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
 
   await using inUse = await databaseInUse(earlier);
