@@ -1,6 +1,7 @@
 /** Installs the package as an app team would: in an empty folder outside the checkout. */
 import { existsSync } from "node:fs";
 import { assert, eventually } from "../support/assert.ts";
+import { temporaryFolder } from "../support/folder.ts";
 import { ROOT, run, succeed } from "../support/process.ts";
 
 const APP = `
@@ -32,8 +33,8 @@ export const wrong: string = (await hazina.get("/wallet/balance")).balance;
 `;
 
 async function tryPackage(sourceIn) {
-  const cwd = await Deno.makeTempDir();
-  await using _cleanUp = { [Symbol.asyncDispose]: () => Deno.remove(cwd, { recursive: true }) };
+  await using folder = await temporaryFolder();
+  const cwd = folder.path;
   await Deno.writeTextFile(`${cwd}/package.json`, '{"type": "module"}');
   await succeed(["npm", "install", await sourceIn(cwd), "typescript@5.9.3"], { cwd });
   assert.match(await succeed(["npx", "hazina", "demo"], { cwd }), /Balance: 38,000 TZS/);

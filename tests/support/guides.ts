@@ -1,4 +1,5 @@
 import { assert } from "./assert.ts";
+import { temporaryFolder } from "./folder.ts";
 import { ROOT, succeed } from "./process.ts";
 
 /** What a guide imports as "hazina". */
@@ -25,27 +26,24 @@ export function manualPages() {
 
 /** Runs a guide's `js` blocks against the stack. They must print what its `text` blocks say. */
 export async function runGuide({ stack: { apiUrl, secrets } }, page) {
-  const folder = await Deno.makeTempDir();
-  try {
-    const { publishableKey, secretKey } = secrets;
-    await Deno.writeTextFile(`${folder}/stack.json`, JSON.stringify({ apiUrl, publishableKey, secretKey }));
-    await saveScript(`${folder}/${HELPER}`, (await blocksOf("docs/integrating.md", "js")).filter(isHelper));
-    const script = `${folder}/guide.mjs`;
-    await saveScript(script, (await blocksOf(page, "js")).filter((block) => !isHelper(block)));
-    const output = await succeed([
-      Deno.execPath(),
-      "run",
-      "-A",
-      "--quiet",
-      "--config",
-      `${ROOT}deno.json`,
-      script,
-    ], {
-      env: { DATA_DIR: folder, NO_COLOR: "1" },
-      signal: AbortSignal.timeout(120_000),
-    });
-    assert.equal(output, (await blocksOf(page, "text")).join(""));
-  } finally {
-    await Deno.remove(folder, { recursive: true });
-  }
+  await using temporary = await temporaryFolder();
+  const folder = temporary.path;
+  const { publishableKey, secretKey } = secrets;
+  await Deno.writeTextFile(`${folder}/stack.json`, JSON.stringify({ apiUrl, publishableKey, secretKey }));
+  await saveScript(`${folder}/${HELPER}`, (await blocksOf("docs/integrating.md", "js")).filter(isHelper));
+  const script = `${folder}/guide.mjs`;
+  await saveScript(script, (await blocksOf(page, "js")).filter((block) => !isHelper(block)));
+  const output = await succeed([
+    Deno.execPath(),
+    "run",
+    "-A",
+    "--quiet",
+    "--config",
+    `${ROOT}deno.json`,
+    script,
+  ], {
+    env: { DATA_DIR: folder, NO_COLOR: "1" },
+    signal: AbortSignal.timeout(120_000),
+  });
+  assert.equal(output, (await blocksOf(page, "text")).join(""));
 }

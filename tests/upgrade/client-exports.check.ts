@@ -1,6 +1,6 @@
 /** The reader of the client's exports, on a small client that is changed in one way at a time. */
 import { assert } from "../support/assert.ts";
-import { temporaryFolder } from "./release.ts";
+import { temporaryFolder } from "../support/folder.ts";
 import { clientExports } from "./surface/client.ts";
 
 const CLIENT = `

@@ -1,8 +1,9 @@
 /** A release's own code, taken out of git. */
-import { rm } from "node:fs/promises";
 import { RELEASES } from "../../scripts/releases.ts";
 import { assert } from "../support/assert.ts";
 import { run, succeed } from "../support/process.ts";
+
+export { temporaryFolder } from "../support/folder.ts";
 
 const rehearsed = Deno.env.get("NEXT_RELEASE");
 
@@ -10,11 +11,6 @@ const rehearsed = Deno.env.get("NEXT_RELEASE");
 export const releases = rehearsed ? [{ format: RELEASES.at(-1).format + 1, commit: rehearsed }] : RELEASES;
 
 export const nameOf = ({ format, commit }) => `release ${format} (${commit.slice(0, 7)})`;
-
-export async function temporaryFolder() {
-  const path = await Deno.makeTempDir({ prefix: "hazina-upgrade-" });
-  return { path, [Symbol.asyncDispose]: () => rm(path, { recursive: true }) };
-}
 
 /** Gives the folder that now holds the release. */
 export async function unpack(release, parent) {
