@@ -7,10 +7,14 @@ import { startStack } from "../../supabase/local/stack.ts";
 import { applyMutation, copyLog, END_OF_TEST } from "../mutation/hook.ts";
 import { assert, ok } from "./assert.ts";
 import { codeFor } from "./authenticator.ts";
+import { LIVE_ENV } from "./env.ts";
+import { assertBooksBalance, assertNoInternalError } from "./invariants.ts";
 import { assertDocumented } from "./openapi.ts";
 import { copyOfTemplate } from "./template.ts";
 import { newPhone, User } from "./user.ts";
 import { Wiretap } from "./wiretap.ts";
+
+export { BANK_ENV, LIVE_ENV } from "./env.ts";
 
 export const PASSWORD = "a-long-password";
 
@@ -22,26 +26,6 @@ const NO_RATE_LIMITS = {
   merchantPerMinute: 1e6,
   consolePerMinute: 1e6,
   otpSendsPerTenMinutes: 1e6,
-};
-
-/** Enough for a live service to start. Nothing listens at these addresses. */
-export const LIVE_ENV = {
-  SELCOM_BASE_URL: "http://127.0.0.1:9",
-  SELCOM_API_KEY: "key",
-  SELCOM_API_SECRET: "secret",
-  SELCOM_VENDOR: "TILL0001",
-  SELCOM_PIN: "0123",
-  SMS_PROVIDER: "beem",
-  SMS_BASE_URL: "http://127.0.0.1:9",
-  SMS_API_KEY: "key",
-  SMS_API_SECRET: "secret",
-  SMS_SENDER: "HAZINA",
-};
-
-export const BANK_ENV = {
-  BANK_NAME: "CRDB Bank",
-  BANK_ACCOUNT_NAME: "Hazina Trust",
-  BANK_ACCOUNT_NUMBER: "0150000000000",
 };
 
 /** A whole stack, with the levers that a test needs. Nothing runs on a schedule until the test says so. */
@@ -262,22 +246,8 @@ export class App {
 
   /** What must hold after every test, whatever the test was about. */
   async assertSound() {
-    assert.deepEqual(
-      this.logs.filter((line) => line.includes("INTERNAL_ERROR")),
-      [],
-      this.logs.filter((line) => line.includes('"error"')).join("\n"),
-    );
-    const [books] = await this.sql`
-      select
-        (select coalesce(sum(balance), 0) from ledger.accounts) + (select sum(balance) from ledger.system_balances()) = 0 as balanced,
-        not exists (
-          select from ledger.accounts a
-          where balance <> (select coalesce(sum(amount), 0) from ledger.entries where account_id = a.id)) as "walletsEqualEntries",
-        (select balance from ledger.system_balances() where name = 'PAYOUTS_IN_FLIGHT') =
-          (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts",
-        (select balance from ledger.system_balances() where name = 'ESCROW') =
-          (select coalesce(sum(amount - unpaid), 0) from orders.escrows where status = 'HELD') as "escrowEqualsHolds"`;
-    for (const [check, holds] of Object.entries(books)) assert(holds, check);
+    assertNoInternalError(this.logs);
+    await assertBooksBalance(this.sql);
   }
 }
 
