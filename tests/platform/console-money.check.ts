@@ -5,8 +5,7 @@ import { customer, HEADINGS } from "../deposits/statements.ts";
 import { BANK_ENV, useApp } from "../support/app.ts";
 import { assert, eventually, has, ok } from "../support/assert.ts";
 import { bodyOf, merchantWith, sendBatch } from "../support/batches.ts";
-import { openConsole } from "../support/browser.ts";
-import { factsIn, region } from "../support/console.ts";
+import { factsIn, openConsole, region } from "../support/browser.ts";
 import { offer, purchase } from "../support/market.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 

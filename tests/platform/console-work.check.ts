@@ -3,8 +3,7 @@ import { Buffer } from "node:buffer";
 import { parse } from "csv-parse/sync";
 import { useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
-import { openConsole } from "../support/browser.ts";
-import { factsIn, region } from "../support/console.ts";
+import { factsIn, openConsole, region } from "../support/browser.ts";
 import { purchase } from "../support/market.ts";
 import { exportJournal } from "../support/treasury.ts";
 

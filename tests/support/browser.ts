@@ -121,3 +121,11 @@ export async function openConsole(app, staff, view = "overview", prepare) {
   await page.settle();
   return page;
 }
+
+export const region = (page, name) => page.getByRole("region", { name, exact: true });
+
+/** The labels and values in a part of the page. */
+export async function factsIn(part) {
+  const lines = await part.locator(".facts > div").all();
+  return Object.fromEntries(await Promise.all(lines.map((line) => line.locator("dt, dd").allTextContents())));
+}

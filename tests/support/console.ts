@@ -31,11 +31,3 @@ export async function serveConsole(args, env = {}) {
     [Symbol.asyncDispose]: async () => (child.kill(), await child.status, void await ended),
   };
 }
-
-export const region = (page, name) => page.getByRole("region", { name, exact: true });
-
-/** The labels and values in a part of the page. */
-export async function factsIn(part) {
-  const lines = await part.locator(".facts > div").all();
-  return Object.fromEntries(await Promise.all(lines.map((line) => line.locator("dt, dd").allTextContents())));
-}
