@@ -15,7 +15,7 @@ const ADMIN = { email: "admin@hazina.test", password: "sandbox-admin" };
 export const phoneUrl = ({ supabaseUrl }: Config): string =>
   `${supabaseUrl}/functions/v1/sandbox/phones/${PHONE}`;
 
-/** Gives a function that gives a token, signing in only if this tab has no session yet. */
+/** Makes a getter for one user's access token. It signs in only if this tab has no valid session. */
 function tokens(
   config: Config,
   name: string,
@@ -38,7 +38,9 @@ function tokens(
   };
 }
 
-/** Gives a function that gives the Authorization header for a call to a URL. */
+/**
+ * Makes a getter for a URL's Authorization header: the admin's on admin routes, and the customer's elsewhere.
+ */
 export function authorizer(config: Config): (url: string) => Promise<string> {
   const admin = tokens(config, "admin", (auth) => auth.signInWithPassword(ADMIN));
   const customer = tokens(config, "customer", async (auth) => {

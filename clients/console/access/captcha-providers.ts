@@ -1,7 +1,10 @@
 /** The two CAPTCHA providers that Supabase Auth supports. Their scripts are driven by the same calls. */
 import { isRecord } from "../../typescript/src/errors.ts";
 
-/** index.html allows all of these origins, since a page can narrow its policy later but never widen it. */
+/**
+ * The content security policy in index.html allows both providers, because a page can narrow its policy after
+ * loading but cannot widen it. `allowOnly` narrows it.
+ */
 const PROVIDERS = {
   turnstile: {
     script: "https://challenges.cloudflare.com/turnstile/v0/api.js",

@@ -42,7 +42,7 @@ function Widget({ provider, siteKey, onToken }: WidgetProps): VNode {
 type SignInCall = (options: { captchaToken?: string }) => Promise<{ error: AuthError | null }>;
 
 interface Captcha {
-  /** Goes in the form. It is nothing if config.json names no CAPTCHA. */
+  /** The element to put in the form. Undefined if config.json names no CAPTCHA. */
   widget?: VNode;
   /** Makes one call to Auth with the widget's token, and throws if Auth refuses. */
   attempt(call: SignInCall): Promise<void>;

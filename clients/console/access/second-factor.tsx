@@ -19,7 +19,7 @@ async function dataOf<Data>(call: Promise<{ data: Data | null; error: Error | nu
   return data;
 }
 
-/** The factors that could raise this sign-in's level. None if it needs no raising. */
+/** The factors that would raise this sign-in to aal2. Empty if it is there already, or the user has none. */
 async function factorsToAsk(auth: Auth): Promise<Factor[]> {
   const { currentLevel, nextLevel } = await dataOf(auth.mfa.getAuthenticatorAssuranceLevel());
   return currentLevel === "aal2" || nextLevel !== "aal2" ? [] : (await dataOf(auth.mfa.listFactors())).totp;
@@ -31,7 +31,8 @@ function verify(auth: Auth, factorId: string, code: string): Promise<unknown> {
 }
 
 async function enrol(auth: Auth): Promise<Enrolment> {
-  // Auth never shows a secret twice, and an abandoned set-up would hold the name that this one needs.
+  // An abandoned set-up cannot be resumed, because Auth shows a secret only once. Remove it, or Auth would
+  // refuse the new factor for having the same name.
   for (const { id, factor_type, status } of (await dataOf(auth.mfa.listFactors())).all) {
     if (factor_type === "totp" && status === "unverified") await dataOf(auth.mfa.unenroll({ factorId: id }));
   }
@@ -40,7 +41,7 @@ async function enrol(auth: Auth): Promise<Enrolment> {
 
 async function remove(auth: Auth, factorId: string): Promise<void> {
   await dataOf(auth.mfa.unenroll({ factorId }));
-  // The token in hand would go on claiming the factor until it expired.
+  // Without a refresh, the current token would still say aal2 until it expired.
   orThrow(await auth.refreshSession());
 }
 

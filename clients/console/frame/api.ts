@@ -6,7 +6,10 @@ import { go } from "./route.ts";
 
 export const SECOND_FACTOR_PATH = "second-factor";
 
-/** A 202. It is thrown, so that no caller can take a request that waits for one that was carried out. */
+/**
+ * The API answered 202: the request waits for a second admin. It is thrown so that no caller mistakes it for
+ * success.
+ */
 export class AwaitsApproval extends HazinaError {
   constructor(readonly approvalId: string) {
     super("A second super admin must approve this. Nothing has changed yet.", 202, "APPROVAL_NEEDED");
@@ -36,7 +39,8 @@ async function intercept(response: Response): Promise<Response> {
 export function createStaffApi(supabase: Supabase): StaffApi {
   const client = ({ upload, onHeaders }: Extras) =>
     createHazina(supabase, {
-      // The client would wait in silence, and could carry out a decision after its dialog had been closed.
+      // The client's own retries show nothing on screen, and one could carry out a decision after its dialog
+      // had been closed.
       retries: 0,
       async fetch(url, request) {
         const headers = new Headers(request?.headers);

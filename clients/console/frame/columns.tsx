@@ -12,7 +12,7 @@ export interface Column<Row> {
   show?(row: Row): ComponentChildren;
   /** Without this, the column is only on the screen. A number is an amount of money. */
   exported?(row: Row): Cell;
-  /** `number` is set to the right, and neither it nor `short` wraps. */
+  /** `number` aligns the column to the right. Both `number` and `short` keep its text on one line. */
   style?: "number" | "short";
   /** On a phone, the first such column goes opposite the card's title, without its label. */
   isCorner?: boolean;

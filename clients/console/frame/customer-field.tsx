@@ -7,7 +7,7 @@ import { useRead } from "./staff.ts";
 
 const TYPING_PAUSE_MS = 300;
 
-/** None is chosen in advance, so that money never goes to someone who only happened to match. */
+/** No match is selected by default, so that money never goes to someone who only happened to match. */
 function Matches({ q }: { q: string }): VNode {
   const hits = useRead((api) => api.get("/admin/search", { query: { q } }), q);
   return (

@@ -49,7 +49,10 @@ export function AmountField({ label = "Amount (TZS)", name = "amount", required 
   return <Field label={label} name={name} required={required} inputMode="decimal" autocomplete="off" />;
 }
 
-/** The page is read again only afterwards, since a read that failed would take the dialog away. */
+/**
+ * Refreshes the page only when the dialog closes. A refresh that failed earlier would replace the page with
+ * an error, and the secret in the dialog would be lost.
+ */
 function Revealed({ close, children }: { close(): void; children: ComponentChildren }): VNode {
   const { refresh } = useStaff();
   useEffect(() => refresh, []);

@@ -27,7 +27,7 @@ export function csvOf<Row>(columns: Column<Row>[], rows: Row[]): string {
 export function save(name: string, parts: BlobPart[]): void {
   const href = URL.createObjectURL(new Blob(parts));
   Object.assign(document.createElement("a"), { href, download: name }).click();
-  // The browser reads it after the click has returned.
+  // The browser reads the blob after `click` has returned, so the URL cannot be revoked at once.
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

@@ -30,7 +30,8 @@ export interface Listing<Row> {
 type PagerProps = { rows: Rows<unknown>; cursor?: string } & Pick<Listing<unknown>, "turns">;
 
 function Pager({ rows, cursor, turns: [back, on] = ["Newer", "Older"] }: PagerProps): VNode {
-  // A cursor leads only onwards, so the way back is remembered. Without it, Newer goes to the newest.
+  // The API gives only the next page's cursor, so this maps each cursor to the one before it. After a reload
+  // the map is empty, and Newer goes to the first page.
   const before = useRef(new Map<string | undefined, string | undefined>()).current;
   const { totalElements, nextCursor } = rows;
   const older = () => nextCursor && (before.set(nextCursor, cursor), go(hrefWith({ cursor: nextCursor })));
@@ -70,7 +71,7 @@ export function List<Row>({ of, within = {}, everyMs }: ListProps<Row>): VNode {
   const query = { ...Object.fromEntries(chosen.map((name) => [name, inUrl[name]])), ...within };
   const { cursor } = inUrl;
   const loaded = useRead((api) => read(api, { ...query, size: PAGE_SIZE, cursor }), [query, cursor]);
-  // The wait starts from each answer, so a slow read is never overtaken and a failed one is not repeated.
+  // The timer starts when an answer arrives, so reads never overlap, and polling stops after an error.
   useEffect(() => {
     if (!everyMs || !loaded.data || loaded.error) return;
     const timer = setTimeout(loaded.reload, everyMs);

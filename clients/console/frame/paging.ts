@@ -7,7 +7,7 @@ export interface Rows<Row> {
   nextCursor: string | null;
 }
 
-/** The filters from the URL travel in this too, and the API judges them. */
+/** At run time this also holds the filters from the URL, which the API validates. */
 interface PageQuery {
   size: number;
   cursor?: string;
@@ -31,7 +31,7 @@ export async function* pagesOf<Row>(
   } while (cursor);
 }
 
-/** A page of rows that are all at hand. Its cursor is a row's index. */
+/** One page of a list that is already in memory. The cursor is a row's index. */
 export function pageOf<Row>(rows: Row[], { size, cursor }: PageQuery): Rows<Row> {
   const start = Number(cursor) || 0;
   const end = start + size;
@@ -44,7 +44,10 @@ export function pageOf<Row>(rows: Row[], { size, cursor }: PageQuery): Rows<Row>
 
 const NO_SUCH_ID = "There is nothing with this id.";
 
-/** The row of a list that was filtered by a thing's id. The filter may match other ids too, such as an owner's. */
+/**
+ * Picks the row with this id from a filtered list. The filter may also have matched other rows, such as those
+ * of an owner with that id.
+ */
 export function rowWithId<Row>({ content }: Rows<Row>, id: string, idOf: (row: Row) => string): Row {
   const found = content.find((row) => idOf(row) === id);
   if (!found) throw new Error(NO_SUCH_ID);

@@ -4,7 +4,7 @@ import { Decision } from "./decision.tsx";
 import { explain } from "./problem.tsx";
 import { useStaff } from "./staff.ts";
 
-/** It asks nothing first: a pause loses no money, and a second's delay might. */
+/** Pauses without asking for confirmation: a pause loses no money, and a second's delay might. */
 export function PauseButton(): VNode | null {
   const { api, me, attention, announce, refresh } = useStaff();
   if (!me.isSuperAdmin || attention?.payoutsPaused) return null;

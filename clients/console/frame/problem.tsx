@@ -3,7 +3,7 @@ import { HazinaError } from "../../typescript/src/index.ts";
 import { secondsToWait } from "./api.ts";
 import { counted, inWords } from "./words.ts";
 
-/** With `willRetry`, whoever shows these words tries again by itself after a 429. */
+/** An error in words. Pass `willRetry` if the caller retries by itself after a 429. */
 export function explain(error: unknown, willRetry = false): string {
   const seconds = secondsToWait(error);
   if (seconds !== undefined) {
@@ -16,7 +16,10 @@ export function explain(error: unknown, willRetry = false): string {
     (error instanceof Error ? error.message : String(error));
 }
 
-/** `onRetry` is for a read. It offers a button, unless the read will be tried again anyway. */
+/**
+ * Shows an error. With `onRetry`, a network or server error gets a "Try again" button. A 429 gets none,
+ * because `useLoad` retries it.
+ */
 export function Problem({ error, onRetry }: { error: unknown; onRetry?(): void }): VNode {
   const isPassing = error instanceof HazinaError && (error.status === 0 || error.status >= 500);
   return (

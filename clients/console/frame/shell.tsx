@@ -39,7 +39,7 @@ export function Shell({ operator, config, me, views }: ShellProps): VNode {
   useLayoutEffect(() => {
     setNews(undefined);
     scrollTo(0, 0);
-    // So that a keyboard or a screen reader goes on from the new page, unless a search is being typed.
+    // Move the focus to the new page for keyboards and screen readers, unless a search is being typed.
     if (!document.activeElement?.matches("input:valid")) main.current?.focus({ preventScroll: true });
   }, [place]);
 

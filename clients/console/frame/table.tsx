@@ -11,7 +11,7 @@ interface TableProps<Row> {
   href?(row: Row): string | undefined;
 }
 
-/** The whole row can be clicked, but not at the cost of its own links or of selecting its text. */
+/** Opens a row that was clicked, unless the click was on a link, a button or a dialog, or selected text. */
 function follow({ target }: MouseEvent, href?: string): void {
   const isOwn = target instanceof Element && target.closest("a, button, dialog");
   if (href && !isOwn && !getSelection()?.toString()) go(href);

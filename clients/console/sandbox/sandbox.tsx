@@ -17,11 +17,14 @@ interface Question {
   cancel(): void;
 }
 
-/** Ends in neither a documented number nor the same three digits as one. */
+/**
+ * Never one of the simulator's special numbers (2557549990xx). Its last three digits differ from theirs too,
+ * because the wallet finds a channel by those digits.
+ */
 const randomPhone = () =>
   `255754${100 + Math.floor(Math.random() * 800)}${100 + Math.floor(Math.random() * 900)}`;
 
-/** It outlives the view, since two clients must not share one stored sign-in. */
+/** Made once and kept across visits to the view, because two clients must not share one stored sign-in. */
 let connection: Connection | undefined;
 
 function Customer({ config }: { config: Config }): VNode {

@@ -9,7 +9,7 @@ import { Section } from "../frame/page.tsx";
 import { Table } from "../frame/table.tsx";
 import { inWords, joined, shillings, when } from "../frame/words.ts";
 
-/** Shows a form for a code, and gives what `check` makes of the first one that it accepts. */
+/** Asks the user for a code until `check` accepts one, and gives the result of `check`. */
 export type AskForCode = <Result>(
   question: string,
   check: (code: string) => Promise<Result>,

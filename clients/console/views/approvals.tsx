@@ -65,7 +65,7 @@ function Decisions({ approval }: { approval: Approval }): VNode {
   );
 }
 
-/** An approval gives only its subject's id, and search knows what that is. */
+/** An approval has only its subject's id, so this searches for the id to learn its kind and label. */
 function Subject({ id }: { id: string }): VNode {
   const hit = useRead((api) => api.get("/admin/search", { query: { q: id } }), id).data?.[0];
   return hit ? <LinkTo kind={hit.kind} id={hit.id}>{hit.label}</LinkTo> : <code>{id}</code>;

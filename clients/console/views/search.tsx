@@ -15,7 +15,7 @@ const COLUMNS: Column<Schemas["SearchHit"]>[] = [
   named("Kind", (hit) => hit.kind),
 ];
 
-/** A phone also finds the payments made with it, but a call is about the person. */
+/** A phone number matches a customer and their payments. Staff on a support call want the customer first. */
 function customersFirst(hits: Schemas["SearchHit"][]): Schemas["SearchHit"][] {
   return hits.toSorted((one, other) => Number(other.kind === "CUSTOMER") - Number(one.kind === "CUSTOMER"));
 }

@@ -74,7 +74,7 @@ function totalsOf(entries: Entry[]): Record<string, string> {
   return Object.fromEntries(creditsFirst.map(([label, total]) => [label, signed(total)]));
 }
 
-/** The answer to "where is my money?". A long history is taken up from an earlier balance. */
+/** Answers "where is my money?" from the newest entries. Any older ones show as a balance brought forward. */
 export function MoneyTrail({ userId }: { userId: string }): VNode {
   const recent = useRead((api) => historyOf(userId).read(api, { size: LARGEST_PAGE }), userId);
   return (

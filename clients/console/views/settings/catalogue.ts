@@ -97,7 +97,7 @@ const GROUPS: Record<string, Record<string, [label: string, help: string]>> = {
 const OTHER = "Other";
 export const GROUP_NAMES = [...Object.keys(GROUPS), OTHER];
 
-/** Names say their units, so a setting that is not listed above is still measured rightly. */
+/** A setting's name ends in its unit, so even one that is not listed above is shown in the right unit. */
 const UNITS = [
   { unit: "seconds", names: /Seconds$/, inWords: duration },
   { unit: "%", names: /Percent$/, inWords: (value: number) => `${value}%` },

@@ -47,7 +47,7 @@ function Verdict({ report, apply }: { report: Report; apply(api: StaffApi): Prom
       </div>
     );
   }
-  // One with nothing new can still be applied, since its debits may take an earlier deposit back.
+  // A statement with no new deposits can still be applied, because its debits may reverse an earlier one.
   return (
     <div class="notice warn">
       <p>Nothing has changed yet. This would credit {outcomeOf(report)}.</p>

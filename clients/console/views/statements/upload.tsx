@@ -52,7 +52,7 @@ interface UploadProps {
   /** The columns that the operator can name. */
   columns: string[];
   onSend(statement: Statement): Promise<unknown>;
-  /** The last report is no longer about what the form holds. */
+  /** Called when the form is edited or sent, which makes the last report out of date. */
   onStale(): void;
   children?: ComponentChildren;
 }

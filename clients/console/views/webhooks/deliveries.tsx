@@ -13,7 +13,7 @@ import { counted, joined, when } from "../../frame/words.ts";
 
 type Delivery = Schemas["Delivery"];
 
-/** It asks nothing first, since a receiver must already expect an event twice. */
+/** Sends without asking for confirmation, because a receiver must already cope with repeated events. */
 function Send({ label, send }: { label: string; send(api: StaffApi): Promise<Delivery> }): VNode | null {
   const { api, me, announce, refresh } = useStaff();
   const [isBusy, setBusy] = useState(false);
@@ -67,7 +67,7 @@ const deliveriesOf = (webhookId: string, maySend: boolean): Listing<Delivery> =>
   };
 };
 
-/** A receiver answers after the button's own request has ended, so the log keeps itself up to date. */
+/** The list polls, because the receiver's answer arrives after the request that sent the event has ended. */
 const READ_EVERY_MS = 3000;
 
 export function Deliveries({ webhookId }: { webhookId: string }): VNode {
