@@ -22,7 +22,7 @@ const USAGE = `Usage: hazina COMMAND
 /** @param {string} path */
 const inPackage = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
-/** The program itself: its npm wrapper would not pass signals on to it. */
+/** The path of the Deno binary. It is run directly, because its npm wrapper does not pass signals on. */
 function findDeno() {
   try {
     const wrapper = createRequire(import.meta.url).resolve("deno/bin.cjs");

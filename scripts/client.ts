@@ -24,7 +24,10 @@ function refusalCodes({ paths = {} }: Document): string[] {
   return [...new Set(codes)].sort();
 }
 
-/** Refusals differ only in their codes, and examples are for the reference, so neither goes into the paths. */
+/**
+ * Leaves out examples, operation ids and error replies. Errors differ only in their codes, which become the
+ * one type `RefusalCode`.
+ */
 async function generateTypes(): Promise<string> {
   const document = describeAccepted(await loadEveryFeature(), "/", false);
   const trimmed = JSON.stringify(

@@ -1,4 +1,4 @@
-/** `deno task demo` starts a stack of its own and takes one customer through it. */
+/** `deno task demo` starts a stack of its own and takes a few customers through it. */
 import { startStack } from "../../supabase/local/stack.ts";
 import { tour } from "./customer-journey.ts";
 

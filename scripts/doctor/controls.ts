@@ -9,7 +9,7 @@ const CONTROLS = [
   "cardHoldSeconds",
 ];
 
-/** What a live service should have turned on. A sandbox is spared the advice. */
+/** Warns of controls that a live service should have turned on. A sandbox gets no warnings. */
 export async function checkControls(sql: Sql): Promise<Result[]> {
   const [{ sandbox, told }] = await sql`
     select settings.is_sandbox() as sandbox,

@@ -109,7 +109,9 @@ const TOPIC_POLICY =
   `create policy "Users hear their own Hazina topic" on realtime.messages for select to authenticated
   using (extension = 'broadcast' and topic = 'hazina:' || (select auth.uid()));`;
 
-/** Without it apps only poll, so it is advice and no failure. */
+/**
+ * Checks Realtime's policy. Apps can still poll without it, so its absence is a warning and not a failure.
+ */
 export async function checkRealtime(sql: Sql): Promise<Result> {
   const policies =
     await sql`select from pg_policies where schemaname = 'realtime' and policyname like '%Hazina topic'`;

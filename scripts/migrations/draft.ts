@@ -14,7 +14,10 @@ const HEADER =
 const END_OF_HAND = "-- End of what is by hand.";
 const BY_HAND = { before: "-- By hand, before the draft:", after: "-- By hand, after the draft:" };
 
-/** An index that was built beforehand is skipped by its name, even if that build failed. */
+/**
+ * An operator may build an index before migrating. `IF NOT EXISTS` then skips it even if that build failed
+ * and left it invalid, so the migration checks.
+ */
 const REQUIRE_VALID_INDEXES = `do $$
 begin
   if exists (select from pg_index join pg_class on oid = indrelid where not indisvalid and relnamespace in (select api.schemas())) then
@@ -45,7 +48,9 @@ function migrated(migrations: Migration[]): Promise<Scratch> {
   return scratchDatabase(migrations.map(({ file, text }) => [file, text]));
 }
 
-/** sql/, stamped as `database` is, so that the stamp is no difference between them. */
+/**
+ * Builds sql/ with the same schema version as the given database, so that the version is not a difference.
+ */
 async function sourceFor({ sql }: Scratch, project: string): Promise<Scratch> {
   const [{ version }] = await sql`select api.schema_version() as version`.catch(() => [{ version: 0 }]);
   return await scratchDatabase(await readSource(z.coerce.number().parse(version), project));

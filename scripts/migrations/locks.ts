@@ -49,7 +49,7 @@ export async function applyAndWatch(sql: Sql, name: string, script: string): Pro
   return { locked, scanned };
 }
 
-/** How every migration opens. */
+/** The SQL that starts every migration. It takes all the locks at once, and retries if one is busy. */
 export function takeLocks(tables: string[]): string {
   const locks = [...new Set(["settings.sandbox", ...tables])].join(",\n        ");
   return `-- Every request reads settings.sandbox first, so locking it lets those under way finish and holds new ones at

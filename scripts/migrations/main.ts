@@ -17,7 +17,7 @@ function isReleased({ file }: Migration): boolean {
   return RELEASES.some(({ migrations }) => file in migrations);
 }
 
-/** The time, unless a clock is behind: a migration must sort after those before it. */
+/** Its version is the time, or the last version plus one if that is later, so that it always sorts last. */
 function newMigration(name: string, last: Migration): Migration {
   const version = Math.max(
     Number(new Date().toISOString().replace(/\D/g, "").slice(0, 14)),

@@ -23,7 +23,10 @@ export async function diffObjects(from: string, to: string): Promise<string> {
     .trim();
 }
 
-/** Only Auth, which owns the table, may drop a trigger on it. But a trigger goes with its function. */
+/**
+ * Only Auth, which owns the table, may drop a trigger on it. So this points the trigger at a throwaway
+ * function and drops that function, which drops the trigger too.
+ */
 function dropAuthTrigger(name: string, table: string): string {
   return `create function api.retired() returns trigger language plpgsql as 'begin return null; end';
 create or replace trigger ${name} after insert on ${table} execute function api.retired();

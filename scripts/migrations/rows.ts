@@ -27,7 +27,7 @@ async function tablesOf(sql: Sql): Promise<Table[]> {
   );
 }
 
-/** By the condition that picks each out. */
+/** A table's rows, keyed by the SQL condition that selects each, such as `name = 'platformFee'`. */
 async function rowsOf(sql: Sql, { name, columns, key }: Table): Promise<Map<string, Row>> {
   const literals = columns.map((column) => `quote_nullable(${column}::text)`);
   const values = await sql.unsafe(`select ${literals} from ${name} order by ${key.join() || 1}`).values();

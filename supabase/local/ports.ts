@@ -13,8 +13,8 @@ function isFree(port: number): boolean {
 }
 
 /**
- * `port` if it is free, or any free port for 0. That one is below the range that outgoing connections draw
- * from, so it is still free when a server comes back to it after a restart.
+ * Gives `port` if it is free, or picks a free port for 0. A picked port is below the range that outgoing
+ * connections use, so none of them takes it while its server restarts.
  */
 export function claimPort(port: number, variable = "the port"): number {
   if (port !== 0) {

@@ -20,8 +20,8 @@ const DROP_ROOT = isRoot ? ["setpriv", `--reuid=${NOBODY}`, `--regid=${NOBODY}`,
 const DATA_PATH = isRoot ? "/proc/self/cwd" : ".";
 
 /**
- * Runs its arguments, and signals them when a line or the end arrives on its input. The input ends when this
- * process does, even by a kill.
+ * A shell script that runs Postgres, and sends it the signal named on stdin, or INT when stdin closes. Stdin
+ * closes when this process ends, even by a kill, so Postgres never outlives it.
  */
 const WATCHDOG = `
   trap '' INT TERM HUP; exec 3<&0
@@ -154,7 +154,7 @@ async function answers(url: string): Promise<boolean> {
   return await sql`select`.then(() => true, () => false).finally(() => sql.end({ timeout: 0 }));
 }
 
-/** False for a process that is gone, that is a zombie, or that has only inherited the id. */
+/** False if the process is gone or is a zombie, or if another program now has its id. */
 async function isPostgres(pid: number): Promise<boolean> {
   const commandLine = Deno.build.os === "linux"
     ? await Deno.readFile(`/proc/${pid}/cmdline`).catch(() => new Uint8Array())

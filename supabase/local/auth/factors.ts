@@ -63,7 +63,7 @@ export async function enrol(
   if (aal !== "aal2" && factors.some(({ status }) => status === "verified")) {
     throw new AuthError(403, "insufficient_aal", "AAL2 required to enroll a new factor");
   }
-  // Auth fails in the same place, since it has no other name for the account.
+  // Supabase Auth fails here too, because the QR code labels the account with its email address.
   if (!user.email) throw new AuthError(500, "unexpected_failure", "A QR code needs the user's email address");
 
   const totp = new TOTP({ issuer: issuer || "localhost", label: user.email });

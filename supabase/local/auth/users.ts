@@ -48,7 +48,10 @@ export async function findUser(
   return User.optional().parse(row);
 }
 
-/** Like Auth, this confirms by a later update, so triggers see the same steps. */
+/**
+ * Like Supabase Auth, this inserts the user and then confirms them in an update, so that the same triggers
+ * fire.
+ */
 export async function createUser(sql: ISql, user: NewUser): Promise<User> {
   if (user.password !== undefined && user.password.length < 6) {
     throw new AuthError(422, "weak_password", "Password should be at least 6 characters.");

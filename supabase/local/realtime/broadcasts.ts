@@ -26,7 +26,10 @@ export class Broadcasts {
 
   constructor(private readonly sql: Sql, private readonly warn: (error: unknown) => void) {}
 
-  /** Left until the first join, so that a stack that nobody listens to does no work. */
+  /**
+   * Starts listening to Postgres. It is called on the first join, so that a stack with no listeners does no
+   * work.
+   */
   async follow(): Promise<void> {
     this.#following ??= this.sql.listen("realtime_messages", (id) => {
       this.#deliveries = this.#deliveries.then(() => this.#deliver(id)).catch(this.warn);
