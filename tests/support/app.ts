@@ -28,7 +28,9 @@ const NO_RATE_LIMITS = {
   otpSendsPerTenMinutes: 1e6,
 };
 
-/** A whole stack, with the levers that a test needs. Nothing runs on a schedule until the test says so. */
+/**
+ * A whole stack, with helpers to set up and inspect it. No scheduled job runs until a test calls `runJob`.
+ */
 export class App {
   logs = [];
   anyone = new User(this);
@@ -90,8 +92,8 @@ export class App {
   }
 
   /**
-   * The same user and sign-in with an aal2 token, and with the `id` and `secret` of a new TOTP factor as
-   * `factor`. `user` keeps its aal1 token, but Auth ends any other aal1 sign-in of theirs.
+   * Enrols a TOTP factor for `user`. Gives a copy of the user with an aal2 token and `factor: { id, secret
+   * }`. The original's aal1 token still works, but Auth ends the user's other aal1 sign-ins.
    */
   async withSecondFactor(user) {
     const { auth } = this.supabase();
@@ -160,7 +162,7 @@ export class App {
       ];
   }
 
-  /** The same, for a top-up. */
+  /** Makes one top-up, and no other, due, and runs the job that checks it. Gives the top-up's row. */
   async checkTopUp({ collectionRequestId: id }) {
     await this.sql`
       update collection.requests set next_check_at = case when id = ${id} then now() else now() + interval '1 day' end

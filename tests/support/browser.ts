@@ -9,7 +9,7 @@ const WIDTHS = { desktop: 1280, phone: 390 };
 /** Each rule of accessibility that the page breaks, with the first element that breaks it. */
 async function axeFindings(page) {
   if (!await page.evaluate("'axe' in globalThis")) await page.evaluate(axe.source);
-  // A frame is a CAPTCHA provider's.
+  // Frames are skipped, because the only ones belong to a CAPTCHA provider.
   const { violations } = await page.evaluate(
     "axe.run({ exclude: ['iframe'] }, { resultTypes: ['violations'], preload: false })",
   );
@@ -88,7 +88,10 @@ export async function openPage(app, path, prepare) {
       const [file] = await Promise.all([page.waitForEvent("download"), page.press(button)]);
       return readFileSync(await file.path(), "utf8");
     },
-    /** At either width, no view may scroll sideways, and axe may find nothing in one that is ours. */
+    /**
+     * Checks the page at both widths: it must not scroll sideways and, if `isOurs`, axe must find nothing.
+     * With SCREENSHOTS set, it also saves pictures.
+     */
     async look(name, { isOurs = true } = {}) {
       await page.settle();
       for (const [device, width] of Object.entries(WIDTHS).reverse()) {

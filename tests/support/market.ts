@@ -17,7 +17,9 @@ export const step = (user, { orderId }, name) =>
 
 export const statusOf = async (user, { orderId }) => ok(await user.get(`/orders/${orderId}`)).status;
 
-/** A buyer who had 50,000 and has paid a seller's checkout, and then the steps named. */
+/**
+ * A new buyer with 50,000 pays a new seller's checkout. Then the order goes through `steps`, such as "ship".
+ */
 export async function purchase(app, { steps = [], paymentMethod, ...checkout } = {}) {
   const [buyer, seller] = [await app.funded(), await app.user()];
   const order = ok(await pay(buyer, ok(await offer(seller, checkout)), paymentMethod));

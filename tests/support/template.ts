@@ -1,4 +1,7 @@
-/** Making and migrating a database takes longer than most test files do, so that is done once, and each copies it. */
+/**
+ * Making and migrating a database takes longer than most test files. So one template is made, and each test
+ * file copies it.
+ */
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";

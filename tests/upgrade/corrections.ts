@@ -35,7 +35,7 @@ export const CORRECTIONS = [
   },
 ];
 
-/** Refusals that were wrong to give, as the guard on routes reports their going. */
+/** Refusals that were removed on purpose, in the words in which `routeBreaks` reports each. */
 export const RETIRED_REFUSALS = [
   // An admin's ruling is what a paused release waits for.
   "POST /api/v1/admin/orders/{orderId}/resolve: 400 refusal RELEASE_PAUSED was removed",
@@ -49,7 +49,10 @@ const INEXACT_IN_THE_FIRST_DOCUMENT = [
   /: (?!422)[45]\d\d reply\.data was string or object, and is string$/,
 ];
 
-/** Whether the guard on routes has only seen the document stop listing what the server never did. */
+/**
+ * Whether a break that `routeBreaks` reports is only the document dropping something that the server never
+ * did.
+ */
 export function isOnlyMoreExact(line, { format }) {
   return format === 1 && INEXACT_IN_THE_FIRST_DOCUMENT.some((pattern) => pattern.test(line));
 }

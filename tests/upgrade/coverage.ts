@@ -1,6 +1,6 @@
 /** What the stories have left out, going by the release's own catalogue and routes. */
 
-/** Columns whose every value need not be stored. */
+/** Columns for which the stories need not store every allowed value. */
 const EXEMPT = [
   // The published list has types that nothing posts.
   "ledger.entries.type",

@@ -20,7 +20,7 @@ const ROOM = {
  * runs scheduled commands or looks, and it is kept here because it must fit the release's tables, not today's.
  */
 export class ReleasedApp extends App {
-  /** Everyone whom `user` has made, and what they have is read before and after the upgrade. */
+  /** The users that `user` has made. `writeStories` reads each one's data before and after the upgrade. */
   users = [];
   onReply = undefined;
 

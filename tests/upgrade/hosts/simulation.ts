@@ -26,7 +26,8 @@ async function describe({ actors, admin, gateway, expectedFindings }) {
   };
 }
 
-// A release cannot be changed, and its simulation neither takes a folder nor gives out its world.
+// The release's simulation has no option for its folder and does not expose its world. Its code cannot be
+// edited, so these two methods are patched.
 const { start } = App.prototype;
 App.prototype.start = function (given) {
   return start.call(this, { ...given, dataDir });

@@ -33,7 +33,10 @@ function variableAt(node) {
   if (calls(node, "Deno.env.get")) return node.arguments[0].text;
 }
 
-/** Each folder is listed apart, so that a variable which `dev` passes on cannot hide its loss from config.ts. */
+/**
+ * Names each variable with its folder. Otherwise one that config.ts no longer reads would still be found in
+ * supabase/local, which only passes it on.
+ */
 export function variableNames(root) {
   return ["functions", "supabase/local", "scripts"].flatMap((folder) => {
     const names = readdirSync(join(root, folder), { recursive: true }).filter((file) => file.endsWith(".ts"))
