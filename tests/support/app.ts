@@ -92,8 +92,8 @@ export class App {
   }
 
   /**
-   * Enrols a TOTP factor for `user`. Gives a copy of the user with an aal2 token and `factor: { id, secret
-   * }`. The original's aal1 token still works, but Auth ends the user's other aal1 sign-ins.
+   * Enrols a TOTP factor for `user`. Gives a copy of the user with an aal2 token, and with the factor's `id`
+   * and `secret` as `factor`. The original's aal1 token still works, but Auth ends their other aal1 sign-ins.
    */
   async withSecondFactor(user) {
     const { auth } = this.supabase();

@@ -40,8 +40,8 @@ grant usage on sequence realtime.joins to public;
 create or replace function realtime.announce() returns trigger
 language plpgsql set search_path = '' as $$
 begin
-  -- Postgres serialises commits that notify, which would slow payments as Supabase does not. So nothing is
-  -- notified until a client has joined, which broadcasts.ts records by advancing realtime.joins.
+  -- Postgres runs commits that notify one at a time, a cost that Supabase's Realtime does not have. So this
+  -- notifies only once a client has joined, which broadcasts.ts records by advancing realtime.joins.
   if pg_sequence_last_value('realtime.joins') is not null then
     perform pg_notify('realtime_messages', new.id::text);
   end if;
