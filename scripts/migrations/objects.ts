@@ -6,7 +6,16 @@ import { SUPABASE_CLI } from "../supabase-cli.ts";
 /** The statements that turn the database at `from` into the one at `to`. The Supabase CLI works them out. */
 export async function diffObjects(from: string, to: string): Promise<string> {
   const { success, stdout, stderr } = await new Deno.Command("npx", {
-    args: ["-y", SUPABASE_CLI, "db", "diff", "--from", `${from}?sslmode=disable`, "--to", `${to}?sslmode=disable`],
+    args: [
+      "-y",
+      SUPABASE_CLI,
+      "db",
+      "diff",
+      "--from",
+      `${from}?sslmode=disable`,
+      "--to",
+      `${to}?sslmode=disable`,
+    ],
     env: { SUPABASE_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1", PGSSLMODE: "disable" },
     cwd: tmpdir(),
   }).output();

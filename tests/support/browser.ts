@@ -46,9 +46,7 @@ export async function openPage(app, path, prepare) {
     see: (text) => page.getByText(text).first().waitFor(),
     /** Waits until nothing is loading. */
     settle: () =>
-      page.waitForFunction(() =>
-        document.querySelector("h1") && !document.querySelector("[aria-busy=true]")
-      ),
+      page.waitForFunction(() => document.querySelector("h1") && !document.querySelector("[aria-busy=true]")),
     /** Clicks a link, and waits for the page that it leads to. */
     async follow(link) {
       const heading = await page.locator("h1").elementHandle();
