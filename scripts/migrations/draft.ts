@@ -14,7 +14,10 @@ const HEADER =
 const END_OF_HAND = "-- End of what is by hand.";
 const BY_HAND = { before: "-- By hand, before the draft:", after: "-- By hand, after the draft:" };
 
-/** An index that was built beforehand is skipped by its name, even if that build failed. */
+/**
+ * An operator may build an index before migrating. `IF NOT EXISTS` then skips it even if that build failed
+ * and left it invalid, so the migration checks.
+ */
 const REQUIRE_VALID_INDEXES = `do $$
 begin
   if exists (select from pg_index join pg_class on oid = indrelid where not indisvalid and relnamespace in (select api.schemas())) then
@@ -31,7 +34,7 @@ export const BLANK_DRAFT = `${
   [HEADER, handWritten(BY_HAND.before), handWritten(BY_HAND.after)].join("\n\n")
 }\n`;
 
-export interface Draft {
+interface Draft {
   text: string;
   /** Tables that it reads through while requests wait. */
   scanned: string[];
@@ -45,17 +48,24 @@ function migrated(migrations: Migration[]): Promise<Scratch> {
   return scratchDatabase(migrations.map(({ file, text }) => [file, text]));
 }
 
-/** sql/, stamped as `database` is, so that the stamp is no difference between them. */
+/**
+ * Builds sql/ with the same schema version as the given database, so that the version is not a difference.
+ */
 async function sourceFor({ sql }: Scratch, project: string): Promise<Scratch> {
   const [{ version }] = await sql`select api.schema_version() as version`.catch(() => [{ version: 0 }]);
   return await scratchDatabase(await readSource(z.coerce.number().parse(version), project));
+}
+
+/** The statements that `from` lacks. Rows can be compared only once the tables are the same. */
+async function difference(from: Scratch, to: Scratch): Promise<string> {
+  return await diffObjects(from.url, to.url) || await diffRows(from.sql, to.sql);
 }
 
 /** The statements that `migrations` lack, or nothing if they build the same database as sql/. */
 export async function drift(migrations: Migration[], project: string): Promise<string> {
   await using database = await migrated(migrations);
   await using source = await sourceFor(database, project);
-  return await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+  return await difference(database, source);
 }
 
 /** Null if there is nothing to migrate. `next.text` is an earlier draft, or is empty. */
@@ -91,7 +101,7 @@ async function rehearse(earlier: Migration[], next: Migration, source: Scratch):
   await using database = await migrated(earlier);
   await applyAndWatch(database.sql, "the draft", next.text);
   await source.sql.unsafe(stamp(next.version));
-  const left = await diffObjects(database.url, source.url) || await diffRows(database.sql, source.sql);
+  const left = await difference(database, source);
   if (left) throw new Problem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
 
   await using inUse = await databaseInUse(earlier);

@@ -7,10 +7,14 @@ import { startStack } from "../../supabase/local/stack.ts";
 import { applyMutation, copyLog, END_OF_TEST } from "../mutation/hook.ts";
 import { assert, ok } from "./assert.ts";
 import { codeFor } from "./authenticator.ts";
+import { LIVE_ENV } from "./env.ts";
+import { assertBooksBalance, assertNoInternalError } from "./invariants.ts";
 import { assertDocumented } from "./openapi.ts";
 import { copyOfTemplate } from "./template.ts";
 import { newPhone, User } from "./user.ts";
 import { Wiretap } from "./wiretap.ts";
+
+export { BANK_ENV, LIVE_ENV } from "./env.ts";
 
 export const PASSWORD = "a-long-password";
 
@@ -24,27 +28,9 @@ const NO_RATE_LIMITS = {
   otpSendsPerTenMinutes: 1e6,
 };
 
-/** Enough for a live service to start. Nothing listens at these addresses. */
-export const LIVE_ENV = {
-  SELCOM_BASE_URL: "http://127.0.0.1:9",
-  SELCOM_API_KEY: "key",
-  SELCOM_API_SECRET: "secret",
-  SELCOM_VENDOR: "TILL0001",
-  SELCOM_PIN: "0123",
-  SMS_PROVIDER: "beem",
-  SMS_BASE_URL: "http://127.0.0.1:9",
-  SMS_API_KEY: "key",
-  SMS_API_SECRET: "secret",
-  SMS_SENDER: "HAZINA",
-};
-
-export const BANK_ENV = {
-  BANK_NAME: "CRDB Bank",
-  BANK_ACCOUNT_NAME: "Hazina Trust",
-  BANK_ACCOUNT_NUMBER: "0150000000000",
-};
-
-/** A whole stack, with the levers that a test needs. Nothing runs on a schedule until the test says so. */
+/**
+ * A whole stack, with helpers to set up and inspect it. No scheduled job runs until a test calls `runJob`.
+ */
 export class App {
   logs = [];
   anyone = new User(this);
@@ -106,8 +92,8 @@ export class App {
   }
 
   /**
-   * The same user and sign-in with an aal2 token, and with the `id` and `secret` of a new TOTP factor as
-   * `factor`. `user` keeps its aal1 token, but Auth ends any other aal1 sign-in of theirs.
+   * Enrols a TOTP factor for `user`. Gives a copy of the user with an aal2 token, and with the factor's `id`
+   * and `secret` as `factor`. The original's aal1 token still works, but Auth ends their other aal1 sign-ins.
    */
   async withSecondFactor(user) {
     const { auth } = this.supabase();
@@ -176,7 +162,7 @@ export class App {
       ];
   }
 
-  /** The same, for a top-up. */
+  /** Makes one top-up, and no other, due, and runs the job that checks it. Gives the top-up's row. */
   async checkTopUp({ collectionRequestId: id }) {
     await this.sql`
       update collection.requests set next_check_at = case when id = ${id} then now() else now() + interval '1 day' end
@@ -262,22 +248,8 @@ export class App {
 
   /** What must hold after every test, whatever the test was about. */
   async assertSound() {
-    assert.deepEqual(
-      this.logs.filter((line) => line.includes("INTERNAL_ERROR")),
-      [],
-      this.logs.filter((line) => line.includes('"error"')).join("\n"),
-    );
-    const [books] = await this.sql`
-      select
-        (select coalesce(sum(balance), 0) from ledger.accounts) + (select sum(balance) from ledger.system_balances()) = 0 as balanced,
-        not exists (
-          select from ledger.accounts a
-          where balance <> (select coalesce(sum(amount), 0) from ledger.entries where account_id = a.id)) as "walletsEqualEntries",
-        (select balance from ledger.system_balances() where name = 'PAYOUTS_IN_FLIGHT') =
-          (select coalesce(sum(total), 0) from disbursement.payouts where debited_at is not null and settled_at is null) as "inFlightEqualsPayouts",
-        (select balance from ledger.system_balances() where name = 'ESCROW') =
-          (select coalesce(sum(amount - unpaid), 0) from orders.escrows where status = 'HELD') as "escrowEqualsHolds"`;
-    for (const [check, holds] of Object.entries(books)) assert(holds, check);
+    assertNoInternalError(this.logs);
+    await assertBooksBalance(this.sql);
   }
 }
 

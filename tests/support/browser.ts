@@ -9,7 +9,7 @@ const WIDTHS = { desktop: 1280, phone: 390 };
 /** Each rule of accessibility that the page breaks, with the first element that breaks it. */
 async function axeFindings(page) {
   if (!await page.evaluate("'axe' in globalThis")) await page.evaluate(axe.source);
-  // A frame is a CAPTCHA provider's.
+  // Frames are skipped, because the only ones belong to a CAPTCHA provider.
   const { violations } = await page.evaluate(
     "axe.run({ exclude: ['iframe'] }, { resultTypes: ['violations'], preload: false })",
   );
@@ -46,9 +46,7 @@ export async function openPage(app, path, prepare) {
     see: (text) => page.getByText(text).first().waitFor(),
     /** Waits until nothing is loading. */
     settle: () =>
-      page.waitForFunction(() =>
-        document.querySelector("h1, rapi-doc") && !document.querySelector("[aria-busy=true]")
-      ),
+      page.waitForFunction(() => document.querySelector("h1") && !document.querySelector("[aria-busy=true]")),
     /** Clicks a link, and waits for the page that it leads to. */
     async follow(link) {
       const heading = await page.locator("h1").elementHandle();
@@ -88,7 +86,10 @@ export async function openPage(app, path, prepare) {
       const [file] = await Promise.all([page.waitForEvent("download"), page.press(button)]);
       return readFileSync(await file.path(), "utf8");
     },
-    /** At either width, no view may scroll sideways, and axe may find nothing in one that is ours. */
+    /**
+     * Checks the page at both widths: it must not scroll sideways and, if `isOurs`, axe must find nothing.
+     * With SCREENSHOTS set, it also saves pictures.
+     */
     async look(name, { isOurs = true } = {}) {
       await page.settle();
       for (const [device, width] of Object.entries(WIDTHS).reverse()) {
@@ -120,4 +121,12 @@ export async function openConsole(app, staff, view = "overview", prepare) {
   await page.getByRole("search").waitFor();
   await page.settle();
   return page;
+}
+
+export const region = (page, name) => page.getByRole("region", { name, exact: true });
+
+/** The labels and values in a part of the page. */
+export async function factsIn(part) {
+  const lines = await part.locator(".facts > div").all();
+  return Object.fromEntries(await Promise.all(lines.map((line) => line.locator("dt, dd").allTextContents())));
 }
