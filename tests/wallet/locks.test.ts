@@ -41,7 +41,7 @@ Deno.test("whoever posts to two wallets takes the older one first, and holds no 
     (await app.sql`select from ledger.accounts where id = ${newer} for no key update skip locked`).length ===
       1;
   const [pair, withFee] = [draft([[newer, -1], [older, 1]]), draft([[-6, 1], [newer, -2], [older, 1]])];
-  for (const call of [`post(${pair})`, `post(${withFee})`, `post_all(array[${pair}])`]) {
+  for (const call of [`post_one(${pair})`, `post_one(${withFee})`, `post_all(array[${pair}])`]) {
     const lock = (sql) => sql`select from ledger.accounts where id = ${older} for no key update`;
     assert(await waitsFor(lock, () => app.sql.unsafe(`select ledger.${call}`), isNewerFree), call);
   }
