@@ -58,6 +58,7 @@ export async function backlog(app, report) {
       (select count(*)::int from collection.requests where next_check_at < now() + interval '30 minutes') as "topUps",
       (select count(*)::int from notices.outbox) as notices`;
   assert.deepEqual(left, { payouts: 0, topUps: 0, notices: 0 });
+  app.gateway.restore();
   const cpu = await cpuOfEachWorker();
   report.figure(`${DUE} rows in each of three queues, done in`, ms / 1000, "s", 180, `${cpu.length} workers`);
   report.figure("  most CPU of one shared worker", Math.max(...cpu) / 1000, "s", 2);

@@ -5,7 +5,7 @@ import { ok } from "../support/assert.ts";
 import { FunctionProcess } from "../support/process.ts";
 import { User } from "../support/user.ts";
 import { httpRequest, loadHttp, sideBySide, timed } from "./measure.ts";
-import { checkBooks, seedLedger, seedWallets, tokensOf } from "./seed.ts";
+import { catchUp, checkBooks, seedLedger, seedWallets, tokensOf } from "./seed.ts";
 
 const HISTORY = "/api/v1/transaction-history";
 
@@ -13,6 +13,7 @@ async function build(resources, postings) {
   const app = resources.use(await new App().start());
   await seedWallets(app, postings / 10);
   await seedLedger(app, postings);
+  await catchUp(app, postings);
   const [token] = await tokensOf(app, 1);
   const rows = postings / 10;
   const [middle] = ok(await new User(app, { token }).get(`${HISTORY}?size=1&page=${rows / 2}`)).content;

@@ -76,11 +76,15 @@ export async function seedLedger(app, postings) {
       update books.progress set posting_id = ${postings};
       select ledger.advance_checkpoint()`)
   );
-  await app.tamper(async (sql) => {
-    await sql`analyze`;
-    for (let done = 0; done < postings; done += 200_000) await sql`select reports.catch_up(), seals.extend()`;
-  });
   await app.tamper((sql) => sql`vacuum analyze`);
+}
+
+/** Brings the reports and the seals up to date with a seeded ledger, as their jobs would have. */
+export async function catchUp(app, postings) {
+  await app.tamper(async (sql) => {
+    for (let done = 0; done < postings; done += 200_000) await sql`select reports.catch_up(), seals.extend()`;
+    await sql`vacuum analyze`;
+  });
 }
 
 /** Every check of the books, over all of them. Postings made by the benchmark alone have no request. */
