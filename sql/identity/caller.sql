@@ -103,7 +103,8 @@ end $$;
 
 -- The role that a request runs as, given who its route is for. A marketplace's backend can use only the routes whose
 -- `p_access` ends in "-or-backend", so it has no wallet of its own.
-create function identity.database_role(p_access text, p_claims jsonb) returns text
+-- A request that was waiting when the first release's database was migrated goes on to call this without the claims.
+create function identity.database_role(p_access text, p_claims jsonb default identity.claims()) returns text
 language plpgsql stable set search_path = '' as $$
 declare
   v_roles jsonb := p_claims #> '{app_metadata,roles}';

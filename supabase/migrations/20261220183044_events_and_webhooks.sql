@@ -813,7 +813,7 @@ end $function$;
 
 CREATE OR REPLACE FUNCTION identity.database_role (
   p_access text,
-  p_claims jsonb
+  p_claims jsonb DEFAULT identity.claims()
 )
   RETURNS text
   LANGUAGE plpgsql
