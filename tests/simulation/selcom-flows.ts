@@ -14,8 +14,9 @@ export async function startTopUp(world, actor, path, fields) {
   const request = { ...fields, idempotencyKey: newKey() };
   const start = () => world.call(actor, "POST", path, request);
   const first = await start();
-  const repeats = first.body.code === "PAYMENT_INITIATION_FAILED" || actor.random.chance(10);
-  return repeats ? await start() : first;
+  const reply = actor.random.chance(10) ? await start() : first;
+  // The call that placed the order, which may be the second, reports a failure. A repeat gives the top-up itself.
+  return reply.body.code === "PAYMENT_INITIATION_FAILED" ? await start() : reply;
 }
 
 /** `onCredit` is called once, with the top-up's status and what the gateway took. */
