@@ -35,15 +35,15 @@ async function asCsv({ batchId, payments }: z.output<typeof BatchWithRows>): Pro
   const text = writeCsv(
     ["line", "msisdn", "name", "reference", "amount", "charge", "status", "failureReason", "receipt"],
     payments.map((row) => [
-      ...[
-        String(row.line),
-        row.msisdn,
-        row.name,
-        keptAsText(row.merchantReference ?? ""),
-        row.amount,
-        row.charge,
-      ],
-      ...[row.status, row.failureReason, row.reference],
+      String(row.line),
+      row.msisdn,
+      row.name,
+      keptAsText(row.merchantReference ?? ""),
+      row.amount,
+      row.charge,
+      row.status,
+      row.failureReason,
+      row.reference,
     ]),
   );
   return new File([text], `batch-${batchId}.csv`, { type: CSV_TYPE });
