@@ -63,15 +63,19 @@ export async function seedLedger(app, postings) {
         credited_amount, transaction_ref, created_at, expires_at, completed_at)
       select subject, md5('1')::uuid, n, '', 'CARD', 1000, 'COMPLETED', 1000, '', at, at, at from moves where is_top_up;
 
-      insert into disbursement.payouts (user_id, kind, fingerprint, amount, platform_fee, selcom_fee, destination, holder_name, status)
-      select md5(account::text)::uuid, 'WITHDRAWAL', '', 1000, 0, 0, '255600000000', '', 'FAILED' from moves where n % 20 = 1;
+      insert into disbursement.payouts (user_id, kind, fingerprint, amount, platform_fee, selcom_fee, destination, holder_name,
+        status, created_at)
+      select md5(account::text)::uuid, 'WITHDRAWAL', '', 1000, 0, 0, 255600000000 + account, '', 'FAILED', at
+      from moves where n % 20 = 1;
 
       with made as (
-        insert into orders.checkouts (seller_id, created_by, idempotency_key, fingerprint, items, amount, status, expires_at)
-        select md5(account::text)::uuid, md5(account::text)::uuid, n, '', '[]', 1000, 'PAID', at from moves where n % 20 = 2
+        insert into orders.checkouts (seller_id, created_by, idempotency_key, fingerprint, items, amount, status,
+          created_at, expires_at)
+        select md5(account::text)::uuid, md5(account::text)::uuid, n, '', '[]', 1000, 'PAID', at, at
+        from moves where n % 20 = 2
         returning *)
-      insert into orders.orders (checkout_id, buyer_id, seller_id, payment_method, is_group, amount, status)
-      select id, md5('1')::uuid, seller_id, 'CASH_ON_DELIVERY', false, amount, 'COMPLETED' from made;
+      insert into orders.orders (checkout_id, buyer_id, seller_id, payment_method, is_group, amount, status, created_at)
+      select id, md5('1')::uuid, seller_id, 'CASH_ON_DELIVERY', false, amount, 'COMPLETED', created_at from made;
 
       update books.progress set posting_id = ${postings};
       select ledger.advance_checkpoint()`)
