@@ -19,6 +19,7 @@ import {
   staffRefusals,
   type Status,
 } from "./refusals.ts";
+import { checkReply } from "./reply.ts";
 import { handleOrWait, WAITING, Waiting, waitingRefusals } from "./waiting.ts";
 
 /** Any origin may call: a request proves itself by its token, never by a cookie. */
@@ -108,7 +109,7 @@ async function serve(worker: Worker, endpoint: Endpoint, request: HonoRequest): 
       body = JSON.stringify(formatOf(path).success(WAITING, result.approval, status));
     } else {
       body = JSON.stringify(
-        formatOf(path).success(endpoint.message, endpoint.data?.parse(result) ?? null, status),
+        formatOf(path).success(endpoint.message, checkReply(endpoint, result), status),
       );
     }
   } catch (error) {
