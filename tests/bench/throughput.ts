@@ -3,7 +3,7 @@ import { App } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { bodyOf, BULK, merchantWith } from "../support/batches.ts";
 import { FunctionProcess } from "../support/process.ts";
-import { statementsPerRequest } from "../support/statements.ts";
+import { statementsPerRequest } from "../support/round-trips.ts";
 import { backlog } from "./backlog.ts";
 import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf, withPostgresCpu } from "./measure.ts";
 import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.ts";

@@ -1,6 +1,6 @@
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
-import { statementsPerRequest } from "../support/statements.ts";
+import { statementsPerRequest } from "../support/round-trips.ts";
 
 const app = useApp();
 
