@@ -1,7 +1,6 @@
-import { EVENT_TYPES } from "../../functions/_shared/events.ts";
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs } from "../support/assert.ts";
-import { eventsAbout, readFeed } from "../support/events.ts";
+import { emitSeal, eventsAbout, readFeed } from "../support/events.ts";
 import { offer, pay, purchase, registerMerchant, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -15,7 +14,6 @@ Deno.test("each change is an event, whose data is the thing as its own route sho
     const feed = await readFeed(admin, next);
     next = feed.next;
     assert.deepEqual(feed.events.map(({ type }) => type), types);
-    for (const type of types) assert(type in EVENT_TYPES, type);
     if (shown) assert.deepEqual(feed.events.at(-1).data, { ...shown, userId: user.id });
   }
 
@@ -71,15 +69,14 @@ Deno.test("what is refused or rolled back is no event, and a group's orders are 
 Deno.test("an event that commits late comes later in the feed, however many are reading it", async () => {
   const staff = await app.admin("STAFF_ADMIN");
   const { next: start } = await readFeed(staff);
-  const emit = (sql, type) => sql`select events.emit(${type}, '{}')`;
   let early;
   await app.sql.begin(async (sql) => {
-    await emit(sql, "late");
-    await emit(app.sql, "early");
+    await emitSeal(sql, "late");
+    await emitSeal(app.sql, "early");
     early = await atOnce(4, () => readFeed(staff, start));
   });
   for (const { events, next } of early) {
-    assert.deepEqual([...events, ...(await readFeed(staff, next)).events].map(({ type }) => type), [
+    assert.deepEqual([...events, ...(await readFeed(staff, next)).events].map(({ data }) => data.seal), [
       "early",
       "late",
     ]);

@@ -1,6 +1,6 @@
 import { useApp } from "../support/app.ts";
-import { assert, eventually, has, invalid, ok, refusedAs } from "../support/assert.ts";
-import { readFeed, receive } from "../support/events.ts";
+import { assert, atOnce, eventually, has, invalid, ok, refusedAs } from "../support/assert.ts";
+import { emitSeal, readFeed, receive } from "../support/events.ts";
 import { offer, pay, purchase, registerMerchant } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -68,7 +68,7 @@ Deno.test("a receiver that hangs holds up neither a payment nor another receiver
   const hang = (_, signal) => new Promise((resolve) => signal.addEventListener("abort", () => resolve()));
   await using slow = await receive(admin, { answer: hang });
   await using quick = await receive(admin);
-  await app.sql`select events.emit('topup.failed', '{}') from generate_series(1, 60)`;
+  await app.sql.begin((sql) => atOnce(60, (turn) => emitSeal(sql, String(turn))));
   await app.funded();
   await quick.upTo(61);
   assert(slow.calls.length < 61);
@@ -87,7 +87,6 @@ Deno.test("a redirect is not followed, and an endless reply is not read", async 
   has((await mover.log())[0], { status: "PENDING", lastAnswer: "HTTP 307" });
   has((await talker.log())[0], { status: "DELIVERED" });
   assert.deepEqual([target.calls, talker.events()[0].type], [[], "webhook.test"]);
-  await app.sql`delete from events.events where data = '{}' and type = 'topup.failed'`;
   assert(!(await readFeed(admin)).events.some(({ type }) => type === "webhook.test"));
 });
 

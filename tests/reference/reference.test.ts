@@ -1,7 +1,14 @@
 import { loadEveryFeature } from "../../functions/api/features.ts";
 import { useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
-import { assertDocumented, assertMatches, document, operations } from "../support/openapi.ts";
+import { readFeed } from "../support/events.ts";
+import {
+  assertDocumented,
+  assertEventDocumented,
+  assertMatches,
+  document,
+  operations,
+} from "../support/openapi.ts";
 
 const app = useApp();
 
@@ -38,4 +45,13 @@ Deno.test("the check on replies catches a wrong field, status or code", async ()
   );
   assert.throws(check({ ...reply, status: 418 }), /not documented/);
   assert.throws(check({ ...refusal, body: { ...refusal.body, code: "NEW" } }), /does not document NEW/);
+});
+
+Deno.test("the check on events catches an unknown type, missing data or an extra field", async () => {
+  await app.funded();
+  const [event] = (await readFeed(await app.admin())).events;
+  const check = (changes) => () => assertEventDocumented({ ...event, ...changes });
+  assert.throws(check({ type: "topup.eaten" }), /not documented/);
+  assert.throws(check({ data: {} }), /does not match/);
+  assert.throws(check({ data: { ...event.data, colour: "blue" } }), /colour/);
 });

@@ -2,7 +2,7 @@ import { Webhook } from "standardwebhooks";
 import { eventually, ok } from "./assert.ts";
 import { assertEventDocumented } from "./openapi.ts";
 
-/** Everything in the feed after `after`, and where to go on from. */
+/** Gives the events that follow the cursor `after`, and the cursor for the next read. */
 export async function readFeed(reader, after = "") {
   const events = [];
   for (;;) {
@@ -13,6 +13,10 @@ export async function readFeed(reader, after = "") {
     after = page.next;
   }
 }
+
+/** Emits an event that needs no set-up and has a documented shape. `label` comes back as its `data.seal`. */
+export const emitSeal = (sql, label) =>
+  sql`select events.emit('ledger.sealed', ${sql.json({ seal: label, sealedAt: "2026-01-01T00:05:00" })})`;
 
 /** The types of the events whose data has this id, in order. */
 export async function eventsAbout(app, id) {

@@ -51,14 +51,13 @@ export function assertDocumented(method, path, { status, headers, body }) {
   if (body?.code) assert(body.code in media.examples, `${label} does not document ${body.code}`);
 }
 
-/** An event has the fields that the document's webhooks promise, and no others. */
+/** An event must have a type that the document lists, with that type's fields and no others. */
 export function assertEventDocumented(event) {
   const { schemas } = document.components;
   const name = Object.keys(document.webhooks).find((name) =>
     schemas[name].properties.type.enum.includes(event.type)
   );
-  // Some tests make up events, of a type of their own or with no data.
-  if (!name || Object.keys(event.data).length === 0) return;
+  assert(name, `The event ${event.type} is not documented`);
   assertMatches(schemas[name], event, event.type);
   assert.deepEqual(Object.keys(event.data).filter((field) => !schemas[`${name}Data`].properties[field]), []);
 }
