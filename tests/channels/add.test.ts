@@ -1,5 +1,6 @@
 import { useApp } from "../support/app.ts";
-import { assert, atOnce, has, invalid, ok, refused, sleep, tally } from "../support/assert.ts";
+import { assert, atOnce, has, invalid, ok, refused, tally } from "../support/assert.ts";
+import { atTime } from "../support/clock.ts";
 import { newPhone, NUMBERS, wrong } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
 
@@ -126,9 +127,8 @@ Deno.test("a confirmation token is good for one user and one account, for a whil
 
   await app.settings({ lookupTokenSeconds: 1 });
   const brief = ok(await user.lookUp(account));
-  await sleep(2050);
   refused(
-    await user.post(ADD, { ...account, ...brief }),
+    await atTime(Date.now() + 2000, () => user.post(ADD, { ...account, ...brief })),
     400,
     "Confirmation token expired. Please look up the account again.",
   );

@@ -1,6 +1,7 @@
 import { generateKeyPair } from "jose";
 import { useApp } from "../support/app.ts";
 import { assert, ok, refused } from "../support/assert.ts";
+import { atTime } from "../support/clock.ts";
 
 const JWT_SECRET = "a-legacy-secret-of-at-least-32-characters";
 const INVALID = "Invalid or expired authentication token";
@@ -42,14 +43,7 @@ Deno.test("a token that was verified before still expires", async () => {
   const user = await app.forge(await app.user(), { exp });
   ok(await user.get("/wallet/balance"));
 
-  const RealDate = Date;
-  globalThis.Date = class extends RealDate {
-    static now = () => (exp + 1) * 1000;
-    constructor(at = (exp + 1) * 1000) {
-      super(at);
-    }
-  };
-  const reply = await user.get("/wallet/balance").finally(() => globalThis.Date = RealDate);
+  const reply = await atTime((exp + 1) * 1000, () => user.get("/wallet/balance"));
   assert.equal(reply.status, 401);
 });
 

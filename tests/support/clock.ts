@@ -1,4 +1,4 @@
-/** Time passes, in a test, by moving what has been recorded into the past. */
+/** Makes time pass for the database: sets `column` to `interval` ago, in the rows that match `where`. */
 export function backdate(app, table, column, interval, where) {
   const conditions = Object.keys(where).map((name, index) => `${name} = $${index + 2}`).join(" and ");
   return app.tamper((sql) =>
@@ -7,6 +7,22 @@ export function backdate(app, table, column, interval, where) {
       ...Object.values(where),
     ])
   );
+}
+
+/** Runs `act` with this process's clock stopped at `nowMs`. The functions see that time, and Postgres does not. */
+export async function atTime(nowMs, act) {
+  const RealDate = Date;
+  globalThis.Date = class extends RealDate {
+    static now = () => nowMs;
+    constructor(at = nowMs) {
+      super(at);
+    }
+  };
+  try {
+    return await act();
+  } finally {
+    globalThis.Date = RealDate;
+  }
 }
 
 /** How long a polled payout or a checked top-up now waits, or null if it is never asked about again. */
