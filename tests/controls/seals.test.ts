@@ -1,5 +1,5 @@
 import { useApp } from "../support/app.ts";
-import { assert, ok } from "../support/assert.ts";
+import { assert, eventually, ok } from "../support/assert.ts";
 import { run } from "../support/process.ts";
 
 const app = useApp();
@@ -9,6 +9,7 @@ const verify = (...args) =>
     env: { DATABASE_URL: app.stack.cluster.url() },
   });
 
+/** Whether a new check of the seals finds that the ledger was altered. */
 async function isFound() {
   await app.sql`update books.findings set closed_at = now() where closed_at is null`;
   await app.runJob("check-seals");
@@ -92,14 +93,18 @@ Deno.test("a change to a sealed posting is found, even by a superuser with the t
 Deno.test("a posting that commits late is not left out of the chain", async () => {
   const user = await app.funded();
   const legs = "array[ledger.debit(-7, 1, 'SALE'), ledger.credit(-6, 1, 'SALE')]";
-  let sealing;
+  const isSealerWaiting = async () =>
+    (await app.sql`select from pg_stat_activity where wait_event = 'PgSleep'`).length > 0;
+  let [sealing, hasSealed] = [undefined, false];
   await app.sql.begin(async (sql) => {
     await sql.unsafe(`select ledger.post('late', gen_random_uuid(), '', ${legs})`);
     await user.fund(1000);
-    sealing = app.runJob("seal-ledger");
-    await sql`select pg_sleep(0.2)`;
+    sealing = app.runJob("seal-ledger").finally(() => hasSealed = true);
+    await eventually(() => hasSealed || isSealerWaiting());
   });
   await sealing;
   await app.runJob("seal-ledger");
-  assert(!await isFound());
+  const [{ isAllSealed }] = await app.sql`
+    select (select max(posting_id) from seals.seals) = (select max(id) from ledger.postings) as "isAllSealed"`;
+  assert.deepEqual([isAllSealed, await isFound()], [true, false]);
 });
