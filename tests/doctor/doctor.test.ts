@@ -1,12 +1,11 @@
 import { loadConfig } from "../../functions/_shared/config.ts";
-import { Worker } from "../../functions/_shared/services.ts";
-import { createJobs } from "../../functions/jobs/app.ts";
 import { examine } from "../../scripts/doctor/checks.ts";
 import { checkControls } from "../../scripts/doctor/controls.ts";
 import { storeInVault } from "../../supabase/local/schema.ts";
 import { App, LIVE_ENV, useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { run } from "../support/process.ts";
+import { redeploy } from "../support/redeploy.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
 
 const app = useApp();
@@ -52,13 +51,6 @@ Deno.test("a refused address, a low float and no SMS credit are each named, with
   );
 });
 
-/** Puts a `jobs` function with other variables in the deployed one's place. */
-function deployJobs(env) {
-  const [worker, original] = [new Worker({ ...app.stack.env, ...env }, () => {}), app.stack.routes.jobs];
-  app.stack.routes.jobs = createJobs(worker).fetch;
-  return { [Symbol.asyncDispose]: () => (app.stack.routes.jobs = original, worker.sql.end()) };
-}
-
 Deno.test("each payout product that is not enabled is named, though the float can be read", async () => {
   const message = "API endpoint not enabled for the vendor (4035)";
   app.gateway.on("/qwiksend/query", selcomSays("403", "FAIL", message, { status: 403 }));
@@ -72,7 +64,7 @@ Deno.test("each payout product that is not enabled is named, though the float ca
 });
 
 Deno.test("a sender id of more than 11 characters is named", async () => {
-  await using _jobs = deployJobs({ SMS_SENDER: "HAZINA WALLET LTD" });
+  await using _jobs = redeploy(app, "jobs", { SMS_SENDER: "HAZINA WALLET LTD" });
   assert.deepEqual(await complaints(), {
     "SMS sender": '"HAZINA WALLET LTD" has 17 characters, and the limit is 11',
   });
@@ -88,13 +80,13 @@ Deno.test("spaces and line ends around a value do no harm, and change no key", a
     })
       .map(([name, value]) => [name, ` ${value ?? ""}\r\n`]),
   );
-  await using _jobs = deployJobs(padded);
+  await using _jobs = redeploy(app, "jobs", padded);
   assert.deepEqual(await complaints(), {});
   assert.equal(loadConfig(padded, true).STORAGE_SECRET, padded.STORAGE_SECRET);
 });
 
 Deno.test("a wrong variable is named to the doctor, and to nobody else", async () => {
-  await using _jobs = deployJobs({ APP_SECRET: "short" });
+  await using _jobs = redeploy(app, "jobs", { APP_SECRET: "short" });
   assert.deepEqual(await complaints(), { Secrets: "APP_SECRET must have at least 32 characters" });
   assert.doesNotMatch(
     await (await fetch(`${app.apiUrl}/functions/v1/jobs/diagnosis`, { method: "POST" })).text(),
@@ -103,7 +95,7 @@ Deno.test("a wrong variable is named to the doctor, and to nobody else", async (
 });
 
 Deno.test("a function that cannot make its connection secure says so", async () => {
-  await using _jobs = deployJobs({ DATABASE_URL: `${app.stack.dbUrl}?sslmode=require` });
+  await using _jobs = redeploy(app, "jobs", { DATABASE_URL: `${app.stack.dbUrl}?sslmode=require` });
   const { state, remedy } = (await examine(app.sql)).find(({ subject }) => subject === "Connection");
   assert.match(state, /SSL|TLS|secure/i);
   assert.match(remedy, /sslmode/);

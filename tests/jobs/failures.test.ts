@@ -1,12 +1,13 @@
 /** Nothing fails quietly: it is tried again, and then a person is told. */
 import { useApp } from "../support/app.ts";
-import { assert, has, ok, refused, sleep } from "../support/assert.ts";
+import { assert, eventually, has, ok, refused } from "../support/assert.ts";
 import { breaking } from "../support/faults.ts";
 import { offer, pay, registerMerchant, statusOf } from "../support/market.ts";
+import { redeploy } from "../support/redeploy.ts";
 import { newPhone, NUMBERS } from "../support/user.ts";
-import { selcomSays, silence } from "../support/wiretap.ts";
+import { htmlPage, selcomSays, silence } from "../support/wiretap.ts";
 
-const app = useApp({ env: { SMS_TIMEOUT_MS: "400" } });
+const app = useApp();
 Deno.test.beforeEach(async () => void await app.sql`update books.findings set closed_at = now()`);
 
 async function sendNoticesNow() {
@@ -120,17 +121,30 @@ Deno.test("an SMS gateway that refuses us is a finding at once, with its code, a
   assert.match((await app.openFindings("beem"))[0].message, /code 102/);
 });
 
-Deno.test("a notice is waited for longer than an OTP, and is sent three times at most if no answer comes", async () => {
+Deno.test("the job waits longer for a slow SMS gateway than a request for an OTP does", async () => {
+  const [user, phone, env] = [await app.user(), newPhone(), { SMS_TIMEOUT_MS: "1000" }];
+  await using _api = redeploy(app, "api", env);
+  await using _jobs = redeploy(app, "jobs", env);
   await app.sql`delete from notices.outbox`;
-  await app.sql`select notices.enqueue(${newPhone()}, 'Slow')`;
-  app.gateway.on("/sms/", ({ passOn }) => sleep(450).then(passOn));
-  for (const _ of [1, 2]) await sendNoticesNow();
-  assert.equal(app.gateway.sentTo("/sms/").length, 1);
+  await app.sql`select notices.enqueue(${phone}, 'Slow')`;
 
-  app.gateway.reset();
-  const [{ id }] = await app
-    .sql`insert into notices.outbox (phone, message) values (${newPhone()}, 'Silent') returning id`;
-  app.gateway.on("/sms/", silence);
+  // The gateway gets the notice first, and answers it only after the request for an OTP has given up.
+  const otpGaveUp = Promise.withResolvers();
+  app.gateway.on("/sms/", ({ fields }) => fields.message === "Slow" ? otpGaveUp.promise : silence());
+  const sending = sendNoticesNow();
+  await eventually(() => app.gateway.sentTo("/sms/").length === 1);
+  await user.startAddingChannel().finally(() => otpGaveUp.resolve());
+  await sending;
+
+  await sendNoticesNow();
+  assert.deepEqual(app.gateway.sentTo("/sms/").map(({ message }) => message === "Slow"), [true, false]);
+});
+
+Deno.test("a notice that may have gone out is sent three times at most, and is then a finding", async () => {
+  await app.sql`delete from notices.outbox`;
+  const [{ id }] = await app.sql`
+    insert into notices.outbox (phone, message) values (${newPhone()}, 'Unanswered') returning id`;
+  app.gateway.on("/sms/", htmlPage(504));
   for (const _ of [1, 2, 3, 4]) await sendNoticesNow();
   assert.deepEqual([app.gateway.sentTo("/sms/").length, await app.findings(id)], [3, ["NOTICE_UNDELIVERED"]]);
 });
