@@ -49,7 +49,8 @@ Deno.test("webhooks make us ask about an order at most once a second", async () 
   const { orderId } = await started();
   const began = Date.now();
   await atOnce(20, () => webhook(orderId));
-  assert(app.gateway.sentTo("/order-status").length <= 1 + (Date.now() - began) / 1000);
+  const asked = app.gateway.sentTo("/order-status").length;
+  assert(asked >= 1 && asked <= 1 + (Date.now() - began) / 1000, `Asked ${asked} times`);
 });
 
 Deno.test("a webhook, a poll and the job that all see the payment credit it once", async () => {

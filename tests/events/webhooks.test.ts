@@ -72,7 +72,7 @@ Deno.test("a receiver that hangs holds up neither a payment nor another receiver
   await app.funded();
   await quick.upTo(61);
   assert(slow.calls.length < 61);
-  assert((await slow.log()).every(({ lastAnswer }) => lastAnswer === null));
+  assert.deepEqual([...new Set((await slow.log()).map(({ lastAnswer }) => lastAnswer))], [null]);
 });
 
 Deno.test("a redirect is not followed, and an endless reply is not read", async () => {

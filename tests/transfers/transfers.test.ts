@@ -11,7 +11,7 @@ const freeze = async (user) =>
   ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
 const masked = ({ phone }) => `${phone.slice(0, 4)}****${phone.slice(-3)}`;
 
-Deno.test("transfers are off on a live service until they are turned on", async () => {
+Deno.test("transfers start off on a live service, and on in a sandbox", async () => {
   await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
   refusedAs(await (await live.user()).startTransfer(await live.user()), 400, "TRANSFERS_OFF");
   assert.equal(app.defaults.transfersEnabled, true);

@@ -110,7 +110,9 @@ export const stories = {
     return {
       reads: declined.reads,
       async finish(app) {
-        await app.checkTopUp(declined.topUp);
+        app.gateway.reset();
+        const { order_id } = await app.checkTopUp(declined.topUp);
+        assert.deepEqual(app.gateway.sentTo("/order-status"), [{ order_id }]);
         await assertOutcome(declined, "FAILED", 0);
       },
     };

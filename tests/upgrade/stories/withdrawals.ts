@@ -54,7 +54,9 @@ export const stories = {
     return {
       reads: refunded.reads,
       async finish(app) {
-        await app.pollPayout(refunded.payout);
+        app.gateway.reset();
+        const { transid } = await app.pollPayout(refunded.payout);
+        assert.deepEqual(app.gateway.sentTo("/query"), [{ transid }]);
         await assertOutcome(refunded, "REFUNDED", 50_000);
       },
     };
