@@ -41,7 +41,9 @@ export class App {
     const log = createLog((line) => this.logs.push(line));
     const isPlain = !options.dataDir && !options.install && !options.postgres?.binDir;
     this.copy = isPlain ? await copyOfTemplate(LIVE_ENV) : undefined;
-    this.stack = await startStack({ schedule: false, log, dataDir: this.copy?.dataDir, ...options });
+    // The template already has today's stand-ins and migrations.
+    const fromTemplate = this.copy && { dataDir: this.copy.dataDir, install: () => Promise.resolve() };
+    this.stack = await startStack({ schedule: false, log, ...options, ...fromTemplate });
     Object.assign(this, { apiUrl: this.stack.apiUrl, sql: this.stack.sql });
     if (isPlain) {
       // These clocks started when the template was made.

@@ -2,20 +2,15 @@
  * Making and migrating a database takes longer than most test files. So one template is made, and each test
  * file copies it.
  */
-import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { startStack } from "../../supabase/local/stack.ts";
-import { ROOT, succeed } from "./process.ts";
+import { digestOf } from "./digest.ts";
+import { succeed } from "./process.ts";
 
-const hash = createHash("sha256").update(`${Deno.uid()}`);
-for (const folder of ["supabase/migrations", "supabase/local/stand-ins"]) {
-  for (const file of readdirSync(ROOT + folder).sort()) {
-    hash.update(file).update(readFileSync(`${ROOT}${folder}/${file}`));
-  }
-}
-const TEMPLATE = `${tmpdir()}/hazina-template-${hash.digest("hex").slice(0, 16)}`;
+const SOURCES = ["supabase/migrations", "supabase/local/stand-ins", "supabase/local/schema.ts"];
+const TEMPLATE = `${tmpdir()}/hazina-template-${digestOf(...SOURCES)}`;
 
 /** A new DATA_DIR, migrated and not yet a sandbox. `liveEnv` is what a live stack needs to start. */
 export async function copyOfTemplate(liveEnv) {
