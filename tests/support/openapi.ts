@@ -1,16 +1,34 @@
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { Validator } from "@cfworker/json-schema";
-import { loadEveryFeature } from "../../functions/api/features.ts";
-import { describeAccepted, describeApi } from "../../functions/api/reference/document.ts";
+import { writeJson } from "../../supabase/local/data-dir.ts";
 import { assert } from "./assert.ts";
+import { digestOf } from "./digest.ts";
 
-const features = await loadEveryFeature();
-const asServed = (describe) =>
-  JSON.parse(JSON.stringify(describe(features, "http://127.0.0.1:54321/functions/v1", true)));
+async function describe() {
+  const { loadEveryFeature } = await import("../../functions/api/features.ts");
+  const { describeAccepted, describeApi } = await import("../../functions/api/reference/document.ts");
+  const given = [await loadEveryFeature(), "http://127.0.0.1:54321/functions/v1", true];
+  return { published: describeApi(...given), accepted: describeAccepted(...given) };
+}
 
-export const document = asServed(describeApi);
+/** Describing the API takes a third of a second. So the first test file saves the result for the others. */
+async function readDocuments() {
+  const path = `${tmpdir()}/hazina-openapi-${
+    digestOf("functions", "deno.lock", "tests/support/openapi.ts")
+  }.json`;
+  using lock = await Deno.open(`${path}.lock`, { create: true, write: true });
+  await lock.lock(true);
+  if (!existsSync(path)) await writeJson(path, await describe());
+  return JSON.parse(await Deno.readTextFile(path));
+}
+
+const { published, accepted } = await readDocuments();
+
+export const document = published;
 
 /** The document with every form of each request that the server takes. */
-export const acceptedDocument = () => asServed(describeAccepted);
+export const acceptedDocument = () => accepted;
 
 /** Every route, with its method and path. */
 export const operationsIn = ({ paths }) =>
