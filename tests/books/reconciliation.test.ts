@@ -1,5 +1,5 @@
 import { localTime } from "../../functions/_shared/time.ts";
-import { App, LIVE_ENV, useApp } from "../support/app.ts";
+import { startLive, useApp } from "../support/app.ts";
 import { assert, atOnce, ok } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
@@ -97,7 +97,7 @@ Deno.test("a long list is compared to its end", async () => {
 });
 
 Deno.test("a live service that has not reconciled for over a day says so", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   await live.runJob("check-books");
   assert.deepEqual(await live.findings("schedule"), []);
   await live.sql`update books.reconciliation set finished_at = now() - interval '27 hours'`;

@@ -1,4 +1,4 @@
-import { App, BANK_ENV, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { BANK_ENV, startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { purchase, registerMerchant } from "../support/market.ts";
 import { operations } from "../support/openapi.ts";
@@ -195,7 +195,7 @@ Deno.test("pausing and freezing never wait, and resuming does", async () => {
 });
 
 Deno.test("approvals cannot be turned on by the only super admin", async () => {
-  await using alone = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using alone = await startLive();
   const admin = await alone.admin();
   invalid(
     await admin.patch("/admin/settings", { approvalThreshold: 1 }),

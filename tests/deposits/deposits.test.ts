@@ -1,4 +1,4 @@
-import { App, BANK_ENV, useApp, walletOf } from "../support/app.ts";
+import { BANK_ENV, startSandbox, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { customer, HEADINGS, send, verdicts } from "./statements.ts";
@@ -6,7 +6,7 @@ import { customer, HEADINGS, send, verdicts } from "./statements.ts";
 const app = useApp({ env: BANK_ENV });
 
 Deno.test("without a bank account this is off", async () => {
-  await using plain = await new App().start();
+  await using plain = await startSandbox();
   const admin = await plain.admin();
   refusedAs(await admin.get("/wallet/deposit-instructions"), 404, "BANK_TRANSFERS_OFF");
   refusedAs(await send(admin, [HEADINGS]), 404, "BANK_TRANSFERS_OFF");

@@ -2,7 +2,7 @@ import { loadConfig } from "../../functions/_shared/config.ts";
 import { examine } from "../../scripts/doctor/checks.ts";
 import { checkControls } from "../../scripts/doctor/controls.ts";
 import { storeInVault } from "../../supabase/local/schema.ts";
-import { App, LIVE_ENV, useApp } from "../support/app.ts";
+import { startLive, useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { run } from "../support/process.ts";
 import { redeploy } from "../support/redeploy.ts";
@@ -133,7 +133,7 @@ Deno.test("a secret that differs from Vault's, a missing job and a failed run ar
 });
 
 Deno.test("a live service is urged to turn its controls on, and to have someone to alert", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const urged = async () =>
     (await checkControls(live.sql)).filter(({ advice }) => advice).map(({ state }) => state);
   await live.settings({ maxBalance: 1e7, dailyTopUpLimit: 1e6, cardHoldSeconds: 60 });

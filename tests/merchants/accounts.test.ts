@@ -1,4 +1,4 @@
-import { App, LIVE_ENV, PASSWORD, useApp } from "../support/app.ts";
+import { PASSWORD, startLive, useApp } from "../support/app.ts";
 import { assert, atOnce, has, ok, tally } from "../support/assert.ts";
 import { registerMerchant, SANDBOX_BASE } from "../support/market.ts";
 import { newKey, User } from "../support/user.ts";
@@ -131,7 +131,7 @@ Deno.test("a registration that was cut off after Auth's part is finished by logg
 });
 
 Deno.test("a live service has no sandbox routes", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const merchant = await registerMerchant(live, "/api");
   for (const route of ["register", "login", "logout", "payment", "getPayments"]) {
     assert.equal(

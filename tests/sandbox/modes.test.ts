@@ -5,7 +5,7 @@ import { Worker } from "../../functions/_shared/services.ts";
 import { createApi } from "../../functions/api/app.ts";
 import { createSandbox } from "../../functions/sandbox/app.ts";
 import { setMode } from "../../supabase/local/schema.ts";
-import { App, LIVE_ENV, useApp } from "../support/app.ts";
+import { startLive, useApp } from "../support/app.ts";
 import { assert, ok, refused } from "../support/assert.ts";
 
 const app = useApp();
@@ -45,7 +45,7 @@ Deno.test("a sandbox refuses every gateway but the simulator", async () => {
 });
 
 Deno.test("a live service refuses missing and public secrets, and has no simulator", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const balanceWith = (changes) =>
     answerWith(createApi, { ...live.stack.env, ...changes }, "/api/v1/wallet/balance");
   assert.equal((await balanceWith({})).status, 401);
@@ -63,7 +63,7 @@ Deno.test("a live service refuses missing and public secrets, and has no simulat
 });
 
 Deno.test("a worker that started live does nothing more once its database is a sandbox", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const user = await live.user();
   ok(await user.get("/disbursement/banks"));
   await setMode(live.sql, true);

@@ -3,7 +3,7 @@ import { createSandbox } from "../../functions/sandbox/app.ts";
 import { calendarUntil } from "../../functions/sandbox/sample/calendar.ts";
 import { planMonth } from "../../functions/sandbox/sample/month.ts";
 import { chooseCast } from "../../functions/sandbox/sample/people.ts";
-import { App, LIVE_ENV, useApp } from "../support/app.ts";
+import { startLive, startSandbox, useApp } from "../support/app.ts";
 import { assert, atOnce, has, ok } from "../support/assert.ts";
 import { move } from "../support/treasury.ts";
 import { User } from "../support/user.ts";
@@ -41,7 +41,7 @@ async function findingsAfterEveryJob(app) {
 }
 
 Deno.test("two requests at once fill a sandbox once, and a later one changes nothing", async () => {
-  await using app = await new App().start();
+  await using app = await startSandbox();
   assert.deepEqual(await app.simulator("GET", "/sample-month"), { filled: false });
   const replies = await atOnce(2, () => fill(app));
   assert.deepEqual(replies.map(({ changed }) => changed).sort(), [false, true]);
@@ -148,7 +148,7 @@ Deno.test("a newcomer's decisions keep the float in step with the books", async 
 });
 
 Deno.test("a sandbox keeps the rows, settings, numbers and addresses that it had", async () => {
-  await using app = await new App().start();
+  await using app = await startSandbox();
   await app.user({ email: "admin2@hazina.test", phone: "255754100101" });
   const user = await app.funded(50_000, {});
   ok(await user.post("/wallet/topup", { amount: 40_000_000 }));
@@ -183,7 +183,7 @@ Deno.test("a sandbox keeps the rows, settings, numbers and addresses that it had
 });
 
 Deno.test("a month that fails near its end leaves nothing behind", async () => {
-  await using app = await new App().start();
+  await using app = await startSandbox();
   await app.sql`alter table approvals.requests add constraint never check (false)`;
   const before = await app.dump();
   const reply = await fetch(`${app.apiUrl}/functions/v1/sandbox/sample-month`, { method: "POST" });
@@ -207,7 +207,7 @@ Deno.test("the same business is planned at any hour of the week, and all of it i
 });
 
 Deno.test("a live database has no sample month", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   // A live stack does not serve the function, so it is started here as if deployed by mistake.
   const worker = new Worker(live.stack.env, () => {});
   const statuses = [];

@@ -255,10 +255,19 @@ export class App {
   }
 }
 
+/** No test cuts the power, so Postgres need not wait for the disk. */
+const WITHOUT_FSYNC = { postgres: { settings: { fsync: "off" } } };
+
+/** A sandbox for one test, which must dispose of it. */
+export const startSandbox = () => new App().start(WITHOUT_FSYNC);
+
+/** A live service for one test, which must dispose of it. Its gateways cannot be reached. */
+export const startLive = () => new App().start({ ...WITHOUT_FSYNC, sandbox: false, env: LIVE_ENV });
+
 /** One stack for a test file. Each test starts with the default settings and a well-behaved gateway. */
 export function useApp(options) {
   const app = new App();
-  Deno.test.beforeAll(() => app.start({ postgres: { settings: { fsync: "off" } }, ...options }));
+  Deno.test.beforeAll(() => app.start({ ...WITHOUT_FSYNC, ...options }));
   Deno.test.afterAll(() => app[Symbol.asyncDispose]());
   Deno.test.beforeEach(async () => {
     app.gateway.reset();

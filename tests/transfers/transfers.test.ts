@@ -1,4 +1,4 @@
-import { App, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { historyOf } from "../support/market.ts";
@@ -12,7 +12,7 @@ const freeze = async (user) =>
 const masked = ({ phone }) => `${phone.slice(0, 4)}****${phone.slice(-3)}`;
 
 Deno.test("transfers start off on a live service, and on in a sandbox", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   refusedAs(await (await live.user()).startTransfer(await live.user()), 400, "TRANSFERS_OFF");
   assert.equal(app.defaults.transfersEnabled, true);
 });

@@ -1,4 +1,4 @@
-import { App, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { offer, pay } from "../support/market.ts";
 import { move } from "../support/treasury.ts";
@@ -36,7 +36,7 @@ Deno.test("drawings at once cannot together take more than the surplus", async (
 });
 
 Deno.test("live, a hand credit whose money never came is a finding until it is banked", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const [admin, { walletId }] = [await live.admin(), await walletOf(await live.user())];
   ok(await admin.post("/wallet/topup", { walletId, amount: 5000, idempotencyKey: newKey() }));
   await live.runJob("check-books");

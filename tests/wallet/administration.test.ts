@@ -1,4 +1,4 @@
-import { App, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refused } from "../support/assert.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
@@ -105,7 +105,7 @@ Deno.test("in a sandbox anyone can add to and take from their own wallet, and no
 });
 
 Deno.test("live, those two routes record a super admin's settlement, once, even on a frozen wallet", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   const [{ user, freeze }, staff, admin] = [
     await owned(await live.user()),
     await live.admin("STAFF_ADMIN"),
