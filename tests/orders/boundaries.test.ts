@@ -3,23 +3,13 @@ import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { eventsAbout } from "../support/events.ts";
-import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
-import { newKey, NUMBERS } from "../support/user.ts";
+import { collect, offer, pay, purchase, refund, SOLD, statusOf, step } from "../support/market.ts";
+import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
 
-const SOLD = { steps: ["ship", "confirm-delivery"] };
 const WEEKLY = { count: 2, intervalSeconds: 604_800 };
 const checkoutOf = async (user, { checkoutId }) => ok(await user.get(`/checkouts/${checkoutId}`));
-const refund = (seller, { orderId }, amount, idempotencyKey = newKey()) =>
-  seller.post(`/orders/${orderId}/refund`, { amount, idempotencyKey });
-const collect = (buyer, { checkoutId }, fields) =>
-  buyer.post(`/checkouts/${checkoutId}/collect`, {
-    channel: "MPESA",
-    msisdn: buyer.phone,
-    idempotencyKey: newKey(),
-    ...fields,
-  });
 
 Deno.test("the spending limit can be used to the cent, and counts only one's own standing purchases of the last 24 hours", async () => {
   const { seller } = await purchase(app, { installments: WEEKLY });

@@ -1,18 +1,10 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, ok, refusedAs } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
-import { historyOf, offer, pay } from "../support/market.ts";
-import { newKey, NUMBERS } from "../support/user.ts";
+import { collect, historyOf, offer, pay } from "../support/market.ts";
+import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
-
-const collect = (buyer, { checkoutId }, fields) =>
-  buyer.post(`/checkouts/${checkoutId}/collect`, {
-    channel: "MPESA",
-    msisdn: buyer.phone,
-    idempotencyKey: newKey(),
-    ...fields,
-  });
 
 async function enterPin(buyer, topUp) {
   await app.simulator("POST", `/orders/${await app.orderId(topUp)}/pay`);

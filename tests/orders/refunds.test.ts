@@ -2,14 +2,10 @@ import * as fc from "fast-check";
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
-import { historyOf, offer, pay, purchase, step } from "../support/market.ts";
-import { newKey } from "../support/user.ts";
+import { historyOf, offer, pay, purchase, refund, SOLD, step } from "../support/market.ts";
 
 const app = useApp();
 
-const SOLD = { steps: ["ship", "confirm-delivery"] };
-const refund = (seller, { orderId }, amount, idempotencyKey = newKey()) =>
-  seller.post(`/orders/${orderId}/refund`, { amount, idempotencyKey });
 const split = (admin, { orderId }, buyerAmount) =>
   admin.post(`/admin/orders/${orderId}/resolve`, { outcome: "SPLIT", buyerAmount, note: "Half broken" });
 

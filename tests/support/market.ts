@@ -11,6 +11,19 @@ export const offer = (seller, { price = 20_000, ...fields } = {}) =>
 export const pay = (buyer, { checkoutId }, paymentMethod = "WALLET") =>
   buyer.post(`/checkouts/${checkoutId}/pay`, { paymentMethod });
 
+/** Starts a top-up that pays the checkout once the buyer enters their PIN. */
+export const collect = (buyer, { checkoutId }, fields) =>
+  buyer.post(`/checkouts/${checkoutId}/collect`, {
+    channel: "MPESA",
+    msisdn: buyer.phone,
+    idempotencyKey: newKey(),
+    ...fields,
+  });
+
+/** The seller gives back part of a completed order. */
+export const refund = (seller, { orderId }, amount, idempotencyKey = newKey()) =>
+  seller.post(`/orders/${orderId}/refund`, { amount, idempotencyKey });
+
 /** Takes one step on an order: ship, confirm-delivery, cancel, dispute or refund. */
 export const step = (user, { orderId }, name) =>
   user.post(`/orders/${orderId}/${name}`, { reason: "It never arrived" });
@@ -27,6 +40,10 @@ export async function purchase(app, { steps = [], paymentMethod, ...checkout } =
   return { buyer, seller, order, balances: async () => [await buyer.balance(), await seller.balance()] };
 }
 
+/** The options of `purchase` for an order whose seller has been paid. */
+export const SOLD = { steps: ["ship", "confirm-delivery"] };
+
+/** The type and the signed amount of each row, oldest first. */
 export const historyOf = async (user) =>
   ok(await user.get("/transaction-history")).content.map((row) => [row.type, row.displayAmount]).reverse();
 
