@@ -3,6 +3,7 @@ import { assert, atOnce, has, ok, refused, refusedAs, tally } from "../support/a
 import { eventsAbout } from "../support/events.ts";
 import { historyOf, offer, purchase, step } from "../support/market.ts";
 import { NUMBERS, wrong } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
@@ -74,7 +75,7 @@ Deno.test("closing is refused, with the cause, while anything is under way, froz
   const [shop, frozen] = [await app.user(), await app.user()];
   ok(await offer(shop));
   await underWay(shop, "a checkout");
-  ok(await frozen.put(`/wallet/${(await walletOf(frozen)).walletId}/deactivate?reason=Lost`));
+  await freeze(frozen);
   refusedAs(await frozen.post("/wallet/close"), 400, "WALLET_INACTIVE");
 
   await app.settings({ minWithdrawal: 1000 });

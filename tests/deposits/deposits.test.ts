@@ -1,6 +1,7 @@
-import { BANK_ENV, startSandbox, useApp, walletOf } from "../support/app.ts";
+import { BANK_ENV, startSandbox, useApp } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
+import { freeze } from "../support/wallets.ts";
 import { customer, HEADINGS, send, verdicts } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
@@ -40,7 +41,7 @@ Deno.test("a reference never changes, and no slip of one character or swap of tw
 Deno.test("a statement is shown first, and then credits each reference in any case or spacing, and no debit", async () => {
   const [admin, user, other] = [await app.admin(), await customer(app), await customer(app)];
   const { reference } = user;
-  ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
+  await freeze(user);
   await app.settings({ maxBalance: 1 });
   const file = [
     "Statement of account",

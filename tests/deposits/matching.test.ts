@@ -1,6 +1,7 @@
 /** When a statement's line is a deposit that we already have, and who may decide about one. */
-import { BANK_ENV, useApp, walletOf } from "../support/app.ts";
+import { BANK_ENV, useApp } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
+import { freeze } from "../support/wallets.ts";
 import { HEADINGS, send as sendFile } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
@@ -182,6 +183,6 @@ Deno.test("with approvals on, one large deposit waits, and a statement that cred
 
 Deno.test("a frozen wallet is not told where to send money", async () => {
   const user = await app.user();
-  ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
+  await freeze(user);
   refusedAs(await user.get("/wallet/deposit-instructions"), 400, "WALLET_INACTIVE");
 });

@@ -1,8 +1,9 @@
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, ok, refusedAs } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { collect, historyOf, offer, pay } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
@@ -64,9 +65,6 @@ Deno.test("with the balance, only the shortfall is collected, and never less tha
   ]);
   assert.equal(ok(await buyer.get("/checkouts")).totalElements, 0);
 });
-
-const freeze = async (user) =>
-  ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate`, { reason: "Lost" }));
 
 for (
   const [code, meanwhile] of Object.entries({

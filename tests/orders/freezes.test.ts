@@ -2,23 +2,16 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
 import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 const resolve = async ({ orderId }, outcome) =>
   await (await app.admin()).post(`/admin/orders/${orderId}/resolve`, { outcome, note: "Looked into it" });
 
-async function freeze(user, by) {
-  ok(
-    await (by ?? await app.admin()).put(`/wallet/${(await walletOf(user)).walletId}/deactivate`, {
-      reason: "Fraud",
-    }),
-  );
-}
-
 Deno.test("a frozen seller cannot ship, so the buyer can still cancel", async () => {
   for (const byOwner of [false, true]) {
     const { buyer, seller, order } = await purchase(app);
-    await freeze(seller, byOwner ? seller : undefined);
+    await freeze(seller, byOwner ? seller : await app.admin());
     refusedAs(await step(seller, order, "ship"), 400, "WALLET_INACTIVE");
     ok(await step(buyer, order, "cancel"));
   }
@@ -34,7 +27,7 @@ Deno.test("an admin ends any order whose money is held, either way, whoever is f
       ]]
     ) {
       const sale = await purchase(app, { steps });
-      await freeze(sale[frozen]);
+      await freeze(sale[frozen], await app.admin());
       has(ok(await resolve(sale.order, outcome)), { status });
       refusedAs(await resolve(sale.order, outcome), 400, "ORDER_STATUS_CONFLICT");
       assert.deepEqual(await sale.balances(), balances);
@@ -56,7 +49,7 @@ Deno.test("an overdue order that no timer will end is a finding until it is reso
     await purchase(app, { steps: ["ship"] }),
     await purchase(app, { steps: ["ship", "dispute"] }),
   ];
-  await freeze(paused.seller);
+  await freeze(paused.seller, await app.admin());
   await app.runJob("end-overdue-orders");
   assert.deepEqual([await app.findings(paused.order.orderId), await app.findings(disputed.order.orderId)], [
     [],
@@ -102,12 +95,12 @@ Deno.test("an owner's freeze is lifted by the sign-in that made it or a later on
   const thief = await app.user();
   const [owner, newerThief] = [await app.signInAgain(thief), await app.signInAgain(thief)];
   const activate = `/wallet/${(await walletOf(owner)).walletId}/activate`;
-  await freeze(owner, owner);
+  await freeze(owner);
   for (const other of [thief, newerThief]) refusedAs(await other.put(activate), 403, "SIGN_IN_TOO_OLD");
   ok(await owner.put(activate));
 
-  await freeze(owner, owner);
-  await freeze(newerThief, newerThief);
+  await freeze(owner);
+  await freeze(newerThief);
   refusedAs(await newerThief.put(activate), 403, "SIGN_IN_TOO_OLD");
   ok(await (await app.signInAgain(owner)).put(activate));
   assert((await walletOf(owner)).isActive);

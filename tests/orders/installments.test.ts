@@ -1,9 +1,10 @@
 import * as fc from "fast-check";
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { historyOf, offer, pay, purchase, step } from "../support/market.ts";
 import { newKey } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
@@ -76,10 +77,8 @@ Deno.test("a part is paid early once for its key, and only by the buyer", async 
 for (
   const [why, hinder] of Object.entries({
     "an empty wallet": async ({ buyer }) => ok(await buyer.post("/wallet/withdraw", { amount: 46_000 })),
-    "a freeze": async ({ buyer }) =>
-      ok(await buyer.put(`/wallet/${(await walletOf(buyer)).walletId}/deactivate?reason=Lost`)),
-    "a frozen seller": async ({ seller }) =>
-      ok(await seller.put(`/wallet/${(await walletOf(seller)).walletId}/deactivate?reason=Lost`)),
+    "a freeze": ({ buyer }) => freeze(buyer),
+    "a frozen seller": ({ seller }) => freeze(seller),
     "the daily limit": () => app.settings({ dailySpendLimit: 6666 }),
   })
 ) {

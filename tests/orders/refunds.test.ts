@@ -1,8 +1,9 @@
 import * as fc from "fast-check";
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { historyOf, offer, pay, purchase, refund, SOLD, step } from "../support/market.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
@@ -42,7 +43,7 @@ Deno.test("a part needs the seller's funds, an active wallet and room in the dai
   refusedAs(await refund(seller, order, 1000), 400, "DAILY_LIMIT_EXCEEDED");
   ok(await seller.post("/wallet/withdraw", { amount: 18_900 }));
   refusedAs(await refund(seller, order, 200), 400, "INSUFFICIENT_BALANCE");
-  ok(await seller.put(`/wallet/${(await walletOf(seller)).walletId}/deactivate?reason=Lost`));
+  await freeze(seller);
   refusedAs(await refund(seller, order, 1), 400, "WALLET_INACTIVE");
   assert.deepEqual(ok(await seller.get(`/orders/${order.orderId}`)).refunds, []);
 

@@ -1,9 +1,10 @@
 /** When each timer acts, on which orders, and what it does about one that it cannot move. */
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { breaking } from "../support/faults.ts";
 import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
@@ -15,10 +16,6 @@ const layBy = (intervalSeconds, count = 3) =>
   purchase(app, { price: 9000, installments: { count, intervalSeconds } });
 const failing = ({ order }) =>
   breaking(app, "insert on ledger.postings", `new.subject_id = '${order.orderId}'`);
-
-async function freeze(user) {
-  ok(await (await app.admin()).put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Fraud`));
-}
 
 /** Lets that many minutes pass for one sale, runs the timers, and gives its status. */
 async function minutesPass(sale, minutes) {
@@ -46,7 +43,10 @@ Deno.test("a freeze holds up neither a refund nor a cash order, and neither is r
     await purchase(app),
     await purchase(app, { steps: ["ship"], paymentMethod: "CASH_ON_DELIVERY" }),
   ];
-  for (const sale of [placed, cash]) await freeze(sale.seller), await ago(sale, "due_at", "1 second");
+  for (const sale of [placed, cash]) {
+    await freeze(sale.seller, await app.admin());
+    await ago(sale, "due_at", "1 second");
+  }
   await app.runJob("end-overdue-orders");
   assert.deepEqual([await status(placed), await status(cash), await kinds(placed), await kinds(cash)], [
     "CANCELLED",

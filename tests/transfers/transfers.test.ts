@@ -1,14 +1,13 @@
-import { startLive, useApp, walletOf } from "../support/app.ts";
+import { startLive, useApp } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
 import { historyOf } from "../support/market.ts";
 import { newPhone, wrong } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
 const confirm = (user, answer) => user.post("/transfers/confirm", answer);
-const freeze = async (user) =>
-  ok(await user.put(`/wallet/${(await walletOf(user)).walletId}/deactivate?reason=Lost`));
 const masked = ({ phone }) => `${phone.slice(0, 4)}****${phone.slice(-3)}`;
 
 Deno.test("transfers start off on a live service, and on in a sandbox", async () => {

@@ -2,11 +2,11 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
 import { newKey, newPhone } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
 const pathOf = async (user) => `/wallet/${(await walletOf(user)).walletId}`;
-const freeze = async (user, by = user) => ok(await by.put(`${await pathOf(user)}/deactivate?reason=Lost`));
 const lift = async (user, by = user) => await by.put(`${await pathOf(user)}/activate`);
 
 Deno.test("an empty wallet is short of money, and is not under review", async () => {
