@@ -4,6 +4,7 @@ import { purchase, registerMerchant } from "../support/market.ts";
 import { operations } from "../support/openapi.ts";
 import { move } from "../support/treasury.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
+import { decide, waiting } from "./approvals.ts";
 
 const app = useApp({ env: BANK_ENV });
 
@@ -16,14 +17,6 @@ async function office() {
     asker.post(`/wallet/${route}`, { walletId, amount, idempotencyKey: newKey(), ...fields });
   return { asker, second, friend, walletId, adjust };
 }
-
-function waiting(reply) {
-  assert.equal(reply.status, 202, reply.text);
-  return reply.body.data;
-}
-
-const decide = (admin, { approvalId }, verb = "approve") =>
-  admin.post(`/admin/approvals/${approvalId}/${verb}`);
 
 Deno.test("a credit at the threshold waits, and is carried out once by a second super admin", async () => {
   const { asker, second, friend, adjust } = await office();

@@ -5,6 +5,7 @@ import { backdate } from "../support/clock.ts";
 import { registerMerchant } from "../support/market.ts";
 import { move } from "../support/treasury.ts";
 import { newKey } from "../support/user.ts";
+import { decide, waiting } from "./approvals.ts";
 
 const app = useApp();
 
@@ -16,14 +17,6 @@ async function office() {
     by.post(`/wallet/${route}`, { walletId, amount, idempotencyKey });
   return { asker, second, friend, adjust };
 }
-
-function waiting(reply) {
-  assert.equal(reply.status, 202, reply.text);
-  return reply.body.data;
-}
-
-const decide = (admin, { approvalId }, verb = "approve") =>
-  admin.post(`/admin/approvals/${approvalId}/${verb}`);
 
 Deno.test("each admin has a threshold of their own, which counts 23 hours back and includes a fee", async () => {
   const { asker, second, adjust } = await office();
