@@ -1,27 +1,9 @@
 /** Each rule of a batch at its very edge, and with other batches beside it. */
-import { useApp } from "../support/app.ts";
 import { assert, has, refusedAs } from "../support/assert.ts";
 import { bodyOf, BULK, merchantWith, readBatch, rowsOf, sendBatch } from "../support/batches.ts";
-import { selcomSays } from "../support/wiretap.ts";
+import { app, queued, rows } from "./queue.ts";
 
-const app = useApp();
-
-// What one test leaves queued or has just sent would count against the next one's pace and float.
-Deno.test.afterEach(async () => {
-  await app.sql`select bulk.refund_unsent(id) from bulk.batches`;
-  await app.sql`update bulk.rows set taken_at = '-infinity'`;
-  await app.sql`update treasury.reported_float set refused_at = null`;
-});
-
-/** A batch of which nothing has been sent. Each row takes 11,500 of the float. */
-async function queued(merchant, count, options) {
-  app.gateway.on("/vendor/balance", selcomSays("000", "SUCCESS", "", { data: [{ balance: "0" }] }));
-  const batch = bodyOf(await sendBatch(merchant, Array(count).fill({}), options));
-  await app.stack.net.settle();
-  app.gateway.restore();
-  return batch;
-}
-
+/** Sets the last reading of the float. Each row of these tests takes 11,500 of it. */
 const floatWas = (balance, ago) =>
   app.sql`update treasury.reported_float set balance = ${balance}, read_at = now() - ${ago}::interval`;
 const takenAgo = (ago) =>
@@ -41,8 +23,8 @@ Deno.test("a name and a reference may each have 100 characters, and no more", as
 
 Deno.test("a used key does not excuse a bad row or stop a dry run, and a new key is a new batch", async () => {
   const [merchant, payments] = [await merchantWith(app, 100_000), rowsOf([{}])];
-  const send = (key, rows, query = "") =>
-    merchant.post(BULK + query, { payments: rows }, { "Idempotency-Key": key });
+  const send = (key, given, query = "") =>
+    merchant.post(BULK + query, { payments: given }, { "Idempotency-Key": key });
   const { batchId } = bodyOf(await send("k", payments));
   assert.deepEqual(Object.keys((await send("k", [...payments, 7])).body.errors), ["line 2"]);
   has(bodyOf(await send("k", payments, "?dryRun=true")), { batchId: undefined, total: 12_000 });
@@ -51,7 +33,7 @@ Deno.test("a used key does not excuse a bad row or stop a dry run, and a new key
 });
 
 Deno.test("a reading of the float holds rows back for ten minutes, less what has been sent since", async () => {
-  await queued(await merchantWith(app, 100_000), 6);
+  await queued(await merchantWith(app, 100_000), rows(6));
   await floatWas(11_499, "9 minutes");
   assert.equal(await claim(), 0);
   await floatWas(11_500, "9 minutes");
@@ -69,7 +51,7 @@ Deno.test("a reading of the float holds rows back for ten minutes, less what has
 
 Deno.test("once the minute's rows have gone, no more go until it has passed", async () => {
   await app.settings({ bulkPayoutsPerMinute: 2 });
-  await queued(await merchantWith(app, 100_000), 5);
+  await queued(await merchantWith(app, 100_000), rows(5));
   await floatWas(1e6, "0 seconds");
   assert.deepEqual([await claim(), await claim()], [2, 0]);
   await takenAgo("61 seconds");
@@ -79,7 +61,7 @@ Deno.test("once the minute's rows have gone, no more go until it has passed", as
 Deno.test("after Selcom refuses for lack of float, rows wait for a new reading, and go singly until one is paid", async () => {
   const payer = await app.funded(50_000, {});
   await payer.withdraw();
-  await queued(await merchantWith(app, 100_000), 5);
+  await queued(await merchantWith(app, 100_000), rows(5));
   await floatWas(1e6, "1 minute");
   await app.sql`select treasury.record_float_refusal('Insufficient account balance')`;
   assert.equal(await claim(), 0);
@@ -91,7 +73,7 @@ Deno.test("after Selcom refuses for lack of float, rows wait for a new reading, 
 
 Deno.test("cancelling one batch finishes it and leaves another, and staff must be super admins to cancel", async () => {
   const merchant = await merchantWith(app, 100_000);
-  const [cancelled, kept] = [await queued(merchant, 1), await queued(merchant, 2)];
+  const [cancelled, kept] = [await queued(merchant, rows(1)), await queued(merchant, rows(2))];
   const staff = await app.admin("STAFF_ADMIN");
   refusedAs(await staff.post(`/admin/batches/${kept.batchId}/cancel`, { note: "Asked" }), 403, "FORBIDDEN");
   bodyOf(await merchant.post(`${BULK}/${cancelled.batchId}/cancel`));

@@ -4,11 +4,11 @@ import { selcomSays } from "../support/wiretap.ts";
 
 export const app = useApp();
 
-// What one test leaves queued or has just sent would count against the next one's pace.
+// What one test leaves queued or has just sent would count against the next one's pace and float.
 Deno.test.afterEach(async () => {
   await app.stack.net.settle();
   await app.sql`select bulk.refund_unsent(id) from bulk.batches`;
-  await app.sql`update bulk.rows set taken_at = taken_at - interval '1 hour'`;
+  await app.sql`update bulk.rows set taken_at = '-infinity'`;
   await app.sql`update treasury.reported_float set refused_at = null`;
 });
 
@@ -17,6 +17,7 @@ export const sends = () => app.gateway.sentTo("/process");
 export const floatIs = (balance) =>
   app.gateway.on("/vendor/balance", selcomSays("000", "SUCCESS", "", { data: [{ balance }] }));
 
+/** Runs the jobs that send and finish batches, and gives the batch as it then is. */
 export async function work(merchant, batch) {
   await app.stack.net.settle();
   for (const job of ["send-batches", "finish-batches"]) await app.runJob(job);
