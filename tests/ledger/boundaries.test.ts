@@ -1,29 +1,19 @@
 /** The ledger at its edges: the smallest amounts, the first account, and each side of a checkpoint. */
 import { useApp } from "../support/app.ts";
 import { assert, atOnce } from "../support/assert.ts";
+import { draft, newAccount } from "../support/ledger.ts";
 
 const app = useApp();
 
-/** The first call gives the ledger's very first account. */
-async function account() {
-  const [{ id }] = await app
-    .sql`insert into ledger.accounts (owner_id) values (gen_random_uuid()) returning id`;
-  return id;
-}
-
-function draft(legs) {
-  const made = legs.map(([account, amount]) => `(${account}, ${amount}, 'SALE')::ledger.leg`);
-  return `('test', gen_random_uuid(), 'A test', array[${made}])::ledger.draft`;
-}
-
 const post = (legs) => app.sql.unsafe(`select ledger.post_one(${draft(legs)})`);
 const postAll = (...sets) =>
-  app.sql.unsafe(`select ledger.post_all(array[${sets.map(draft)}]::ledger.draft[])`);
+  app.sql.unsafe(`select ledger.post_all(array[${sets.map((legs) => draft(legs))}]::ledger.draft[])`);
 const balanceOf = async (id) =>
   Number((await app.sql`select balance from ledger.accounts where id = ${id}`)[0].balance);
 
 Deno.test("a leg of one shilling is posted and a leg of nothing is left out, singly or in a set", async () => {
-  const [first, second] = [await account(), await account()];
+  // This test runs first, so `first` has the lowest id that a wallet can have.
+  const [first, second] = [await newAccount(app), await newAccount(app)];
   const legs = [[-7, -2], [first, 1], [-6, 1], [second, 0], [-1, 0]];
   await post(legs);
   await postAll(legs);
@@ -35,7 +25,7 @@ Deno.test("a leg of one shilling is posted and a leg of nothing is left out, sin
 });
 
 Deno.test("a posting that is out by one shilling either way is refused, even if its set balances", async () => {
-  const id = await account();
+  const id = await newAccount(app);
   const [over, under] = [[[-7, -1], [id, 2]], [[-7, -2], [id, 1]]];
   for (const legs of [over, under]) await assert.rejects(post(legs), /sum to zero/);
   await assert.rejects(postAll(over, under), /sum to zero/);
@@ -43,7 +33,7 @@ Deno.test("a posting that is out by one shilling either way is refused, even if 
 });
 
 Deno.test("an entry has both a number and a running balance, or neither", async () => {
-  const id = await account();
+  const id = await newAccount(app);
   await post([[-7, -1], [id, 1]]);
   await assert.rejects(
     app.sql`
@@ -54,7 +44,7 @@ Deno.test("an entry has both a number and a running balance, or neither", async 
 });
 
 Deno.test("a checkpoint changes no balance and itself balances, however often it moves", async () => {
-  const id = await account();
+  const id = await newAccount(app);
   for (const legs of [[[-7, -5], [id, 5]], [[-7, -3], [-6, 3]], [[id, -2], [-6, 2]], null]) {
     if (legs) await post(legs);
     const before = await app.systemBalances();
@@ -82,7 +72,7 @@ Deno.test("a checkpoint does not wait for someone who is only reading, or writin
 });
 
 Deno.test("wallets that pay each other with a fee at once never deadlock", async () => {
-  const ids = [await account(), await account()];
+  const ids = [await newAccount(app), await newAccount(app)];
   for (const id of ids) await post([[-7, -1000], [id, 1000]]);
   await atOnce(100, (turn) => post([[-6, 1], [ids[turn % 2], -2], [ids[1 - turn % 2], 1]]));
   assert.deepEqual(await Promise.all(ids.map(balanceOf)), [950, 950]);

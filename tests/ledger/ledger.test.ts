@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import { useApp } from "../support/app.ts";
 import { assert, atOnce } from "../support/assert.ts";
+import { newAccount } from "../support/ledger.ts";
 
 const app = useApp();
 
 async function account(balance = 0) {
-  const [{ id }] = await app
-    .sql`insert into ledger.accounts (owner_id) values (gen_random_uuid()) returning id`;
+  const id = await newAccount(app);
   if (balance) await transfer(-7, id, balance);
   return id;
 }

@@ -1,6 +1,7 @@
 import * as fc from "fast-check";
 import { useApp } from "../support/app.ts";
 import { assert, atOnce } from "../support/assert.ts";
+import { draft } from "../support/ledger.ts";
 
 const app = useApp();
 
@@ -10,11 +11,6 @@ async function accounts(count, balance = 0) {
   const ids = rows.map(({ id }) => Number(id));
   if (balance) await postAll(ids.map((id) => draft([[-7, -balance], [id, balance]])));
   return ids;
-}
-
-function draft(legs, subject = crypto.randomUUID()) {
-  const made = legs.map(([account, amount]) => `(${account}, ${amount}, 'SALE')::ledger.leg`);
-  return `('test', '${subject}', 'A test', array[${made}]::ledger.leg[])::ledger.draft`;
 }
 
 const postAll = (drafts) => app.sql.unsafe(`select ledger.post_all(array[${drafts}]::ledger.draft[])`);

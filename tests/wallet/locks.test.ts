@@ -2,6 +2,7 @@
 import { useApp } from "../support/app.ts";
 import { assert, eventually, ok } from "../support/assert.ts";
 import { merchantWith } from "../support/batches.ts";
+import { draft, newAccount } from "../support/ledger.ts";
 import { offer, purchase } from "../support/market.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
@@ -26,13 +27,7 @@ const walletLock = ({ id }) => (sql) =>
   sql`select from wallet.wallets where user_id = ${id} for no key update`;
 
 Deno.test("whoever posts to two wallets takes the older one first, and holds no other while they wait", async () => {
-  const [older, newer] = (await app.sql`
-    insert into ledger.accounts (owner_id) values (gen_random_uuid()), (gen_random_uuid()) returning id`
-    .values()).flat();
-  const draft = (legs) =>
-    `('test', gen_random_uuid(), '', array[${
-      legs.map((leg) => `(${leg}, 'SALE')::ledger.leg`)
-    }])::ledger.draft`;
+  const [older, newer] = [await newAccount(app), await newAccount(app)];
   for (const id of [newer, older]) {
     await app.sql.unsafe(`select ledger.post_one(${draft([[-7, -100], [id, 100]])})`);
   }
