@@ -52,12 +52,10 @@ Deno.test("a merchant who closes their wallet is no longer verified, and a later
 });
 
 Deno.test("a single entry keeps Auth from deleting a user, and someone else's keeps nobody", async () => {
-  const remove = async ({ id }) =>
-    (await app.supabase(app.stack.secrets.secretKey).auth.admin.deleteUser(id)).error?.status;
   const [holder, empty] = [await app.user(), await app.user()];
   ok(await holder.post("/wallet/topup", { amount: 1 }));
   await empty.balance();
-  assert.deepEqual([await remove(holder), await remove(empty)], [500, undefined]);
+  assert.deepEqual([await app.deleteFromAuth(holder), await app.deleteFromAuth(empty)], [500, 200]);
 });
 
 Deno.test("even one shilling is set aside, and returning it is a super admin's decision about that row alone", async () => {

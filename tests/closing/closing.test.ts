@@ -4,11 +4,10 @@ import { eventsAbout } from "../support/events.ts";
 import { historyOf, offer, purchase, step } from "../support/market.ts";
 import { NUMBERS, wrong } from "../support/user.ts";
 import { freeze } from "../support/wallets.ts";
+import { orderIs } from "../support/wiretap.ts";
 
 const app = useApp();
 
-const deleteFromAuth = async ({ id }) =>
-  (await app.supabase(app.stack.secrets.secretKey).auth.admin.deleteUser(id)).error?.status ?? 200;
 const unclaimedOf = async (admin, { id }) => ok(await admin.get(`/admin/unclaimed?id=${id}`)).content;
 const owed = async () => (await app.systemBalances()).UNCLAIMED;
 
@@ -87,7 +86,7 @@ Deno.test("a wallet that has paid out closes, and the payout keeps where it went
   const [user, admin] = [await app.funded(12_000, {}), await app.admin()];
   const { disbursementRequestId } = await user.withdraw();
   ok(await user.closeWallet());
-  assert.equal(await deleteFromAuth(user), 200);
+  assert.equal(await app.deleteFromAuth(user), 200);
   has(ok(await admin.get(`/admin/disbursements?q=${disbursementRequestId}`)).content[0], {
     status: "COMPLETED",
     userName: "Deleted user",
@@ -106,9 +105,9 @@ Deno.test("Auth deletes a user whose wallet is closed or never held money, and n
   ];
   assert.equal(await reader.balance(), 0);
   ok(await waiting.startTopUp());
-  for (const user of [holder, spent, waiting]) assert.equal(await deleteFromAuth(user), 500);
+  for (const user of [holder, spent, waiting]) assert.equal(await app.deleteFromAuth(user), 500);
   ok(await spent.closeWallet());
-  for (const user of [reader, stranger, spent]) assert.equal(await deleteFromAuth(user), 200);
+  for (const user of [reader, stranger, spent]) assert.equal(await app.deleteFromAuth(user), 200);
   assert.equal(await holder.balance(), 50_000);
   await (await app.user({ phone: spent.phone })).fund(5000);
 });
@@ -121,17 +120,9 @@ Deno.test("a late top-up and a late refund are set aside too, even once the user
   const [topUp, admin] = [ok(await buyer.startTopUp({ amount: 7000 })), await app.admin()];
   await app.sql`update collection.requests set expires_at = now() where id = ${topUp.collectionRequestId}`;
   ok(await buyer.closeWallet());
-  assert.equal(await deleteFromAuth(buyer), 200);
+  assert.equal(await app.deleteFromAuth(buyer), 200);
 
-  app.gateway.on(
-    "order-status",
-    ({ fields }) =>
-      Response.json({
-        resultcode: "000",
-        result: "SUCCESS",
-        data: [{ ...fields, payment_status: "COMPLETED", amount: "7000" }],
-      }),
-  );
+  app.gateway.on("order-status", orderIs("COMPLETED", "7000"));
   await app.checkTopUp(topUp);
   ok(await step(seller, order, "refund"));
   assert.deepEqual((await unclaimedOf(admin, buyer)).map(({ amount }) => amount), [50_000, 7000]);
@@ -207,7 +198,7 @@ Deno.test("the number of a user who moved no money is left in no table", async (
     }),
   );
   await app.textsTo(user);
-  assert.equal(await deleteFromAuth(user), 200);
+  assert.equal(await app.deleteFromAuth(user), 200);
   const tables = Object.entries(await app.dump()).filter(([name]) => !name.startsWith("sandbox."));
   assert.deepEqual(tables.filter(([, rows]) => rows.includes(user.phone)).map(([name]) => name), []);
 });

@@ -109,6 +109,12 @@ export class App {
     return Object.assign(raised, { factor: { id, secret } });
   }
 
+  /** Gives the status of Auth's reply, which is 500 if the database refuses. */
+  async deleteFromAuth({ id }) {
+    const { error } = await this.supabase(this.stack.secrets.secretKey).auth.admin.deleteUser(id);
+    return error ? error.status : 200;
+  }
+
   /** A user with money and, if `channel` is given, somewhere to withdraw it to. */
   async funded(amount = 50_000, channel) {
     const user = await this.user();
