@@ -1,17 +1,13 @@
 import { localTime } from "../../functions/_shared/time.ts";
 import { startLive, useApp } from "../support/app.ts";
-import { assert, atOnce, ok } from "../support/assert.ts";
+import { assert, atOnce } from "../support/assert.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
 
 const app = useApp();
 const reconcile = () => app.runJob("reconcile");
-
-async function topUp(msisdn) {
-  const user = await app.user();
-  const started = ok(await user.startTopUp({ msisdn }));
-  return { user, id: started.collectionRequestId, orderId: await app.orderId(started) };
-}
+const topUp = (msisdn) => newTopUp(app, { msisdn });
 
 Deno.test("it asks for the last seven days, and finds nothing when all agrees", async () => {
   await topUp(NUMBERS.success);

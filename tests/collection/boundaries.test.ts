@@ -2,16 +2,12 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate, minutesToWait } from "../support/clock.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
 
 const app = useApp();
-
-async function topUp(fields, user) {
-  user ??= await app.user();
-  const started = ok(await user.startTopUp(fields));
-  return { ...started, user, id: started.collectionRequestId, orderId: await app.orderId(started) };
-}
+const topUp = (fields, user) => newTopUp(app, fields, user);
 
 const PAID = { msisdn: NUMBERS.success };
 const ago = ({ id }, column, interval) => backdate(app, "collection.requests", column, interval, { id });

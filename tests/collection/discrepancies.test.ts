@@ -1,6 +1,7 @@
 /** Top-ups about which Selcom and our records disagree. */
 import { useApp } from "../support/app.ts";
 import { assert, eventually, has, ok, refused } from "../support/assert.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
 
@@ -9,12 +10,7 @@ const reconcile = () => app.runJob("reconcile");
 const listing = (...data) => app.gateway.on("/list-orders", selcomSays("000", "SUCCESS", "", { data }));
 const resolve = async ({ id }, amount) =>
   await (await app.admin()).post(`/admin/collections/${id}/resolve`, { amount, note: "Asked Selcom" });
-
-async function topUp(msisdn) {
-  const user = await app.user();
-  const started = ok(await user.startTopUp({ amount: 40_000, msisdn: msisdn ?? user.phone }));
-  return { ...started, user, id: started.collectionRequestId, orderId: await app.orderId(started) };
-}
+const topUp = (msisdn) => newTopUp(app, { amount: 40_000, ...msisdn && { msisdn } });
 
 Deno.test("an admin credits only what Selcom shows as paid, which closes the finding; a new discrepancy opens another", async () => {
   const half = await topUp(NUMBERS.wrongAmount);

@@ -1,5 +1,6 @@
 import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, ok } from "../support/assert.ts";
+import { minutesToWait } from "../support/clock.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays, silence } from "../support/wiretap.ts";
 
@@ -172,8 +173,7 @@ Deno.test("checks on an expired request back off, and stop after a week", async 
   await app.runJob("expire-top-ups");
   const minutesAfter = async (ago) => {
     await expire(topUp, ago);
-    const { wait } = await app.checkTopUp(topUp);
-    return wait && Math.round(wait / 60);
+    return minutesToWait(await app.checkTopUp(topUp));
   };
   assert.deepEqual(
     [await minutesAfter("1 hour"), await minutesAfter("6 days"), await minutesAfter("8 days")],
