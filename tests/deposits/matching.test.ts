@@ -2,7 +2,7 @@
 import { BANK_ENV, useApp } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
 import { freeze } from "../support/wallets.ts";
-import { HEADINGS, send as sendFile } from "./statements.ts";
+import { HEADINGS, linesOf, send as sendFile } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
 
@@ -17,8 +17,6 @@ function send(admin, amount, lines, query = "&apply=true") {
   return sendFile(admin, [`${HEADINGS},Reference,Balance`, ...rows], query);
 }
 
-const linesOf = ({ credits, seen, unassigned }) =>
-  [...credits, ...seen, ...unassigned].sort((a, b) => a.line - b.line);
 const verdicts = (reply) => linesOf(ok(reply)).map(({ verdict }) => verdict);
 
 Deno.test("a line is the same deposit, another one or a doubt, by its time, words, reference and balance", async () => {
