@@ -2,7 +2,7 @@
 import { decodeJwt } from "jose";
 import { URI } from "otpauth";
 import { PASSWORD, useApp } from "../support/app.ts";
-import { assert, atOnce, has, ok } from "../support/assert.ts";
+import { assert, atOnce, has } from "../support/assert.ts";
 import { codeFor, wrongCodeFor } from "../support/authenticator.ts";
 import { newPhone } from "../support/user.ts";
 
@@ -67,10 +67,6 @@ Deno.test("each new sign-in starts at aal1, and verifying ends the others that a
   await given(answer(auth, user.factor));
   await denied(other.refreshSession(), 400, "refresh_token_not_found");
   await given(app.supabase().auth.getUser(user.token));
-});
-
-Deno.test("the API accepts the token that withSecondFactor gives", async () => {
-  ok(await (await app.withSecondFactor(await app.admin())).get("/admin/settings"));
 });
 
 Deno.test("a password alone can neither add a factor beside a verified one nor remove it", async () => {

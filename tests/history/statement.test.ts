@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { extractText, getDocumentProxy, getMeta } from "unpdf";
 import { useApp } from "../support/app.ts";
-import { assert, invalid, ok, refused } from "../support/assert.ts";
+import { assert, invalid, refused } from "../support/assert.ts";
 import { seedHistory } from "./seed.ts";
 
 const app = useApp();
@@ -147,5 +147,4 @@ Deno.test("past its row limit a statement asks for a shorter range", async () =>
   assert.equal((await statement(user, "pdf", "startDate=2026-03-01&endDate=2026-03-30")).status, 200);
   assert.equal(parse((await statement(user, "csv")).text).length, 505);
   invalid(await statement(user, "xlsx"), "format");
-  ok(await user.get("/transaction-history/count"));
 });

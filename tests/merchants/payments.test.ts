@@ -104,11 +104,17 @@ Deno.test("one Idempotency-Key sent twenty times at once pays once", async () =>
   assert.equal((await pay(merchant, {}, { "Idempotency-Key": "k".repeat(201) })).status, 422);
 });
 
-Deno.test("payments come newest first, 100 at a time", async () => {
+Deno.test("payments come newest first, 100 at a time, by page or from a cursor", async () => {
   const merchant = await registerMerchant(app);
   await pay(merchant, { name: "First", amount: 1000 });
   await atOnce(100, () => pay(merchant, { amount: 1000 }));
-  assert.equal((await paymentsOf(merchant)).length, 100);
+  const first = (await merchant.post("/api/getPayments")).body;
+  assert.equal(first.payments.length, 100);
   assert.deepEqual((await paymentsOf(merchant, { page: 1 })).map(({ name }) => name), ["First"]);
+
+  await pay(merchant, { amount: 1000 });
+  const second = (await merchant.post("/api/getPayments", { cursor: first.nextCursor })).body;
+  const ids = [...first.payments, ...second.payments].map(({ id }) => id);
+  assert.deepEqual([ids.length, new Set(ids).size, second.nextCursor], [101, 101, null]);
   assert.deepEqual(await paymentsOf(await registerMerchant(app)), []);
 });

@@ -50,14 +50,3 @@ Deno.test("every list goes on exactly from its cursor, whatever arrives between 
   }
   invalid(await user.get("/transaction-history?cursor=page-2"), "cursor");
 });
-
-Deno.test("a merchant's payments go on from a cursor too", async () => {
-  const merchant = await registerMerchant(app);
-  const send = () => merchant.post("/api/payment", { msisdn: "255754000111", amount: 1000, name: "Payee" });
-  await Promise.all(Array.from({ length: 101 }, send));
-  const first = (await merchant.post("/api/getPayments")).body;
-  await send();
-  const second = (await merchant.post("/api/getPayments", { cursor: first.nextCursor })).body;
-  const ids = [...first.payments, ...second.payments].map(({ id }) => id);
-  assert.deepEqual([ids.length, new Set(ids).size, second.nextCursor], [101, 101, null]);
-});
