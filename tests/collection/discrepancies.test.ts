@@ -1,6 +1,7 @@
 /** Top-ups about which Selcom and our records disagree. */
-import { useApp } from "../support/app.ts";
-import { assert, eventually, has, ok, refused } from "../support/assert.ts";
+import { useApp, walletOf } from "../support/app.ts";
+import { assert, atOnce, eventually, has, ok, refused, refusedAs, tally } from "../support/assert.ts";
+import { offer, pay } from "../support/market.ts";
 import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
@@ -165,16 +166,28 @@ Deno.test("a late webhook that Selcom does not answer about is asked about again
   assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
 });
 
-Deno.test("a refusal about our vendor account or float is not passed to the customer, and one about their number is", async () => {
-  const user = await app.user();
-  for (
-    const [code, message, status, isTheirs] of [
-      ["990", "Insufficient account balance", 200, false],
-      ["415", "Invalid vendor PIN", 200, false],
-      ["412", "Invalid msisdn", 412, true],
-    ]
-  ) {
-    app.gateway.on("wallet-payment", selcomSays(code, "FAIL", message, { status }));
-    assert.equal((await user.startTopUp()).body.message.includes(message), isTheirs, message);
-  }
+Deno.test("a reversal takes what the wallet holds, books the rest as lost, freezes it and tells its owner", async () => {
+  const [admin, user] = [await app.admin(), await app.user()];
+  const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
+  ok(await pay(user, ok(await offer(await app.user(), { price: 20_000 }))));
+  app.gateway.on("order-status", orderIs("REJECTED"));
+  await app.checkTopUp(topUp);
+  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
+
+  const reverse = ({ collectionRequestId }) =>
+    admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Chargeback" });
+  const replies = await atOnce(3, () => reverse(topUp));
+  assert.deepEqual(tally(replies), { OK: 1, ALREADY_REVERSED: 2 });
+  has(ok(replies.find(({ status }) => status === 200)), { recoveredAmount: 30_000, lostAmount: 20_000 });
+  has(await walletOf(user), { currentBalance: 0, isActive: false });
+  has(ok(await user.get("/transaction-history")).content[0], {
+    type: "TOPUP_REVERSAL",
+    displayAmount: -30_000,
+  });
+  assert((await user.topUpStatus(topUp)).reversedAt);
+
+  for (const job of ["send-notices", "check-books"]) await app.runJob(job);
+  assert.match((await user.messages())[0], /top-up of 50,000 TZS was reversed/);
+  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), []);
+  refusedAs(await reverse(ok(await (await app.user()).startTopUp())), 400, "NOT_CREDITED");
 });

@@ -160,3 +160,17 @@ Deno.test("a stranger cannot see a top-up", async () => {
     refused(await user.get(`/collection/status/${id}`), 400, "Collection request not found");
   }
 });
+
+Deno.test("a refusal about our vendor account or float is not passed to the customer, and one about their number is", async () => {
+  const user = await app.user();
+  for (
+    const [code, message, status, isTheirs] of [
+      ["990", "Insufficient account balance", 200, false],
+      ["415", "Invalid vendor PIN", 200, false],
+      ["412", "Invalid msisdn", 412, true],
+    ]
+  ) {
+    app.gateway.on("wallet-payment", selcomSays(code, "FAIL", message, { status }));
+    assert.equal((await user.startTopUp()).body.message.includes(message), isTheirs, message);
+  }
+});

@@ -1,5 +1,5 @@
 import { useApp } from "../support/app.ts";
-import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
+import { assert, has, ok, refusedAs } from "../support/assert.ts";
 
 const app = useApp();
 
@@ -29,19 +29,4 @@ Deno.test("a withdrawal that is not confirmed in a day fails, and even a live co
   has(await user.withdrawalStatus(recent), { status: "PENDING_OTP" });
   refusedAs(await user.confirm(await user.answer(started)), 400, "OTP_EXPIRED");
   assert.equal(await user.balance(), 50_000);
-});
-
-Deno.test("whatever is below the minimum is told the minimum", async () => {
-  const user = await app.funded(50_000, {});
-  for (const amount of [0, "0.00", 999.5]) {
-    for (
-      const reply of [
-        await user.startWithdrawal({ amount }),
-        await user.get(`/disbursement/quote?amount=${amount}`),
-      ]
-    ) {
-      refused(reply, 400, "Minimum withdrawal amount is 1000 TZS.");
-    }
-  }
-  invalid(await user.startWithdrawal({ amount: 1000.5 }), "amount", /whole shillings/);
 });

@@ -1,5 +1,5 @@
 import { useApp } from "../support/app.ts";
-import { assert, atOnce, has, ok, refused, tally } from "../support/assert.ts";
+import { assert, atOnce, has, invalid, ok, refused, tally } from "../support/assert.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
 const app = useApp();
@@ -221,4 +221,19 @@ Deno.test("a quote gives the fees, and the list pages a user's own withdrawals",
     400,
     "Disbursement request not found",
   );
+});
+
+Deno.test("whatever is below the minimum is told the minimum", async () => {
+  const user = await app.funded(50_000, {});
+  for (const amount of [0, "0.00", 999.5]) {
+    for (
+      const reply of [
+        await user.startWithdrawal({ amount }),
+        await user.get(`/disbursement/quote?amount=${amount}`),
+      ]
+    ) {
+      refused(reply, 400, "Minimum withdrawal amount is 1000 TZS.");
+    }
+  }
+  invalid(await user.startWithdrawal({ amount: 1000.5 }), "amount", /whole shillings/);
 });

@@ -1,6 +1,5 @@
 import { useApp, walletOf } from "../support/app.ts";
-import { assert, atOnce, has, invalid, ok, refused, tally } from "../support/assert.ts";
-import { FunctionProcess } from "../support/process.ts";
+import { assert, atOnce, has, invalid, ok, refused } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 import { seedHistory } from "./seed.ts";
 
@@ -188,23 +187,4 @@ Deno.test("a bad filter gets a message that names the cause", async () => {
   invalid(await get(`${BASE}?page=-1`), "page", /0 or more/);
   invalid(await get(`${BASE}?size=0`), "size", /1 or more/);
   assert.deepEqual(ok(await get(`${BASE}?page=2147483647&size=100&type=&q=`)).content, []);
-});
-
-Deno.test("the published rate limits hold across two instances, and refused requests count", async () => {
-  await using second = await new FunctionProcess("api", app.stack.env).start();
-  const [user, admin] = [await app.user(), await app.admin()];
-  const { walletId } = await walletOf(await app.user());
-  await app.settings(app.defaults);
-  for (
-    const [who, limit, call] of [
-      [user, 60, (caller) => caller.get("/wallet/balance")],
-      [user, 60, (caller, turn) => caller.get(turn % 3 ? BASE : `${BASE}?page=-1`)],
-      [user, 10, (caller) => caller.post("/wallet/topup", { amount: 1 })],
-      [user, 10, (caller) => caller.post("/wallet/withdraw", { amount: 1e6 })],
-      [admin, 30, (caller) => caller.get(`/wallet/${walletId}`)],
-    ]
-  ) {
-    const replies = await atOnce(limit + 6, (turn) => call(turn % 2 ? who : who.at(second.url), turn));
-    assert.equal(tally(replies).RATE_LIMITED, 6);
-  }
 });

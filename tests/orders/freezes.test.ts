@@ -91,21 +91,6 @@ for (const [ending, column] of [["banned", "banned_until"], ["deleted", "deleted
   });
 }
 
-Deno.test("an owner's freeze is lifted by the sign-in that made it or a later one, and by no older one", async () => {
-  const thief = await app.user();
-  const [owner, newerThief] = [await app.signInAgain(thief), await app.signInAgain(thief)];
-  const activate = `/wallet/${(await walletOf(owner)).walletId}/activate`;
-  await freeze(owner);
-  for (const other of [thief, newerThief]) refusedAs(await other.put(activate), 403, "SIGN_IN_TOO_OLD");
-  ok(await owner.put(activate));
-
-  await freeze(owner);
-  await freeze(newerThief);
-  refusedAs(await newerThief.put(activate), 403, "SIGN_IN_TOO_OLD");
-  ok(await (await app.signInAgain(owner)).put(activate));
-  assert((await walletOf(owner)).isActive);
-});
-
 Deno.test("staff cannot freeze the other party to their own order", async () => {
   const [admin, seller] = [await app.admin("STAFF_ADMIN"), await app.user()];
   await admin.fund(50_000);

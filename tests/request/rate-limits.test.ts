@@ -1,5 +1,6 @@
-import { useApp } from "../support/app.ts";
+import { useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, ok, refused, tally } from "../support/assert.ts";
+import { FunctionProcess } from "../support/process.ts";
 
 const app = useApp();
 const remaining = (reply) => reply.headers.get("X-RateLimit-Remaining");
@@ -56,4 +57,24 @@ Deno.test("refused requests count, whether the edge or the database refused them
 Deno.test("a request that needs two statements counts once", async () => {
   await app.settings({ readsPerMinute: 10 });
   assert.equal(remaining(await (await app.user()).startAddingChannel()), "9");
+});
+
+Deno.test("the published rate limits hold across two instances, and refused requests count", async () => {
+  const HISTORY = "/transaction-history";
+  await using second = await new FunctionProcess("api", app.stack.env).start();
+  const [user, admin] = [await app.user(), await app.admin()];
+  const { walletId } = await walletOf(await app.user());
+  await app.settings(app.defaults);
+  for (
+    const [who, limit, call] of [
+      [user, 60, (caller) => caller.get("/wallet/balance")],
+      [user, 60, (caller, turn) => caller.get(turn % 3 ? HISTORY : `${HISTORY}?page=-1`)],
+      [user, 10, (caller) => caller.post("/wallet/topup", { amount: 1 })],
+      [user, 10, (caller) => caller.post("/wallet/withdraw", { amount: 1e6 })],
+      [admin, 30, (caller) => caller.get(`/wallet/${walletId}`)],
+    ]
+  ) {
+    const replies = await atOnce(limit + 6, (turn) => call(turn % 2 ? who : who.at(second.url), turn));
+    assert.equal(tally(replies).RATE_LIMITED, 6);
+  }
 });

@@ -1,9 +1,8 @@
 import { startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
-import { offer, pay } from "../support/market.ts";
 import { move } from "../support/treasury.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
-import { orderIs, selcomSays } from "../support/wiretap.ts";
+import { selcomSays } from "../support/wiretap.ts";
 
 const app = useApp();
 
@@ -81,30 +80,4 @@ Deno.test("once the float is funded, a gap that flights and fees do not explain 
     false,
     true,
   ]);
-});
-
-Deno.test("a reversal takes what the wallet holds, books the rest as lost, freezes it and tells its owner", async () => {
-  const [admin, user] = [await app.admin(), await app.user()];
-  const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
-  ok(await pay(user, ok(await offer(await app.user(), { price: 20_000 }))));
-  app.gateway.on("order-status", orderIs("REJECTED"));
-  await app.checkTopUp(topUp);
-  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
-
-  const reverse = ({ collectionRequestId }) =>
-    admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Chargeback" });
-  const replies = await atOnce(3, () => reverse(topUp));
-  assert.deepEqual(tally(replies), { OK: 1, ALREADY_REVERSED: 2 });
-  has(ok(replies.find(({ status }) => status === 200)), { recoveredAmount: 30_000, lostAmount: 20_000 });
-  has(await walletOf(user), { currentBalance: 0, isActive: false });
-  has(ok(await user.get("/transaction-history")).content[0], {
-    type: "TOPUP_REVERSAL",
-    displayAmount: -30_000,
-  });
-  assert((await user.topUpStatus(topUp)).reversedAt);
-
-  for (const job of ["send-notices", "check-books"]) await app.runJob(job);
-  assert.match((await user.messages())[0], /top-up of 50,000 TZS was reversed/);
-  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), []);
-  refusedAs(await reverse(ok(await (await app.user()).startTopUp())), 400, "NOT_CREDITED");
 });
