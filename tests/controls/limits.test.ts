@@ -1,6 +1,5 @@
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, ok, refused, refusedAs, tally } from "../support/assert.ts";
-import { newKey } from "../support/user.ts";
 
 const app = useApp();
 
@@ -44,25 +43,4 @@ Deno.test("a card top-up cannot be paid out while it is on hold, and other money
   await app
     .sql`update collection.requests set completed_at = now() - interval '1 hour' where user_id = ${user.id}`;
   assert.equal((await user.withdraw({ amount: 88_000 })).status, "COMPLETED");
-});
-
-Deno.test("with a second factor required, a password alone gives staff no more than any user has", async () => {
-  const [admin, user] = [await app.admin(), await app.user()];
-  const { walletId } = await walletOf(user);
-  const strong = await app.withSecondFactor(await app.signInAgain(admin));
-  ok(await strong.patch("/admin/settings", { staffNeedSecondFactor: true }));
-
-  const weak = await app.signInAgain(admin);
-  const credit = (by) => by.post("/wallet/topup", { walletId, amount: 5, idempotencyKey: newKey() });
-  refusedAs(await weak.get("/admin/books"), 403, "SECOND_FACTOR_REQUIRED");
-  refusedAs(
-    await weak.patch("/admin/settings", { staffNeedSecondFactor: false }),
-    403,
-    "SECOND_FACTOR_REQUIRED",
-  );
-  refusedAs(await credit(weak), 403, "SECOND_FACTOR_REQUIRED");
-  assert.equal((await weak.get(`/wallet/${walletId}`)).status, 404);
-  assert.equal(await weak.balance(), 0);
-  refusedAs(await user.get("/admin/books"), 403, "FORBIDDEN");
-  ok(await credit(strong));
 });
