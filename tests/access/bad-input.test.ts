@@ -10,7 +10,7 @@ const app = useApp();
 const document = acceptedDocument();
 const operations = operationsIn(document);
 
-/** JSON text, since some of these numbers do not survive being values. */
+/** These are JSON text, because JavaScript would round some of the numbers or turn them into null. */
 const oddJson = fc.oneof(
   fc.constantFrom(
     "1e999",
@@ -157,7 +157,7 @@ Deno.test("no input gives a 500, and input that is refused changes nothing", asy
   ids.url = `${app.apiUrl}/nowhere`;
   const callerOf = (path) =>
     path.includes("/admin/") ? admin : path.startsWith("/api/v1/") ? owner : merchant;
-  // These two come last, because what they accept changes how the others answer.
+  // Settings and freezes come last, because an accepted one changes how the other routes answer.
   const targets = operations.filter(({ parameters, requestBody }) => parameters?.length || requestBody)
     .sort((a, b) => /settings|deactivate/.test(a.path) - /settings|deactivate/.test(b.path));
   let refusals = 0;
@@ -188,7 +188,7 @@ Deno.test("no input gives a 500, and input that is refused changes nothing", asy
       if (status !== 200) malformed.push(request);
     }
 
-    // The first pass may have been accepted in part. This one, of refused requests alone, must leave no trace.
+    // Some of those requests were accepted. Sending only the refused ones again must change nothing.
     const before = await lastingState(app);
     for (const request of malformed) assert.notEqual((await send(request)).status, 200);
     assert.deepEqual(await lastingState(app), before, operation.path);

@@ -81,7 +81,7 @@ Deno.test("admin routes refuse users, and only a super admin changes anything", 
   assert.deepEqual(await lastingState(app), before);
 });
 
-/** The routes on which a stranger fares differently with the owner's id than with an id that names nothing. */
+/** The routes whose reply lets a stranger tell the owner's id from one that does not exist. */
 async function leaks({ ids }, stranger) {
   const nothing = Object.fromEntries(Object.keys(ids).map((name) => [name, crypto.randomUUID()]));
   const leaking = [];

@@ -4,7 +4,7 @@ import { merchantWith, sendBatch } from "../support/batches.ts";
 import { offer, pay } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
-/** It wants an event that these tests never cause, so nothing is sent. */
+/** The webhook asks for an event that these tests never cause, so nothing is sent to it. */
 async function addWebhook(app) {
   const webhook = { url: `${app.apiUrl}/nowhere`, events: ["ledger.sealed"] };
   return ok(await (await app.admin()).post("/admin/webhooks", webhook)).webhookId;
@@ -48,9 +48,9 @@ export function fillPath(path, ids) {
   });
 }
 
-/** Every table but those that a refused request may rightly touch. */
+/** Every table but the rate counters, which even a refused request changes. */
 export async function lastingState(app) {
-  // Reading the feed gives events their places, so that is done first.
+  // Reading the feed numbers the new events. Do that now, so that a later read changes nothing.
   await app.sql`select events.feed(100000)`;
   const { "api.rate_counters": _, ...tables } = await app.dump();
   return tables;

@@ -136,7 +136,8 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
       asker.post(`/admin/unclaimed/${unclaimedId}/return`, { userId: friend.id, note }),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
-  // Every other change that staff can make moves no money, or only back to its owner. A new one must be put in one list or the other.
+  // The other staff routes move no money, or only return it to its owner. Add a new route to `attempts` or
+  // to `harmless`.
   const harmless = /\/(approve|reject|close|dismiss|cancel)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))

@@ -8,7 +8,10 @@ const app = useApp({ env: BANK_ENV });
 
 let amounts = 1000;
 
-/** Uploads files whose lines have REF for a new customer's reference, and SUM for an amount that no other has. */
+/**
+ * Uploads each file in turn. In a line, REF stands for a new customer's reference, and SUM for an amount that no
+ * other call uses. Gives each file's verdicts, and then how many times the customer was credited.
+ */
 async function uploads(headings, ...files) {
   const [admin, user, amount] = [await app.admin(), await customer(app), ++amounts];
   const seen = [];

@@ -104,7 +104,7 @@ Deno.test("a PDF's amounts end at their column's edge, however long they are", a
   assert.deepEqual(amounts, [head, head, head]);
 });
 
-// The reader above repairs a wrong offset or length without a word. Stricter ones refuse the file.
+// unpdf silently repairs a wrong offset or length. A stricter reader would refuse the file.
 Deno.test("a PDF says truly where each object starts and how long each stream is", async () => {
   const reply = await statement(await withHistory(Array(50).fill({})), "pdf");
   const file = Buffer.from(reply.bytes).toString("latin1");

@@ -20,7 +20,7 @@ function send(file, query = "", caller = admin) {
   });
 }
 
-/** Rows alone, without postings, sent at noon on a day that no other test uses. */
+/** Inserts payouts with no postings, sent at noon on `day`. Each test must use a day of its own. */
 function payouts(day, count, status = "COMPLETED") {
   return app.sql`
     insert into disbursement.payouts (

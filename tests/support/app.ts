@@ -158,35 +158,38 @@ export class App {
     await this.stack.net.settle();
   }
 
-  /** Makes one payout, and no other, due, and runs the poller. Gives the payout's row. */
+  /**
+   * Runs the poller for this payout alone. It asks nothing about a payout that is no longer watched. Gives the
+   * payout's row, with the seconds until its next poll as `wait`.
+   */
   async pollPayout({ disbursementRequestId: id }) {
     await this.sql`
       update disbursement.payouts set next_poll_at = case when id = ${id} then now() else now() + interval '1 day' end
       where next_poll_at is not null`;
     await this.runJob("poll-payouts");
-    return (await this
-      .sql`select *, extract(epoch from next_poll_at - now())::int as wait from disbursement.payouts where id = ${id}`)[
-        0
-      ];
+    const [row] = await this.sql`
+      select *, extract(epoch from next_poll_at - now())::int as wait from disbursement.payouts where id = ${id}`;
+    return row;
   }
 
-  /** Makes one top-up, and no other, due, and runs the job that checks it. Gives the top-up's row. */
+  /** As `pollPayout`, for a top-up and the job that checks it. */
   async checkTopUp({ collectionRequestId: id }) {
     await this.sql`
       update collection.requests set next_check_at = case when id = ${id} then now() else now() + interval '1 day' end
       where next_check_at is not null`;
     await this.runJob("check-top-ups");
-    return (await this
-      .sql`select *, extract(epoch from next_check_at - now())::int as wait from collection.requests where id = ${id}`)[
-        0
-      ];
+    const [row] = await this.sql`
+      select *, extract(epoch from next_check_at - now())::int as wait from collection.requests where id = ${id}`;
+    return row;
   }
 
+  /** The id by which Selcom knows a top-up. */
   async orderId({ collectionRequestId }) {
     return (await this.sql`select order_id from collection.requests where id = ${collectionRequestId}`)[0]
       .order_id;
   }
 
+  /** The kind of every finding about one thing, whether open or closed. */
   async findings(subjectId) {
     return (await this.sql`select kind from books.findings where subject_id = ${subjectId} order by kind`)
       .map(({ kind }) => kind);
@@ -210,7 +213,7 @@ export class App {
     return new User(this, { id, phone, email, token: data.session.access_token });
   }
 
-  /** What the books' own checks say of these requests, or of them all. */
+  /** What the books' checks find wrong with the requests in `ids`, or with every request. */
   async breaches(ids) {
     return [
       ...await this.sql`
@@ -221,6 +224,7 @@ export class App {
     ];
   }
 
+  /** Sends the notices that wait, and gives the texts on the user's phone, newest first. */
   async textsTo(user) {
     await this.runJob("send-notices");
     return await user.messages();

@@ -172,6 +172,7 @@ export class User {
   }
 }
 
+/** The same answer to an OTP, with a wrong code. */
 export function wrong({ otpToken, otpCode }) {
   return { otpToken, otpCode: otpCode === "000000" ? "000001" : "000000" };
 }

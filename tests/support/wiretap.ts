@@ -35,10 +35,12 @@ export class Wiretap {
     return this.calls.filter((call) => call.path.includes(path)).map((call) => call.fields);
   }
 
+  /** Lets the simulator answer every call again. */
   restore() {
     this.#overrides = [];
   }
 
+  /** As `restore`, and forgets the calls so far. */
   reset() {
     this.restore();
     this.calls = [];

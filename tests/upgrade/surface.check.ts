@@ -28,7 +28,7 @@ function assertNone(heading, problems) {
 }
 
 function missing(from, names) {
-  assert(names.length > 0, "None was found, so this check has lost its way");
+  assert(names.length > 0, "The list is empty, so this check no longer finds the names");
   return names.filter((name) => !from.includes(name));
 }
 

@@ -48,7 +48,7 @@ export const stories = {
     };
   },
 
-  // The stand-in for Auth cannot replace a phone. A used wallet's first phone is a change too, and cools.
+  // The stand-in for Auth cannot replace a phone. Verifying a first phone on a used wallet cools in the same way.
   async "a changed phone goes on cooling"(old) {
     const user = await old.user({ phone_confirm: false });
     await user.fund(50_000);
