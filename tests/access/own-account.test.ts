@@ -18,7 +18,7 @@ async function onlyAnotherMay(admin, act) {
   ok(await act(await app.admin()));
 }
 
-Deno.test("an admin neither credits nor debits their own wallet, but a sandbox still prints for anyone", async () => {
+Deno.test("an admin neither credits nor debits their own wallet, but can still give themselves sandbox money", async () => {
   const admin = await fundedAdmin();
   const { walletId } = await walletOf(admin);
   for (const route of ["/wallet/topup", "/wallet/withdraw"]) {

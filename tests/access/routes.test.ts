@@ -107,7 +107,7 @@ Deno.test("on every route, another user's id is the same as one that does not ex
   assert.deepEqual(await lastingState(app), before);
 });
 
-Deno.test("that audit fails when a policy is opened to everyone", async () => {
+Deno.test("the check for leaked ids fails when a policy is opened to everyone", async () => {
   const [world, stranger] = [await belongings(app), await merchantWith(app, 50_000)];
   for (
     const table of [

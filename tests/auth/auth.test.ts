@@ -41,7 +41,7 @@ Deno.test("Auth's refusals reach supabase-js with their codes", async () => {
   assert((await auth.signInWithOtp({ phone: NUMBERS.noSms })).error);
 });
 
-Deno.test("a password that a stranger set on a number dies when its owner signs in", async () => {
+Deno.test("a password that a stranger set on a number stops working when the number's owner signs in", async () => {
   const [phone, { auth }] = [newPhone(), app.supabase()];
   assert.equal((await auth.signUp({ phone, password: PASSWORD })).data.session, null);
   assert.ifError((await signInBySms(phone)).error);
@@ -59,7 +59,7 @@ Deno.test("a user whom an admin created keeps their password", async () => {
   }
 });
 
-Deno.test("the SMS hook sends only what Auth has signed, and lately", async () => {
+Deno.test("the SMS hook sends only what Auth has recently signed", async () => {
   const phone = newPhone();
   const body = JSON.stringify({ user: { phone: "255700000000" }, sms: { otp: "123456", phone } });
   const call = async (secret, at = new Date(), others = "") => {

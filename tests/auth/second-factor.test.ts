@@ -58,7 +58,7 @@ Deno.test("a user enrols, verifies, and stays at aal2 through a refresh", async 
   assert(!JSON.stringify([factors, session]).includes(totp.secret));
 });
 
-Deno.test("each new sign-in starts at aal1, and verifying ends the others that are still there", async () => {
+Deno.test("each new sign-in starts at aal1, and verifying ends the user's other aal1 sign-ins", async () => {
   const user = await app.withSecondFactor(await app.user());
   assert.equal(decodeJwt(user.token).aal, "aal2");
   const [auth, other] = [await signIn(user), await signIn(user)];

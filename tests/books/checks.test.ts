@@ -117,7 +117,7 @@ Deno.test("a posting that no request explains becomes a finding, which a super a
   assert.deepEqual(await openFindings(), []);
 });
 
-Deno.test("a run reads a slice of a long ledger, and the slices get all the way round", async () => {
+Deno.test("a run reads a slice of a long ledger, and later runs reach its end", async () => {
   const buyer = await app.funded();
   await app.sql`
     with made as (

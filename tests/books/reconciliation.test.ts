@@ -9,7 +9,7 @@ const app = useApp();
 const reconcile = () => app.runJob("reconcile");
 const topUp = (msisdn) => newTopUp(app, { msisdn });
 
-Deno.test("it asks for the last seven days, and finds nothing when all agrees", async () => {
+Deno.test("reconciliation asks for the last seven days, and finds nothing when all agrees", async () => {
   await topUp(NUMBERS.success);
   await topUp(NUMBERS.ambiguous);
   const today = localTime().slice(0, 10);
@@ -101,7 +101,7 @@ Deno.test("a live service that has not reconciled for over a day says so", async
   assert.deepEqual(await live.findings("schedule"), ["RECONCILIATION_FAILED"]);
 });
 
-Deno.test("a day that was cut off is taken up again, up to five times, and the night ends only with its last day", async () => {
+Deno.test("a day that was cut off is taken up again, up to five times, and the run finishes only when every day has", async () => {
   const finishedAt = async () =>
     (await app.sql`select finished_at::text from books.reconciliation`)[0].finished_at;
   async function minutesPass() {

@@ -5,7 +5,7 @@ import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
 import { app, floatIs, queued, rows, sends, work } from "./queue.ts";
 
-Deno.test("a pause, a freeze and a rejected merchant hold the rest, and an hour of that is a finding", async () => {
+Deno.test("a pause, a freeze and a rejected merchant each hold the unsent rows, and a batch held for an hour is a finding", async () => {
   const [merchant, admin] = [await merchantWith(app, 100_000), await app.admin()];
   const [batch, { walletId }] = [await queued(merchant, rows(2)), await walletOf(merchant)];
   for (

@@ -80,7 +80,7 @@ Deno.test("a wallet with no lookup of its own is looked up as any wallet", async
   ]);
 });
 
-Deno.test("a lookup says whether the account is unknown or Selcom is", async () => {
+Deno.test("a lookup tells an unknown account from a failure at Selcom", async () => {
   const user = await app.user();
   refused(
     await user.lookUp({ destination: NUMBERS.unknownAccount }),

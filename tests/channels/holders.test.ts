@@ -20,7 +20,7 @@ Deno.test("a channel that was checked lately is not looked up again", async () =
   assert.deepEqual(app.gateway.sentTo("lookup"), []);
 });
 
-Deno.test("the same holder passes, however the name is written, and is then trusted for another while", async () => {
+Deno.test("the same holder passes, however the name is written, and is not looked up again at the next withdrawal", async () => {
   const user = await withOldChannel();
   holderIs(" Customer,  sandbox 111.");
   for (const _ of [1, 2]) ok(await user.startWithdrawal());
@@ -57,7 +57,7 @@ Deno.test("a number that was added under another network's name is paid by a cod
   assert.deepEqual(codesSent(), ["CASHIN", "CASHIN"]);
 });
 
-Deno.test("a ported number is paid by its new network's code, and one that has moved since is refunded only once", async () => {
+Deno.test("a number that has left its saved network is refunded once, and then paid with no network named", async () => {
   holderIs("ASHA MUSHI");
   const user = await app.funded(50_000, { channelType: "AIRTEL", destination: "255754000111" });
   assert.deepEqual([(await user.withdraw()).status, (await user.withdraw()).status], [

@@ -51,7 +51,7 @@ Deno.test("a merchant who closes their wallet is no longer verified, and a later
   );
 });
 
-Deno.test("a single entry keeps Auth from deleting a user, and someone else's keeps nobody", async () => {
+Deno.test("one ledger entry keeps Auth from deleting its owner, and does not protect another user", async () => {
   const [holder, empty] = [await app.user(), await app.user()];
   ok(await holder.post("/wallet/topup", { amount: 1 }));
   await empty.balance();

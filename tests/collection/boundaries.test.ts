@@ -105,7 +105,7 @@ Deno.test("a poll asks Selcom about its own open top-up, at the set pace or a se
   assert.deepEqual([await poll(open), await poll(other)], [4, 1]);
 });
 
-Deno.test("a webhook has its own order asked about, a second after the last one", async () => {
+Deno.test("a webhook makes us ask about its own order only, and again a second later", async () => {
   const [other, named] = [await topUp(), await topUp()];
   for (const _ of [1, 2]) {
     ok(await app.anyone.post("/api/selcom/webhook", { order_id: named.orderId }));
@@ -126,7 +126,7 @@ Deno.test("the job first asks after the set pace, keeps to it, and backs off fro
   assert.equal((await open.user.topUpStatus(open)).status, "AWAITING_CUSTOMER_ACTION");
 });
 
-Deno.test("a credit is checked again after six paces, and after its first hour only for a recent webhook", async () => {
+Deno.test("a credit is checked again after six poll intervals, and after its first hour only for a recent webhook", async () => {
   await app.settings({ collectionPollSeconds: 120 });
   const paid = await topUp(PAID);
   assert.equal(minutesToWait(await app.checkTopUp(paid)), 12);
@@ -200,7 +200,7 @@ Deno.test("a reversal takes that top-up and no more, and is for a super admin wi
   assert.equal((await paid.user.topUpStatus(kept)).reversedAt, null);
 });
 
-Deno.test("an order that is listed as paid and is unconfirmed makes one finding, whatever else is found", async () => {
+Deno.test("an order that is listed as paid but unconfirmed is a finding, unless its wrong amount already is one", async () => {
   const [mispaid, denied] = [await topUp({ msisdn: NUMBERS.wrongAmount }), await topUp()];
   const data = [mispaid, denied].map(({ orderId }) => ({
     order_id: orderId,

@@ -98,7 +98,7 @@ Deno.test("a credited top-up is checked four more times in about an hour, and a 
   ], 40_000]);
 });
 
-Deno.test("a later webhook has a credited top-up checked again", async () => {
+Deno.test("a later webhook makes us check a credited top-up again", async () => {
   const paid = await topUp(NUMBERS.reversal);
   assert.equal(await paid.user.balance(), 40_000);
   await app.sql`update collection.requests set next_check_at = null, hinted_at = '-infinity'`;
@@ -153,7 +153,7 @@ Deno.test("a top-up that Selcom shows as paid with cents is credited with exactl
   assert.equal(await user.balance(), 20_000.5);
 });
 
-Deno.test("a late webhook that Selcom does not answer about is asked about again", async () => {
+Deno.test("if Selcom does not answer the check after a late webhook, the job asks again", async () => {
   const user = await app.user();
   const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
   await app.sql`

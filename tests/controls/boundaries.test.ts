@@ -27,7 +27,7 @@ Deno.test("each admin has a threshold of their own, which counts 23 hours back a
   has(waiting(await asker.post(`/admin/treasury/movements/${movementId}/reverse`)), { amount: 999 });
 });
 
-Deno.test("one key is another request from another admin or for another act, and deciding one leaves the rest", async () => {
+Deno.test("the same key makes a separate request for each admin and each act, and deciding one leaves the rest", async () => {
   const { asker, second, friend, adjust } = await office();
   const requests = [
     waiting(await adjust(asker, 10_000, "k")),

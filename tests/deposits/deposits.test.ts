@@ -6,7 +6,7 @@ import { customer, HEADINGS, send, verdicts } from "./statements.ts";
 
 const app = useApp({ env: BANK_ENV });
 
-Deno.test("without a bank account this is off", async () => {
+Deno.test("without a bank account, bank transfers are off", async () => {
   await using plain = await startSandbox();
   const admin = await plain.admin();
   refusedAs(await admin.get("/wallet/deposit-instructions"), 404, "BANK_TRANSFERS_OFF");

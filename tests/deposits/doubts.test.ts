@@ -83,7 +83,7 @@ Deno.test("a deposit that the same file takes back is left for staff", async () 
   }
 });
 
-Deno.test("one that a later file takes back is a finding, and staff reverse it once", async () => {
+Deno.test("a deposit that a later file takes back is a finding, and staff reverse it once", async () => {
   const [admin, user] = [await app.admin(), await customer(app)];
   const [{ depositId }] = ok(await send(admin, [HEADINGS, `2026-11-20,CHQ ${user.reference},,9000`])).credits;
   const { walletId } = await walletOf(user);

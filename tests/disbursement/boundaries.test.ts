@@ -62,7 +62,7 @@ Deno.test("a payout is polled at the set pace, and handed to staff with a refere
   has(await user.withdrawalStatus(other), { status: "AWAITING_CONFIRMATION", supportRef: null });
 });
 
-Deno.test("no query can overtake a send: the first comes a pace after the send's time is up", async () => {
+Deno.test("the first status query waits for the send's time-out and one poll interval", async () => {
   await app.settings({ payoutPollSeconds: 600 });
   let seen;
   app.gateway.on("/process", async ({ fields }) => {
@@ -73,7 +73,7 @@ Deno.test("no query can overtake a send: the first comes a pace after the send's
   assert(seen.isLate);
 });
 
-Deno.test("a settled payout is watched to its 30th day, in silence while Selcom agrees, and no longer once it does not", async () => {
+Deno.test("a settled payout is polled until its 30th day with no finding, or until Selcom contradicts it", async () => {
   const user = await app.funded(50_000, { destination: NUMBERS.slowFailure });
   const [payout, other] = [await user.withdraw(), await user.withdraw()];
   await app.pollPayout(payout);

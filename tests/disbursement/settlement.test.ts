@@ -139,7 +139,7 @@ Deno.test("an unknown outcome goes to review, is asked about hourly, and Selcom 
   has(await app.pollPayout(payout), { status: "COMPLETED", next_poll_at: null });
 });
 
-Deno.test("a payout that a query failed is watched daily for 30 days", async () => {
+Deno.test("a payout that was refunded because a status query reported a failure is watched daily for 30 days", async () => {
   const { user, payout } = await withdrawTo(NUMBERS.slowFailure);
   for (const _ of [1, 2]) assert.equal(hours(await app.pollPayout(payout)), 24);
   await app

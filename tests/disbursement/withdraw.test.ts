@@ -223,7 +223,7 @@ Deno.test("a quote gives the fees, and the list pages a user's own withdrawals",
   );
 });
 
-Deno.test("whatever is below the minimum is told the minimum", async () => {
+Deno.test("an amount below the minimum is refused with the minimum, even if it is zero or has cents", async () => {
   const user = await app.funded(50_000, {});
   for (const amount of [0, "0.00", 999.5]) {
     for (

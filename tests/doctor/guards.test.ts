@@ -48,7 +48,7 @@ for (const [subject, [damage, names]] of Object.entries(LOSSES)) {
   });
 }
 
-Deno.test("a way in that has been added fails too", async () => {
+Deno.test("an added trigger, policy, grant or function fails /health too", async () => {
   for (
     const [subject, damage, repair] of [
       [

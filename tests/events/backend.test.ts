@@ -31,7 +31,7 @@ Deno.test("a backend sells for any seller and reads the order, at the merchants'
   refusedAs(await backend.get("/admin/events"), 403, "FORBIDDEN");
 });
 
-Deno.test("it can do nothing else", async () => {
+Deno.test("a backend can call no route but those for checkouts, orders and events", async () => {
   const [{ ids }, backend] = [await belongings(app), await app.admin("PLATFORM_BACKEND")];
   const allowed = [];
   for (const { method, path, security, requestBody } of operations) {

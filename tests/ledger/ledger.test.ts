@@ -32,7 +32,7 @@ Deno.test("the database refuses a posting that does not balance, or moves nothin
   await assert.rejects(post(""), /needs legs/);
 });
 
-Deno.test("an entry written past the posting function must balance too", async () => {
+Deno.test("an entry inserted without ledger.post must balance too", async () => {
   await account(5);
   await assert.rejects(
     app.sql`insert into ledger.entries (posting_id, account_id, created_at, type, amount)
@@ -41,7 +41,7 @@ Deno.test("an entry written past the posting function must balance too", async (
   );
 });
 
-Deno.test("such entries need a posting, and a running balance exactly when they are a wallet's", async () => {
+Deno.test("entries inserted directly need a posting, and a running balance exactly when they are a wallet's", async () => {
   const id = await account(5);
   const insert = (posting, account, sequence) =>
     app

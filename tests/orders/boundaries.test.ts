@@ -129,7 +129,7 @@ Deno.test("a refund's key is its seller's own, and cash is refunded whole", asyn
   has(ok(await refund(cash.seller, cash.order, 20_000)), { status: "REFUNDED" });
 });
 
-Deno.test("a dispute and its answer are their own order's, a repeated answer is no news, and cash cannot be split", async () => {
+Deno.test("a dispute and its answer are their own order's, a repeated answer emits no event, and cash cannot be split", async () => {
   const other = await purchase(app, { steps: ["ship"] });
   const { seller, order } = await purchase(app, {
     steps: ["ship", "dispute"],

@@ -82,7 +82,7 @@ for (
     "the daily limit": () => app.settings({ dailySpendLimit: 6666 }),
   })
 ) {
-  Deno.test(`a part that ${why} keeps unpaid is told of once, and after the grace all is refunded`, async () => {
+  Deno.test(`when ${why} keeps a part unpaid, the buyer is told once, and is refunded after the grace period`, async () => {
     const { buyer, seller, order } = await layBy();
     await hinder({ buyer, seller });
     const before = await buyer.balance();

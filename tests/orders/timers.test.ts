@@ -122,7 +122,7 @@ Deno.test("a part that is less than two days off is announced halfway there, wha
   assert.equal(await sale.buyer.balance(), 44_000);
 });
 
-Deno.test("a missed part is told of at once, and is tried again each hour", async () => {
+Deno.test("the buyer is told at once of a missed part, which is tried again each hour", async () => {
   const sale = await layBy(86_400, 2);
   ok(await sale.buyer.post("/wallet/withdraw", { amount: 45_000 }));
   await minutesPass(sale, 1440);

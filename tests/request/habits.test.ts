@@ -41,7 +41,7 @@ Deno.test("the header and the body name the same key, and the body's wins", asyn
   invalid(await user.post("/collection/initiate", [], header("k")), "body");
 });
 
-Deno.test("a route with no key passes over the header", async () => {
+Deno.test("a route that takes no key ignores the header", async () => {
   const admin = await app.admin();
   ok(await admin.request("PATCH", "/admin/settings", { platformFee: 500 }, header("k")));
 });

@@ -34,7 +34,7 @@ Deno.test("drawings at once cannot together take more than the surplus", async (
   assert.deepEqual(tally(drawings), { OK: 2, CUSTOMERS_NOT_COVERED: 4 });
 });
 
-Deno.test("live, a hand credit whose money never came is a finding until it is banked", async () => {
+Deno.test("on a live service, a credit by hand whose money never came is a finding until it is banked", async () => {
   await using live = await startLive();
   const [admin, { walletId }] = [await live.admin(), await walletOf(await live.user())];
   ok(await admin.post("/wallet/topup", { walletId, amount: 5000, idempotencyKey: newKey() }));
@@ -48,7 +48,7 @@ Deno.test("live, a hand credit whose money never came is a finding until it is b
   assert.deepEqual(await live.openFindings("treasury"), []);
 });
 
-Deno.test("once the float is funded, a gap that flights and fees do not explain is a finding", async () => {
+Deno.test("once the float is funded, a gap that payouts in flight and fees do not explain is a finding", async () => {
   const [admin, user] = [await app.admin(), await app.funded(500_000, {})];
   await app.settings({ floatWarningLevel: 0 });
   async function differsAt(balance) {

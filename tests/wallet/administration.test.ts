@@ -104,7 +104,7 @@ Deno.test("in a sandbox anyone can add to and take from their own wallet, and no
   assert.equal(ok(await user.get("/transaction-history")).content[1].description, "M-Pesa top-up");
 });
 
-Deno.test("live, those two routes record a super admin's settlement, once, even on a frozen wallet", async () => {
+Deno.test("on a live service, /wallet/topup and /wallet/withdraw record a super admin's settlement, once, even on a frozen wallet", async () => {
   await using live = await startLive();
   const [{ user, freeze }, staff, admin] = [
     await owned(await live.user()),
