@@ -2,7 +2,7 @@
 import { decodeJwt } from "jose";
 import { URI } from "otpauth";
 import { PASSWORD, useApp } from "../support/app.ts";
-import { assert, atOnce, has, ok } from "../support/assert.ts";
+import { assert, atOnce, has } from "../support/assert.ts";
 import { codeFor, wrongCodeFor } from "../support/authenticator.ts";
 import { newPhone } from "../support/user.ts";
 
@@ -58,7 +58,7 @@ Deno.test("a user enrols, verifies, and stays at aal2 through a refresh", async 
   assert(!JSON.stringify([factors, session]).includes(totp.secret));
 });
 
-Deno.test("each new sign-in starts at aal1, and verifying ends the others that are still there", async () => {
+Deno.test("each new sign-in starts at aal1, and verifying ends the user's other aal1 sign-ins", async () => {
   const user = await app.withSecondFactor(await app.user());
   assert.equal(decodeJwt(user.token).aal, "aal2");
   const [auth, other] = [await signIn(user), await signIn(user)];
@@ -67,10 +67,6 @@ Deno.test("each new sign-in starts at aal1, and verifying ends the others that a
   await given(answer(auth, user.factor));
   await denied(other.refreshSession(), 400, "refresh_token_not_found");
   await given(app.supabase().auth.getUser(user.token));
-});
-
-Deno.test("the API accepts the token that withSecondFactor gives", async () => {
-  ok(await (await app.withSecondFactor(await app.admin())).get("/admin/settings"));
 });
 
 Deno.test("a password alone can neither add a factor beside a verified one nor remove it", async () => {

@@ -1,19 +1,15 @@
 import { localTime } from "../../functions/_shared/time.ts";
-import { App, LIVE_ENV, useApp } from "../support/app.ts";
-import { assert, atOnce, ok } from "../support/assert.ts";
+import { startLive, useApp } from "../support/app.ts";
+import { assert, atOnce } from "../support/assert.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, selcomSays } from "../support/wiretap.ts";
 
 const app = useApp();
 const reconcile = () => app.runJob("reconcile");
+const topUp = (msisdn) => newTopUp(app, { msisdn });
 
-async function topUp(msisdn) {
-  const user = await app.user();
-  const started = ok(await user.startTopUp({ msisdn }));
-  return { user, id: started.collectionRequestId, orderId: await app.orderId(started) };
-}
-
-Deno.test("it asks for the last seven days, and finds nothing when all agrees", async () => {
+Deno.test("reconciliation asks for the last seven days, and finds nothing when all agrees", async () => {
   await topUp(NUMBERS.success);
   await topUp(NUMBERS.ambiguous);
   const today = localTime().slice(0, 10);
@@ -97,7 +93,7 @@ Deno.test("a long list is compared to its end", async () => {
 });
 
 Deno.test("a live service that has not reconciled for over a day says so", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using live = await startLive();
   await live.runJob("check-books");
   assert.deepEqual(await live.findings("schedule"), []);
   await live.sql`update books.reconciliation set finished_at = now() - interval '27 hours'`;
@@ -105,7 +101,7 @@ Deno.test("a live service that has not reconciled for over a day says so", async
   assert.deepEqual(await live.findings("schedule"), ["RECONCILIATION_FAILED"]);
 });
 
-Deno.test("a day that was cut off is taken up again, up to five times, and the night ends only with its last day", async () => {
+Deno.test("a day that was cut off is taken up again, up to five times, and the run finishes only when every day has", async () => {
   const finishedAt = async () =>
     (await app.sql`select finished_at::text from books.reconciliation`)[0].finished_at;
   async function minutesPass() {

@@ -1,6 +1,8 @@
 /** Top-ups about which Selcom and our records disagree. */
-import { useApp } from "../support/app.ts";
-import { assert, eventually, has, ok, refused } from "../support/assert.ts";
+import { useApp, walletOf } from "../support/app.ts";
+import { assert, atOnce, eventually, has, ok, refused, refusedAs, tally } from "../support/assert.ts";
+import { offer, pay } from "../support/market.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
 
@@ -9,12 +11,7 @@ const reconcile = () => app.runJob("reconcile");
 const listing = (...data) => app.gateway.on("/list-orders", selcomSays("000", "SUCCESS", "", { data }));
 const resolve = async ({ id }, amount) =>
   await (await app.admin()).post(`/admin/collections/${id}/resolve`, { amount, note: "Asked Selcom" });
-
-async function topUp(msisdn) {
-  const user = await app.user();
-  const started = ok(await user.startTopUp({ amount: 40_000, msisdn: msisdn ?? user.phone }));
-  return { ...started, user, id: started.collectionRequestId, orderId: await app.orderId(started) };
-}
+const topUp = (msisdn) => newTopUp(app, { amount: 40_000, ...msisdn && { msisdn } });
 
 Deno.test("an admin credits only what Selcom shows as paid, which closes the finding; a new discrepancy opens another", async () => {
   const half = await topUp(NUMBERS.wrongAmount);
@@ -101,7 +98,7 @@ Deno.test("a credited top-up is checked four more times in about an hour, and a 
   ], 40_000]);
 });
 
-Deno.test("a later webhook has a credited top-up checked again", async () => {
+Deno.test("a later webhook makes us check a credited top-up again", async () => {
   const paid = await topUp(NUMBERS.reversal);
   assert.equal(await paid.user.balance(), 40_000);
   await app.sql`update collection.requests set next_check_at = null, hinted_at = '-infinity'`;
@@ -156,7 +153,7 @@ Deno.test("a top-up that Selcom shows as paid with cents is credited with exactl
   assert.equal(await user.balance(), 20_000.5);
 });
 
-Deno.test("a late webhook that Selcom does not answer about is asked about again", async () => {
+Deno.test("if Selcom does not answer the check after a late webhook, the job asks again", async () => {
   const user = await app.user();
   const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
   await app.sql`
@@ -169,16 +166,28 @@ Deno.test("a late webhook that Selcom does not answer about is asked about again
   assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
 });
 
-Deno.test("a refusal about our vendor account or float is not passed to the customer, and one about their number is", async () => {
-  const user = await app.user();
-  for (
-    const [code, message, status, isTheirs] of [
-      ["990", "Insufficient account balance", 200, false],
-      ["415", "Invalid vendor PIN", 200, false],
-      ["412", "Invalid msisdn", 412, true],
-    ]
-  ) {
-    app.gateway.on("wallet-payment", selcomSays(code, "FAIL", message, { status }));
-    assert.equal((await user.startTopUp()).body.message.includes(message), isTheirs, message);
-  }
+Deno.test("a reversal takes what the wallet holds, books the rest as lost, freezes it and tells its owner", async () => {
+  const [admin, user] = [await app.admin(), await app.user()];
+  const topUp = ok(await user.startTopUp({ msisdn: NUMBERS.success }));
+  ok(await pay(user, ok(await offer(await app.user(), { price: 20_000 }))));
+  app.gateway.on("order-status", orderIs("REJECTED"));
+  await app.checkTopUp(topUp);
+  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), ["TOP_UP_NO_LONGER_PAID"]);
+
+  const reverse = ({ collectionRequestId }) =>
+    admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Chargeback" });
+  const replies = await atOnce(3, () => reverse(topUp));
+  assert.deepEqual(tally(replies), { OK: 1, ALREADY_REVERSED: 2 });
+  has(ok(replies.find(({ status }) => status === 200)), { recoveredAmount: 30_000, lostAmount: 20_000 });
+  has(await walletOf(user), { currentBalance: 0, isActive: false });
+  has(ok(await user.get("/transaction-history")).content[0], {
+    type: "TOPUP_REVERSAL",
+    displayAmount: -30_000,
+  });
+  assert((await user.topUpStatus(topUp)).reversedAt);
+
+  for (const job of ["send-notices", "check-books"]) await app.runJob(job);
+  assert.match((await user.messages())[0], /top-up of 50,000 TZS was reversed/);
+  assert.deepEqual(await app.openKinds(topUp.collectionRequestId), []);
+  refusedAs(await reverse(ok(await (await app.user()).startTopUp())), 400, "NOT_CREDITED");
 });

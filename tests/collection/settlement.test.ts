@@ -1,5 +1,6 @@
 import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, ok } from "../support/assert.ts";
+import { minutesToWait } from "../support/clock.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays, silence } from "../support/wiretap.ts";
 
@@ -49,7 +50,8 @@ Deno.test("webhooks make us ask about an order at most once a second", async () 
   const { orderId } = await started();
   const began = Date.now();
   await atOnce(20, () => webhook(orderId));
-  assert(app.gateway.sentTo("/order-status").length <= 1 + (Date.now() - began) / 1000);
+  const asked = app.gateway.sentTo("/order-status").length;
+  assert(asked >= 1 && asked <= 1 + (Date.now() - began) / 1000, `Asked ${asked} times`);
 });
 
 Deno.test("a webhook, a poll and the job that all see the payment credit it once", async () => {
@@ -171,8 +173,7 @@ Deno.test("checks on an expired request back off, and stop after a week", async 
   await app.runJob("expire-top-ups");
   const minutesAfter = async (ago) => {
     await expire(topUp, ago);
-    const { wait } = await app.checkTopUp(topUp);
-    return wait && Math.round(wait / 60);
+    return minutesToWait(await app.checkTopUp(topUp));
   };
   assert.deepEqual(
     [await minutesAfter("1 hour"), await minutesAfter("6 days"), await minutesAfter("8 days")],

@@ -1,9 +1,10 @@
-import { App, BANK_ENV, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { BANK_ENV, startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { purchase, registerMerchant } from "../support/market.ts";
 import { operations } from "../support/openapi.ts";
 import { move } from "../support/treasury.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
+import { decide, waiting } from "./approvals.ts";
 
 const app = useApp({ env: BANK_ENV });
 
@@ -16,14 +17,6 @@ async function office() {
     asker.post(`/wallet/${route}`, { walletId, amount, idempotencyKey: newKey(), ...fields });
   return { asker, second, friend, walletId, adjust };
 }
-
-function waiting(reply) {
-  assert.equal(reply.status, 202, reply.text);
-  return reply.body.data;
-}
-
-const decide = (admin, { approvalId }, verb = "approve") =>
-  admin.post(`/admin/approvals/${approvalId}/${verb}`);
 
 Deno.test("a credit at the threshold waits, and is carried out once by a second super admin", async () => {
   const { asker, second, friend, adjust } = await office();
@@ -143,7 +136,8 @@ Deno.test("one super admin can enrich neither themselves nor a friend past the t
       asker.post(`/admin/unclaimed/${unclaimedId}/return`, { userId: friend.id, note }),
     "PATCH /admin/settings": () => asker.patch("/admin/settings", { approvalThreshold: null }),
   };
-  // Every other change that staff can make moves no money, or only back to its owner. A new one must be put in one list or the other.
+  // The other staff routes move no money, or only return it to its owner. Add a new route to `attempts` or
+  // to `harmless`.
   const harmless = /\/(approve|reject|close|dismiss|cancel)$|\/webhooks/;
   const changes = operations
     .filter(({ method, path, responses }) => method !== "GET" && (path.includes("/admin/") || responses[202]))
@@ -195,7 +189,7 @@ Deno.test("pausing and freezing never wait, and resuming does", async () => {
 });
 
 Deno.test("approvals cannot be turned on by the only super admin", async () => {
-  await using alone = await new App().start({ sandbox: false, env: LIVE_ENV });
+  await using alone = await startLive();
   const admin = await alone.admin();
   invalid(
     await admin.patch("/admin/settings", { approvalThreshold: 1 }),

@@ -5,6 +5,7 @@ import { backdate } from "../support/clock.ts";
 import { registerMerchant } from "../support/market.ts";
 import { move } from "../support/treasury.ts";
 import { newKey } from "../support/user.ts";
+import { decide, waiting } from "./approvals.ts";
 
 const app = useApp();
 
@@ -17,14 +18,6 @@ async function office() {
   return { asker, second, friend, adjust };
 }
 
-function waiting(reply) {
-  assert.equal(reply.status, 202, reply.text);
-  return reply.body.data;
-}
-
-const decide = (admin, { approvalId }, verb = "approve") =>
-  admin.post(`/admin/approvals/${approvalId}/${verb}`);
-
 Deno.test("each admin has a threshold of their own, which counts 23 hours back and includes a fee", async () => {
   const { asker, second, adjust } = await office();
   for (const admin of [asker, second]) ok(await adjust(admin, 9000));
@@ -34,7 +27,7 @@ Deno.test("each admin has a threshold of their own, which counts 23 hours back a
   has(waiting(await asker.post(`/admin/treasury/movements/${movementId}/reverse`)), { amount: 999 });
 });
 
-Deno.test("one key is another request from another admin or for another act, and deciding one leaves the rest", async () => {
+Deno.test("the same key makes a separate request for each admin and each act, and deciding one leaves the rest", async () => {
   const { asker, second, friend, adjust } = await office();
   const requests = [
     waiting(await adjust(asker, 10_000, "k")),

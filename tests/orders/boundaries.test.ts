@@ -3,23 +3,13 @@ import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { eventsAbout } from "../support/events.ts";
-import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
-import { newKey, NUMBERS } from "../support/user.ts";
+import { collect, offer, pay, purchase, refund, SOLD, statusOf, step } from "../support/market.ts";
+import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
 
-const SOLD = { steps: ["ship", "confirm-delivery"] };
 const WEEKLY = { count: 2, intervalSeconds: 604_800 };
 const checkoutOf = async (user, { checkoutId }) => ok(await user.get(`/checkouts/${checkoutId}`));
-const refund = (seller, { orderId }, amount, idempotencyKey = newKey()) =>
-  seller.post(`/orders/${orderId}/refund`, { amount, idempotencyKey });
-const collect = (buyer, { checkoutId }, fields) =>
-  buyer.post(`/checkouts/${checkoutId}/collect`, {
-    channel: "MPESA",
-    msisdn: buyer.phone,
-    idempotencyKey: newKey(),
-    ...fields,
-  });
 
 Deno.test("the spending limit can be used to the cent, and counts only one's own standing purchases of the last 24 hours", async () => {
   const { seller } = await purchase(app, { installments: WEEKLY });
@@ -139,7 +129,7 @@ Deno.test("a refund's key is its seller's own, and cash is refunded whole", asyn
   has(ok(await refund(cash.seller, cash.order, 20_000)), { status: "REFUNDED" });
 });
 
-Deno.test("a dispute and its answer are their own order's, a repeated answer is no news, and cash cannot be split", async () => {
+Deno.test("a dispute and its answer are their own order's, a repeated answer emits no event, and cash cannot be split", async () => {
   const other = await purchase(app, { steps: ["ship"] });
   const { seller, order } = await purchase(app, {
     steps: ["ship", "dispute"],

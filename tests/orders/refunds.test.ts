@@ -1,15 +1,12 @@
 import * as fc from "fast-check";
-import { useApp, walletOf } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refusedAs, tally } from "../support/assert.ts";
 import { eventsAbout } from "../support/events.ts";
-import { historyOf, offer, pay, purchase, step } from "../support/market.ts";
-import { newKey } from "../support/user.ts";
+import { historyOf, offer, pay, purchase, refund, SOLD, step } from "../support/market.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
-const SOLD = { steps: ["ship", "confirm-delivery"] };
-const refund = (seller, { orderId }, amount, idempotencyKey = newKey()) =>
-  seller.post(`/orders/${orderId}/refund`, { amount, idempotencyKey });
 const split = (admin, { orderId }, buyerAmount) =>
   admin.post(`/admin/orders/${orderId}/resolve`, { outcome: "SPLIT", buyerAmount, note: "Half broken" });
 
@@ -46,7 +43,7 @@ Deno.test("a part needs the seller's funds, an active wallet and room in the dai
   refusedAs(await refund(seller, order, 1000), 400, "DAILY_LIMIT_EXCEEDED");
   ok(await seller.post("/wallet/withdraw", { amount: 18_900 }));
   refusedAs(await refund(seller, order, 200), 400, "INSUFFICIENT_BALANCE");
-  ok(await seller.put(`/wallet/${(await walletOf(seller)).walletId}/deactivate?reason=Lost`));
+  await freeze(seller);
   refusedAs(await refund(seller, order, 1), 400, "WALLET_INACTIVE");
   assert.deepEqual(ok(await seller.get(`/orders/${order.orderId}`)).refunds, []);
 

@@ -41,7 +41,9 @@ export class App {
     const log = createLog((line) => this.logs.push(line));
     const isPlain = !options.dataDir && !options.install && !options.postgres?.binDir;
     this.copy = isPlain ? await copyOfTemplate(LIVE_ENV) : undefined;
-    this.stack = await startStack({ schedule: false, log, dataDir: this.copy?.dataDir, ...options });
+    // The template already has today's stand-ins and migrations.
+    const fromTemplate = this.copy && { dataDir: this.copy.dataDir, install: () => Promise.resolve() };
+    this.stack = await startStack({ schedule: false, log, ...options, ...fromTemplate });
     Object.assign(this, { apiUrl: this.stack.apiUrl, sql: this.stack.sql });
     if (isPlain) {
       // These clocks started when the template was made.
@@ -107,6 +109,12 @@ export class App {
     return Object.assign(raised, { factor: { id, secret } });
   }
 
+  /** Gives the status of Auth's reply, which is 500 if the database refuses. */
+  async deleteFromAuth({ id }) {
+    const { error } = await this.supabase(this.stack.secrets.secretKey).auth.admin.deleteUser(id);
+    return error ? error.status : 200;
+  }
+
   /** A user with money and, if `channel` is given, somewhere to withdraw it to. */
   async funded(amount = 50_000, channel) {
     const user = await this.user();
@@ -150,35 +158,38 @@ export class App {
     await this.stack.net.settle();
   }
 
-  /** Makes one payout, and no other, due, and runs the poller. Gives the payout's row. */
+  /**
+   * Runs the poller for this payout alone. It asks nothing about a payout that is no longer watched. Gives the
+   * payout's row, with the seconds until its next poll as `wait`.
+   */
   async pollPayout({ disbursementRequestId: id }) {
     await this.sql`
       update disbursement.payouts set next_poll_at = case when id = ${id} then now() else now() + interval '1 day' end
       where next_poll_at is not null`;
     await this.runJob("poll-payouts");
-    return (await this
-      .sql`select *, extract(epoch from next_poll_at - now())::int as wait from disbursement.payouts where id = ${id}`)[
-        0
-      ];
+    const [row] = await this.sql`
+      select *, extract(epoch from next_poll_at - now())::int as wait from disbursement.payouts where id = ${id}`;
+    return row;
   }
 
-  /** Makes one top-up, and no other, due, and runs the job that checks it. Gives the top-up's row. */
+  /** As `pollPayout`, for a top-up and the job that checks it. */
   async checkTopUp({ collectionRequestId: id }) {
     await this.sql`
       update collection.requests set next_check_at = case when id = ${id} then now() else now() + interval '1 day' end
       where next_check_at is not null`;
     await this.runJob("check-top-ups");
-    return (await this
-      .sql`select *, extract(epoch from next_check_at - now())::int as wait from collection.requests where id = ${id}`)[
-        0
-      ];
+    const [row] = await this.sql`
+      select *, extract(epoch from next_check_at - now())::int as wait from collection.requests where id = ${id}`;
+    return row;
   }
 
+  /** The id by which Selcom knows a top-up. */
   async orderId({ collectionRequestId }) {
     return (await this.sql`select order_id from collection.requests where id = ${collectionRequestId}`)[0]
       .order_id;
   }
 
+  /** The kind of every finding about one thing, whether open or closed. */
   async findings(subjectId) {
     return (await this.sql`select kind from books.findings where subject_id = ${subjectId} order by kind`)
       .map(({ kind }) => kind);
@@ -202,7 +213,7 @@ export class App {
     return new User(this, { id, phone, email, token: data.session.access_token });
   }
 
-  /** What the books' own checks say of these requests, or of them all. */
+  /** What the books' checks find wrong with the requests in `ids`, or with every request. */
   async breaches(ids) {
     return [
       ...await this.sql`
@@ -213,6 +224,7 @@ export class App {
     ];
   }
 
+  /** Sends the notices that wait, and gives the texts on the user's phone, newest first. */
   async textsTo(user) {
     await this.runJob("send-notices");
     return await user.messages();
@@ -253,10 +265,19 @@ export class App {
   }
 }
 
+/** No test cuts the power, so Postgres need not wait for the disk. */
+const WITHOUT_FSYNC = { postgres: { settings: { fsync: "off" } } };
+
+/** A sandbox for one test, which must dispose of it. */
+export const startSandbox = () => new App().start(WITHOUT_FSYNC);
+
+/** A live service for one test, which must dispose of it. Its gateways cannot be reached. */
+export const startLive = () => new App().start({ ...WITHOUT_FSYNC, sandbox: false, env: LIVE_ENV });
+
 /** One stack for a test file. Each test starts with the default settings and a well-behaved gateway. */
 export function useApp(options) {
   const app = new App();
-  Deno.test.beforeAll(() => app.start({ postgres: { settings: { fsync: "off" } }, ...options }));
+  Deno.test.beforeAll(() => app.start({ ...WITHOUT_FSYNC, ...options }));
   Deno.test.afterAll(() => app[Symbol.asyncDispose]());
   Deno.test.beforeEach(async () => {
     app.gateway.reset();

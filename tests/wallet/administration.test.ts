@@ -1,4 +1,4 @@
-import { App, LIVE_ENV, useApp, walletOf } from "../support/app.ts";
+import { startLive, useApp, walletOf } from "../support/app.ts";
 import { assert, atOnce, has, invalid, ok, refused } from "../support/assert.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
@@ -104,8 +104,8 @@ Deno.test("in a sandbox anyone can add to and take from their own wallet, and no
   assert.equal(ok(await user.get("/transaction-history")).content[1].description, "M-Pesa top-up");
 });
 
-Deno.test("live, those two routes record a super admin's settlement, once, even on a frozen wallet", async () => {
-  await using live = await new App().start({ sandbox: false, env: LIVE_ENV });
+Deno.test("on a live service, /wallet/topup and /wallet/withdraw record a super admin's settlement, once, even on a frozen wallet", async () => {
+  await using live = await startLive();
   const [{ user, freeze }, staff, admin] = [
     await owned(await live.user()),
     await live.admin("STAFF_ADMIN"),

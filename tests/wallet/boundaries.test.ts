@@ -2,11 +2,11 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
 import { newKey, newPhone } from "../support/user.ts";
+import { freeze } from "../support/wallets.ts";
 
 const app = useApp();
 
 const pathOf = async (user) => `/wallet/${(await walletOf(user)).walletId}`;
-const freeze = async (user, by = user) => ok(await by.put(`${await pathOf(user)}/deactivate?reason=Lost`));
 const lift = async (user, by = user) => await by.put(`${await pathOf(user)}/activate`);
 
 Deno.test("an empty wallet is short of money, and is not under review", async () => {
@@ -119,4 +119,19 @@ Deno.test("a first phone cools after a single entry, and nobody else's cools wit
   refusedAs(await user.lookUp(), 400, "PHONE_RECENTLY_CHANGED");
   for (const each of [unused, other]) ok(await each.lookUp());
   assert.deepEqual(await app.textsTo(user), []);
+});
+
+Deno.test("an owner's freeze is lifted by the sign-in that made it or a later one, and by no older one", async () => {
+  const thief = await app.user();
+  const [owner, newerThief] = [await app.signInAgain(thief), await app.signInAgain(thief)];
+  const activate = `/wallet/${(await walletOf(owner)).walletId}/activate`;
+  await freeze(owner);
+  for (const other of [thief, newerThief]) refusedAs(await other.put(activate), 403, "SIGN_IN_TOO_OLD");
+  ok(await owner.put(activate));
+
+  await freeze(owner);
+  await freeze(newerThief);
+  refusedAs(await newerThief.put(activate), 403, "SIGN_IN_TOO_OLD");
+  ok(await (await app.signInAgain(owner)).put(activate));
+  assert((await walletOf(owner)).isActive);
 });
