@@ -1,8 +1,7 @@
 -- Hazina's own schemas, which are marked by their comments. A feature has one.
 create function api.schemas() returns setof regnamespace
 language sql stable set search_path = '' as $$
-  select objoid::regnamespace from pg_description
-  where classoid = 'pg_namespace'::regclass and description like 'Hazina:%';
+  select oid::regnamespace from pg_namespace where obj_description(oid, 'pg_namespace') like 'Hazina:%';
 $$;
 
 -- Every feature's function of this name. It is how the books and the health check ask each feature in turn,

@@ -11,8 +11,9 @@ return case
 end;
 
 create function collection.to_json(p_request collection.requests) returns jsonb
-language sql stable set search_path = '' as $$
-  select jsonb_build_object(
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
     'collectionRequestId', p_request.id,
     'channel', p_request.channel,
     'amount', coalesce(p_request.credited_amount, p_request.amount),
@@ -30,7 +31,7 @@ language sql stable set search_path = '' as $$
     'createdAt', api.local_time(p_request.created_at),
     'completedAt', api.local_time(p_request.completed_at),
     'reversedAt', api.local_time(p_request.reversed_at));
-$$;
+end $$;
 
 create function collection.explain_unpaid(p_failure text) returns text
 language sql immutable set search_path = ''

@@ -1,6 +1,7 @@
 create function disbursement.to_json(p_payout disbursement.payouts) returns jsonb
-language sql stable set search_path = '' as $$
-  select jsonb_build_object(
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
     'disbursementRequestId', p_payout.id,
     'requestedAmount', p_payout.amount,
     'platformFee', p_payout.platform_fee,
@@ -22,7 +23,7 @@ language sql stable set search_path = '' as $$
     'metadata', p_payout.metadata,
     'createdAt', api.local_time(p_payout.created_at),
     'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
-$$;
+end $$;
 
 create function disbursement.get(p_id uuid) returns jsonb
 language plpgsql stable set search_path = '' as $$

@@ -21,10 +21,14 @@ create function ledger.post(p_cause text, p_subject_id uuid, p_description text,
 returns bigint
 language plpgsql set search_path = '' set plan_cache_mode = force_generic_plan as $$
 declare
+  v_lower_id bigint := least(p_legs[1].account_id, p_legs[2].account_id);
   v_posting_id bigint;
 begin
-  if cardinality(p_legs) > 2 or least(p_legs[1].account_id, p_legs[2].account_id) > 0 then
+  if cardinality(p_legs) > 2 then
     perform ledger.lock_accounts(array(select account_id from unnest(p_legs) where amount <> 0));
+  elsif v_lower_id > 0 then
+    -- Of two wallets, the update locks the higher, which keeps the order of `lock_accounts`.
+    perform from ledger.accounts where id = v_lower_id for no key update;
   end if;
 
   with posting as (

@@ -4,10 +4,12 @@ language sql stable set search_path = '' as $$
 $$;
 
 create function wallet.owner_json(p_user_id uuid) returns jsonb
-language sql stable set search_path = '' as $$
-  select jsonb_build_object('userId', user_id, 'userName', identity.user_name(user_id), 'userPhone', phone)
-  from wallet.wallets where user_id = p_user_id;
-$$;
+language plpgsql stable set search_path = '' as $$
+begin
+  return (
+    select jsonb_build_object('userId', user_id, 'userName', identity.user_name(user_id), 'userPhone', phone)
+    from wallet.wallets where user_id = p_user_id);
+end $$;
 
 -- `p_q` is a phone, a wallet's or a user's id, a reference to one of its entries, or a payout's `supportRef`.
 create function wallet.search(

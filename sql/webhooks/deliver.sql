@@ -12,11 +12,12 @@ begin
 end $$;
 
 create function webhooks.due_endpoints() returns uuid[]
-language sql stable set search_path = '' as $$
-  select array(
+language plpgsql stable set search_path = '' as $$
+begin
+  return array(
     select id from webhooks.endpoints e
     where deleted_at is null and exists (select from webhooks.deliveries where endpoint_id = e.id and next_attempt_at <= now()));
-$$;
+end $$;
 
 -- Each endpoint is a queue of its own, so that a slow one holds up no other. Newer events come first for the same
 -- reason: one that is being tried again must not delay another's first attempt.

@@ -41,7 +41,11 @@ DROP FUNCTION "books"."platform_entries"(bigint, integer, text, text);
 
 DROP FUNCTION "books"."start_reconciliation"();
 
+DROP FUNCTION "collection"."to_json"(collection.requests);
+
 DROP FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type);
+
+DROP FUNCTION "disbursement"."to_json"(disbursement.payouts);
 
 DROP FUNCTION "history"."find"(text);
 
@@ -52,6 +56,10 @@ DROP FUNCTION "history"."statement"(double precision, double precision, integer,
 DROP FUNCTION "ledger"."post"(ledger.draft);
 
 DROP FUNCTION "orders"."name_items"(jsonb);
+
+DROP FUNCTION "wallet"."owner_json"(uuid);
+
+DROP FUNCTION "webhooks"."due_endpoints"();
 
 CREATE TABLE "books"."days_to_reconcile" (
   "day"       date                     NOT NULL,
@@ -112,6 +120,15 @@ CREATE OR REPLACE FUNCTION api.cursor_time (
 begin
   return coalesce(to_timestamp(0) + (split_part(p_cursor, '.', 1) || ' microseconds')::interval, 'infinity');
 end $function$;
+
+CREATE OR REPLACE FUNCTION api.schemas()
+  RETURNS SETOF regnamespace
+  LANGUAGE sql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+  select oid::regnamespace from pg_namespace where obj_description(oid, 'pg_namespace') like 'Hazina:%';
+$function$;
 
 CREATE OR REPLACE FUNCTION api.skipped (
   p_page   bigint,
@@ -303,6 +320,35 @@ begin
     + (select coalesce(sum(amount), 0) from ledger.entries where posting_id > v_checkpoint.posting_id and account_id > 0);
 end $function$;
 
+CREATE OR REPLACE FUNCTION collection.to_json (
+  p_request collection.requests
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return jsonb_build_object(
+    'collectionRequestId', p_request.id,
+    'channel', p_request.channel,
+    'amount', coalesce(p_request.credited_amount, p_request.amount),
+    'currency', 'TZS',
+    'status', collection.status_of(p_request),
+    'msisdnDisplay', api.mask(p_request.msisdn),
+    'paymentUrl', p_request.payment_url,
+    'failureReason', p_request.failure_reason,
+    'transactionRef', p_request.transaction_ref,
+    'checkoutId', p_request.checkout_id,
+    'orderId', p_request.placed_order_id,
+    'orderFailure', p_request.order_failure,
+    'reference', p_request.reference,
+    'metadata', p_request.metadata,
+    'createdAt', api.local_time(p_request.created_at),
+    'completedAt', api.local_time(p_request.completed_at),
+    'reversedAt', api.local_time(p_request.reversed_at));
+end $function$;
+
 CREATE OR REPLACE FUNCTION disbursement.debit (
   p_id         uuid,
   p_timeout_ms integer
@@ -351,6 +397,39 @@ CREATE OR REPLACE FUNCTION disbursement.settle (
 begin
   perform ledger.post_one(disbursement.settlement(p_payout, p_paid));
   perform disbursement.mark_settled(array[p_payout.id], p_paid, p_failure_reason);
+end $function$;
+
+CREATE OR REPLACE FUNCTION disbursement.to_json (
+  p_payout disbursement.payouts
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return jsonb_build_object(
+    'disbursementRequestId', p_payout.id,
+    'requestedAmount', p_payout.amount,
+    'platformFee', p_payout.platform_fee,
+    'selcomFee', p_payout.selcom_fee,
+    'totalDebited', p_payout.total,
+    'disbursedAmount', p_payout.amount,
+    'currency', 'TZS',
+    'destination', case
+      when p_payout.bank is null then overlay(p_payout.destination placing '****' from 7)
+      else api.mask(p_payout.destination)
+    end,
+    'accountHolderName', p_payout.holder_name,
+    'status', p_payout.status,
+    'failureReason', p_payout.failure_reason,
+    'transactionRef', p_payout.transaction_ref,
+    'gatewayReference', p_payout.selcom_reference,
+    'supportRef', p_payout.support_ref,
+    'reference', p_payout.reference,
+    'metadata', p_payout.metadata,
+    'createdAt', api.local_time(p_payout.created_at),
+    'completedAt', case p_payout.status when 'COMPLETED' then api.local_time(p_payout.settled_at) end);
 end $function$;
 
 CREATE OR REPLACE FUNCTION history.find (
@@ -548,6 +627,51 @@ begin
       lateral (select * from ledger.postings where id = e.posting_id offset 0) p
       left join history.causes c on c.cause = split_part(p.cause, ':', 1)
     order by place);
+end $function$;
+
+CREATE OR REPLACE FUNCTION ledger.post (
+  p_cause       text,
+  p_subject_id  uuid,
+  p_description text,
+  p_legs        ledger.leg[]
+)
+  RETURNS bigint
+  LANGUAGE plpgsql
+  SET search_path TO ''
+  SET plan_cache_mode TO 'force_generic_plan'
+  AS $function$
+declare
+  v_lower_id bigint := least(p_legs[1].account_id, p_legs[2].account_id);
+  v_posting_id bigint;
+begin
+  if cardinality(p_legs) > 2 then
+    perform ledger.lock_accounts(array(select account_id from unnest(p_legs) where amount <> 0));
+  elsif v_lower_id > 0 then
+    -- Of two wallets, the update locks the higher, which keeps the order of `lock_accounts`.
+    perform from ledger.accounts where id = v_lower_id for no key update;
+  end if;
+
+  with posting as (
+    insert into ledger.postings (cause, subject_id, description) values (p_cause, p_subject_id, p_description)
+    returning id
+  ), wallet_legs as (
+    update ledger.accounts a set
+      balance = balance + leg.amount,
+      entry_count = entry_count + 1,
+      last_entry_at = greatest(clock_timestamp(), last_entry_at + interval '1 microsecond')
+    from unnest(p_legs) leg where a.id = leg.account_id and leg.account_id > 0 and leg.amount <> 0
+    returning a.id, leg.type, leg.amount, last_entry_at, entry_count, balance
+  ), entries as (
+    insert into ledger.entries (posting_id, account_id, type, amount, created_at, sequence, balance_after)
+    select (select id from posting), * from (
+      select * from wallet_legs
+      union all
+      select account_id, type, amount, clock_timestamp(), null, null
+      from unnest(p_legs) where account_id < 0 and amount <> 0
+    ) legs
+  )
+  select id into v_posting_id from posting;
+  return v_posting_id;
 end $function$;
 
 CREATE OR REPLACE FUNCTION ledger.post_one (
@@ -864,6 +988,32 @@ CREATE OR REPLACE FUNCTION treasury.list (
     p_page, p_size, p_cursor);
 $function$;
 
+CREATE OR REPLACE FUNCTION wallet.owner_json (
+  p_user_id uuid
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return (
+    select jsonb_build_object('userId', user_id, 'userName', identity.user_name(user_id), 'userPhone', phone)
+    from wallet.wallets where user_id = p_user_id);
+end $function$;
+
+CREATE OR REPLACE FUNCTION webhooks.due_endpoints()
+  RETURNS uuid[]
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return array(
+    select id from webhooks.endpoints e
+    where deleted_at is null and exists (select from webhooks.deliveries where endpoint_id = e.id and next_attempt_at <= now()));
+end $function$;
+
 CREATE INDEX IF NOT EXISTS merchants_by_time ON merchants.merchants USING btree (created_at);
 
 CREATE INDEX IF NOT EXISTS merchants_unverified ON merchants.merchants USING btree (created_at)
@@ -924,9 +1074,17 @@ REVOKE ALL ON FUNCTION "books"."wallets_total"() FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "books"."wallets_total"() TO "hazina_staff";
 
+REVOKE ALL ON FUNCTION "collection"."to_json"(collection.requests) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "collection"."to_json"(collection.requests) TO "hazina_user";
+
 REVOKE ALL ON FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type) FROM PUBLIC;
 
 GRANT EXECUTE ON FUNCTION "disbursement"."history_details"(uuid, ledger.entry_type) TO "hazina_user";
+
+REVOKE ALL ON FUNCTION "disbursement"."to_json"(disbursement.payouts) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "disbursement"."to_json"(disbursement.payouts) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "history"."find"(text) FROM PUBLIC;
 
@@ -959,6 +1117,12 @@ GRANT EXECUTE ON FUNCTION "history"."statement"(double precision, double precisi
 REVOKE ALL ON FUNCTION "ledger"."post_one"(ledger.draft) FROM PUBLIC;
 
 REVOKE ALL ON FUNCTION "orders"."name_items"(jsonb) FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION "wallet"."owner_json"(uuid) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "wallet"."owner_json"(uuid) TO "hazina_staff";
+
+REVOKE ALL ON FUNCTION "webhooks"."due_endpoints"() FROM PUBLIC;
 
 do $$
 begin
