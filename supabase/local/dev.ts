@@ -3,6 +3,7 @@ import { z } from "zod";
 import { trimmed } from "../../functions/_shared/config.ts";
 import { createLog } from "../../functions/_shared/log.ts";
 import { DEFAULT_DATA_DIR } from "./data-dir.ts";
+import { onLauncherEnd } from "./launcher.ts";
 import { Problem } from "./problem.ts";
 import { type Stack, startStack } from "./stack.ts";
 
@@ -38,11 +39,7 @@ Open the console to click through a top-up and a withdrawal. Or sign in by phone
 async function main(): Promise<void> {
   const stopRequested = new Promise<void>((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) Deno.addSignalListener(signal, resolve);
-    // A launcher that is killed passes no signal on, and would leave this holding the ports.
-    const launcher = Deno.ppid;
-    if (Deno.args.includes("--end-with-launcher")) {
-      setInterval(() => Deno.ppid === launcher || resolve(), 200);
-    }
+    if (Deno.args.includes("--end-with-launcher")) onLauncherEnd(resolve);
   });
 
   const env = trimmed(Deno.env.toObject());

@@ -11,11 +11,11 @@ async function workplace() {
   // Only its owner can enter this folder, as with root's home.
   const parent = await Deno.makeTempDir();
   const env = { DATA_DIR: `${parent}/my data`, PORT: String(claimPort(0)), DB_PORT: String(claimPort(0)) };
-  return { env, [Symbol.asyncDispose]: () => Deno.remove(parent, { recursive: true }) };
+  return { env, folder: parent, [Symbol.asyncDispose]: () => Deno.remove(parent, { recursive: true }) };
 }
 
-async function startDev(env) {
-  const child = new Deno.Command(DEV[0], { args: DEV.slice(1), cwd: ROOT, env, stdout: "piped" }).spawn();
+async function startDev(env, [program, ...args] = DEV, cwd = ROOT) {
+  const child = new Deno.Command(program, { args, cwd, env, stdout: "piped" }).spawn();
   let printed = "";
   child.stdout.pipeThrough(new TextDecoderStream()).pipeTo(
     new WritableStream({ write: (text) => void (printed += text) }),
@@ -65,6 +65,28 @@ Deno.test("dev keeps its data and keys across a kill, and stops cleanly", async 
   const live = await run(DEV, { env: { ...place.env, ...LIVE_ENV, SANDBOX: "false" } });
   assert.deepEqual([live.code, /seeded as a sandbox/.test(live.output)], [1, true]);
 });
+
+/** An app's folder in which `npx hazina` runs this checkout, on the Deno that runs the tests. */
+async function installIn(folder) {
+  const hazina = `${folder}/node_modules/.bin/hazina`;
+  await Deno.mkdir(`${folder}/node_modules/.bin`, { recursive: true });
+  await Deno.writeTextFile(`${folder}/package.json`, "{}");
+  await Deno.writeTextFile(hazina, `#!/bin/sh\ncd "${ROOT}" && "${DEV.join('" "')}"\n`, { mode: 0o755 });
+}
+
+Deno.test(
+  "killing npx stops the sandbox that it started",
+  { ignore: Deno.build.os !== "linux" },
+  async () => {
+    await using place = await workplace();
+    await installIn(place.folder);
+    for (const signal of ["SIGTERM", "SIGKILL"]) {
+      await using dev = await startDev(place.env, ["npx", "--offline", "hazina", "dev"], place.folder);
+      await dev.stop(signal);
+      await eventually(() => !existsSync(`${place.env.DATA_DIR}/postgres/postmaster.pid`));
+    }
+  },
+);
 
 Deno.test("a busy port or a bad variable gets one clear message", async () => {
   await using place = await workplace();
