@@ -1,7 +1,9 @@
 /** `deno task dev` */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { z } from "zod";
 import { trimmed } from "../../functions/_shared/config.ts";
-import { createLog } from "../../functions/_shared/log.ts";
+import { createLog, type Log } from "../../functions/_shared/log.ts";
 import { DEFAULT_DATA_DIR } from "./data-dir.ts";
 import { onLauncherEnd } from "./launcher.ts";
 import { Problem } from "./problem.ts";
@@ -16,6 +18,25 @@ const Variables = z.object({
   SANDBOX: z.stringbool({ error: "must be true or false" }).default(true),
 });
 
+const LOG_FILE = "functions.log";
+
+/** A sandbox prints only warnings and errors, and keeps every line in a file. */
+function sandboxLog(path: string): Log {
+  const print = createLog();
+  const keep = createLog((line) => {
+    try {
+      writeFileSync(path, `${line}\n`, { flag: "a" });
+    } catch {
+      // A full disk or a removed folder must not fail the request.
+      console.log(line);
+    }
+  });
+  return (level, event, fields) => {
+    keep(level, event, fields);
+    if (level !== "info") print(level, event, fields);
+  };
+}
+
 function welcome({ apiUrl, dataDir }: Stack, sandbox: boolean): string {
   const mode = sandbox ? "as a sandbox" : "LIVE, against the gateways that you configured";
   const heading = `
@@ -26,7 +47,8 @@ Hazina is running ${mode}. Ctrl-C stops it.
   API        ${apiUrl}/api/v1
   Keys       ${dataDir}/stack.json
 `;
-  return !sandbox ? heading : `${heading}
+  return !sandbox ? heading : `${heading}  Log        ${dataDir}/${LOG_FILE}
+
 Open the console to click through a top-up and a withdrawal. Or sign in by phone, and read your balance:
 
   curl ${apiUrl}/auth/v1/otp -d '{"phone":"255712345678"}'
@@ -55,7 +77,7 @@ async function main(): Promise<void> {
     dataDir: DATA_DIR,
     sandbox: SANDBOX,
     env,
-    log: createLog(),
+    log: SANDBOX ? sandboxLog(join(DATA_DIR, LOG_FILE)) : createLog(),
   });
   console.log(welcome(stack, SANDBOX));
   await stopRequested;

@@ -23,7 +23,12 @@ async function startDev(env, [program, ...args] = DEV, cwd = ROOT) {
   await eventually(() => printed.includes("Hazina is running"), 60_000);
   const stack = JSON.parse(await Deno.readTextFile(`${env.DATA_DIR}/stack.json`));
   const stop = (signal) => (child.kill(signal), child.status);
-  return { ...stack, printed, stop, [Symbol.asyncDispose]: () => child[Symbol.asyncDispose]() };
+  return {
+    ...stack,
+    printed: () => printed,
+    stop,
+    [Symbol.asyncDispose]: () => child[Symbol.asyncDispose](),
+  };
 }
 
 const signUp = async ({ apiUrl }) =>
@@ -40,7 +45,7 @@ const myWallet = async ({ apiUrl }, { access_token }) =>
 Deno.test("dev keeps its data and keys across a kill, and stops cleanly", async () => {
   await using place = await workplace();
   await using first = await startDev(place.env);
-  assert.match(first.printed, /curl http:\/\/127\.0\.0\.1/);
+  assert.match(first.printed(), /curl http:\/\/127\.0\.0\.1/);
   const session = await signUp(first);
   const wallet = await myWallet(first, session);
   const [role] = await withSql(
@@ -64,6 +69,17 @@ Deno.test("dev keeps its data and keys across a kill, and stops cleanly", async 
 
   const live = await run(DEV, { env: { ...place.env, ...LIVE_ENV, SANDBOX: "false" } });
   assert.deepEqual([live.code, /seeded as a sandbox/.test(live.output)], [1, true]);
+});
+
+Deno.test("a sandbox keeps its requests in a log file, and leaves its banner in view", async () => {
+  await using place = await workplace();
+  await using dev = await startDev(place.env);
+  const response = await fetch(`${dev.apiUrl}/api/v1/wallet/balance`);
+  await response.body.cancel();
+  await dev.stop("SIGINT");
+  const path = /Log +(.*)/.exec(dev.printed())[1];
+  assert((await Deno.readTextFile(path)).includes(response.headers.get("X-Request-Id")));
+  assert.doesNotMatch(dev.printed(), /"level":"info"/);
 });
 
 /** An app's folder in which `npx hazina` runs this checkout, on the Deno that runs the tests. */
