@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // `npx hazina COMMAND` runs the project's own scripts, on the Deno that is installed with this package.
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createRequire } from "node:module";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -22,15 +22,18 @@ const USAGE = `Usage: hazina COMMAND
 /** @param {string} path */
 const inPackage = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
-/** The path of the Deno binary. It is run directly, because its npm wrapper does not pass signals on. */
+/**
+ * The path of the Deno binary. It comes from this machine's own package, and not through the package `deno`,
+ * whose install script makes npm print a warning and whose wrapper does not pass signals on.
+ */
 function findDeno() {
+  const { platform, arch } = process;
+  const name = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}`;
   try {
-    const wrapper = createRequire(import.meta.url).resolve("deno/bin.cjs");
-    return execFileSync(process.execPath, [wrapper, "eval", "--no-config", "console.log(Deno.execPath())"])
-      .toString().trim();
+    return createRequire(import.meta.url).resolve(`${name}/${platform === "win32" ? "deno.exe" : "deno"}`);
   } catch {
     console.error(
-      "This command needs the optional package deno. Install it with: npm install --save-dev deno@2.9.6",
+      `This command needs the optional package ${name}. Install it with: npm install --include=optional`,
     );
     process.exit(1);
   }
