@@ -4,11 +4,22 @@ import { cors } from "hono/cors";
 import type { Sql } from "postgres";
 import { z } from "zod";
 import type { Secrets } from "../data-dir.ts";
+import { Changes, updateUser } from "./changes.ts";
 import { AuthError } from "./errors.ts";
 import { Answer, challenge, enrol, listFactors, NewFactor, unenrol, verify } from "./factors.ts";
 import { PhoneCodes } from "./phone-codes.ts";
 import { publicKey, Sessions } from "./sessions.ts";
-import { createUser, findUser, hasPassword, NewUser, Phone, presentUser } from "./users.ts";
+import {
+  createUser,
+  deleteUser,
+  findUser,
+  getUser,
+  hasPassword,
+  NewUser,
+  Phone,
+  presentUser,
+  softDeleteUser,
+} from "./users.ts";
 
 const VERSION_HEADER = "X-Supabase-Api-Version";
 
@@ -18,6 +29,8 @@ const Credentials = z.object({
   phone: Phone.optional(),
   password: z.string(),
 });
+const Proof = z.object({ phone: Phone, token: z.string(), type: z.enum(["sms", "phone_change"]) });
+const Deletion = z.object({ should_soft_delete: z.boolean().optional() }).nullable();
 
 async function read<Schema extends z.ZodType>(c: Context, schema: Schema): Promise<z.output<Schema>> {
   const parsed = schema.safeParse(await c.req.json().catch(() => null));
@@ -67,11 +80,11 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
   });
 
   app.post("/verify", async (c) => {
-    const { phone, token } = await read(
-      c,
-      z.object({ phone: Phone, token: z.string(), type: z.literal("sms") }),
-    );
-    return c.json(await sessions.start(await codes.verify(sql, phone, token), "otp"));
+    const { phone, token, type } = await read(c, Proof);
+    const user = type === "sms"
+      ? await codes.verify(sql, phone, token)
+      : await codes.verifyNewPhone(sql, phone, token);
+    return c.json(await sessions.start(user, "otp"));
   });
 
   app.post("/token", async (c) => {
@@ -101,6 +114,12 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
 
   app.get("/user", async (c) => {
     const { user } = await callerOf(c);
+    return c.json({ ...presentUser(user), factors: await listFactors(sql, user) });
+  });
+
+  app.put("/user", async (c) => {
+    const [caller, changes] = [await callerOf(c), await read(c, Changes)];
+    const user = await sql.begin((sql) => updateUser(sql, codes, caller, changes));
     return c.json({ ...presentUser(user), factors: await listFactors(sql, user) });
   });
 
@@ -136,17 +155,12 @@ export function createAuth(sql: Sql, secrets: Secrets, origin: string, hookSecre
     return c.json(presentUser(await sql.begin((sql) => createUser(sql, user))));
   });
 
-  app.get("/admin/users/:id", async (c) => {
-    const user = await findUser(sql, { id: c.req.param("id") });
-    if (!user) throw new AuthError(404, "user_not_found", "User not found");
-    return c.json(presentUser(user));
-  });
+  app.get("/admin/users/:id", async (c) => c.json(presentUser(await getUser(sql, c.req.param("id")))));
 
   app.delete("/admin/users/:id", async (c) => {
-    const { count } = await sql`delete from auth.users where id::text = ${c.req.param("id")}`.catch(() => {
-      throw new AuthError(500, "unexpected_failure", "Database error deleting user");
-    });
-    if (count === 0) throw new AuthError(404, "user_not_found", "User not found");
+    const [user, deletion] = [await getUser(sql, c.req.param("id")), await read(c, Deletion)];
+    if (deletion?.should_soft_delete) await sql.begin((sql) => softDeleteUser(sql, user));
+    else await deleteUser(sql, user);
     return c.json({});
   });
 

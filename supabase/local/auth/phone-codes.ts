@@ -9,17 +9,56 @@ const HookReply = z.object({
   error: z.object({ http_code: z.number().optional(), message: z.string() }).optional(),
 });
 
-/** Sign-in codes, sent as Auth sends them: through the Send SMS hook, before the user is committed. */
+const newCode = (): string => String(randomInt(1_000_000)).padStart(6, "0");
+
+function verified(row: unknown): User {
+  if (!row) throw new AuthError(403, "otp_expired", "Token has expired or is invalid");
+  return User.parse(row);
+}
+
+/** Codes that prove a phone, sent as Auth sends them: through the Send SMS hook, before the user is committed. */
 export class PhoneCodes {
   constructor(private readonly hookUrl: string, private readonly hookSecret: string) {}
 
   async send(sql: ISql, user: User): Promise<void> {
-    const otp = String(randomInt(1_000_000)).padStart(6, "0");
+    const otp = newCode();
     await sql`
       update auth.users set confirmation_token = ${this.#hash(user.phone, otp)}, confirmation_sent_at = now()
       where id = ${user.id}`;
+    await this.#callHook(user, user.phone, otp);
+  }
 
-    const body = JSON.stringify({ user: presentUser(user), sms: { otp, phone: user.phone } });
+  async verify(sql: ISql, phone: string, otp: string): Promise<User> {
+    const [row] = await sql`
+      update auth.users set confirmation_token = '', phone_confirmed_at = coalesce(phone_confirmed_at, now())
+      where phone = ${phone} and confirmation_token = ${this.#hash(phone, otp)}
+        and confirmation_sent_at > now() - interval '10 minutes'
+      returning *`;
+    return verified(row);
+  }
+
+  async sendToNewPhone(sql: ISql, user: User, phone: string): Promise<void> {
+    const otp = newCode();
+    await sql`
+      update auth.users
+      set phone_change = ${phone}, phone_change_token = ${
+      this.#hash(phone, otp)
+    }, phone_change_sent_at = now()
+      where id = ${user.id}`;
+    await this.#callHook({ ...user, phone_change: phone }, phone, otp);
+  }
+
+  async verifyNewPhone(sql: ISql, phone: string, otp: string): Promise<User> {
+    const [row] = await sql`
+      update auth.users set phone = phone_change, phone_confirmed_at = now(), phone_change = '', phone_change_token = ''
+      where phone_change = ${phone} and phone_change_token = ${this.#hash(phone, otp)}
+        and phone_change_sent_at > now() - interval '10 minutes'
+      returning *`;
+    return verified(row);
+  }
+
+  async #callHook(user: User, phone: string | null, otp: string): Promise<void> {
+    const body = JSON.stringify({ user: presentUser(user), sms: { otp, phone } });
     const id = crypto.randomUUID();
     const now = new Date();
     const response = await fetch(this.hookUrl, {
@@ -40,16 +79,6 @@ export class PhoneCodes {
         error?.message ?? "The SMS hook failed",
       );
     }
-  }
-
-  async verify(sql: ISql, phone: string, otp: string): Promise<User> {
-    const [row] = await sql`
-      update auth.users set confirmation_token = '', phone_confirmed_at = coalesce(phone_confirmed_at, now())
-      where phone = ${phone} and confirmation_token = ${this.#hash(phone, otp)}
-        and confirmation_sent_at > now() - interval '10 minutes'
-      returning *`;
-    if (!row) throw new AuthError(403, "otp_expired", "Token has expired or is invalid");
-    return User.parse(row);
   }
 
   #hash(phone: string | null, otp: string): string {

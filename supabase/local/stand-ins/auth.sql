@@ -26,6 +26,11 @@ create table if not exists auth.users (
   updated_at timestamptz default now()
 );
 
+alter table auth.users
+  add column if not exists phone_change text default '',
+  add column if not exists phone_change_token text default '',
+  add column if not exists phone_change_sent_at timestamptz;
+
 create table if not exists auth.identities (
   id uuid primary key default gen_random_uuid(),
   provider_id text not null,
