@@ -34,6 +34,13 @@ export const BLANK_DRAFT = `${
   [HEADER, handWritten(BY_HAND.before), handWritten(BY_HAND.after)].join("\n\n")
 }\n`;
 
+/** The fault is in the draft, and not in sql/ or an earlier migration, so a part written by hand may mend it. */
+export class DraftProblem extends Problem {}
+
+function blameDraft(error: unknown): never {
+  throw error instanceof Problem ? new DraftProblem(error.message) : error;
+}
+
 interface Draft {
   text: string;
   /** Tables that it reads through while requests wait. */
@@ -78,7 +85,7 @@ export async function draft(earlier: Migration[], next: Migration, project: stri
     applyAndWatch(database.sql, name, `set local check_function_bodies = off;\n${script}`);
   const byHand = await apply("what is written by hand", before);
   const objects = await diffObjects(database.url, source.url);
-  const drafted = await apply("the draft", objects);
+  const drafted = await apply("the draft", objects).catch(blameDraft);
   const rows = await diffRows(database.sql, source.sql).catch(blame("a comparison of rows"));
   if (!before && !objects && !rows && !after) return null;
 
@@ -99,11 +106,13 @@ export async function draft(earlier: Migration[], next: Migration, project: stri
 /** Applies the draft as it will ship, in one transaction. It must arrive at `source`, and work on rows too. */
 async function rehearse(earlier: Migration[], next: Migration, source: Scratch): Promise<string[]> {
   await using database = await migrated(earlier);
-  await applyAndWatch(database.sql, "the draft", next.text);
+  await applyAndWatch(database.sql, "the draft", next.text).catch(blameDraft);
   await source.sql.unsafe(stamp(next.version));
   const left = await difference(database, source);
-  if (left) throw new Problem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
+  if (left) throw new DraftProblem(`The draft does not arrive at sql/. This would still differ:\n\n${left}`);
 
   await using inUse = await databaseInUse(earlier);
-  return (await applyAndWatch(inUse.sql, "the draft, on a database that has rows", next.text)).scanned;
+  const { scanned } = await applyAndWatch(inUse.sql, "the draft, on a database that has rows", next.text)
+    .catch(blameDraft);
+  return scanned;
 }

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { Problem } from "../../supabase/local/problem.ts";
 import { type Migration, readMigrations } from "../../supabase/local/schema.ts";
 import { RELEASES } from "../releases.ts";
-import { BLANK_DRAFT, draft } from "./draft.ts";
+import { BLANK_DRAFT, draft, DraftProblem } from "./draft.ts";
 import { PROJECT } from "./source.ts";
 
 const MIGRATIONS = "supabase/migrations";
@@ -49,9 +49,7 @@ async function main([typed, ...extra]: string[]): Promise<string> {
   const path = `${MIGRATIONS}/${next.file}`;
 
   const drafted = await draft(earlier, next, PROJECT).catch(async (error) => {
-    if (isRedraft || !name || !(error instanceof Problem) || !error.message.includes("the draft")) {
-      throw error;
-    }
+    if (isRedraft || !name || !(error instanceof DraftProblem)) throw error;
     await Deno.writeTextFile(join(PROJECT, path), BLANK_DRAFT);
     throw new Problem(
       `${error.message}\nChange sql/, or write what the draft lacks in ${path}. Then run this again.`,

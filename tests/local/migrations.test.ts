@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
 import { SCHEMA_VERSION } from "../../functions/_shared/schema-version.ts";
 import { examine } from "../../scripts/doctor/checks.ts";
+import { draft, DraftProblem } from "../../scripts/migrations/draft.ts";
 import { applyAndWatch } from "../../scripts/migrations/locks.ts";
 import { databaseInUse } from "../../scripts/migrations/scratch.ts";
 import { RELEASES } from "../../scripts/releases.ts";
 import { installStandIns, migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
 import { App } from "../support/app.ts";
 import { assert, eventually, ok, refused } from "../support/assert.ts";
+import { ROOT } from "../support/process.ts";
 
 const migrations = await readMigrations();
 const [baseline, ...later] = migrations;
@@ -78,4 +80,12 @@ Deno.test("a migration that meets a long transaction lets requests by until it h
   await other.unsafe("commit").finally(() => other.end());
   await migrating;
   ok(await app.anyone.get("/health"));
+});
+
+Deno.test("a fault in an earlier migration is not the draft's, whatever its words", async () => {
+  const broken = { ...baseline, text: `select 'the draft'::integer` };
+  await assert.rejects(
+    draft([broken], { ...baseline, text: "" }, ROOT),
+    (error) => error.message.includes("the draft") && !(error instanceof DraftProblem),
+  );
 });
