@@ -1,6 +1,6 @@
 import { createHazina, HazinaError } from "../../clients/typescript/dist/index.js";
 import { PASSWORD, useApp } from "../support/app.ts";
-import { assert, atOnce, eventually, has, sleep } from "../support/assert.ts";
+import { assert, atOnce, eventually, has } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
@@ -89,20 +89,28 @@ Deno.test("an expired token is refreshed once, however many requests meet it, wi
   const user = await app.funded(50_000, {});
   const { supabase } = await connect(user);
   const expired = (await app.forge(user, { exp: 1 })).token;
-  let refreshes = 0;
+  let [refreshes, refusals] = [0, 0];
+  // A refusal is counted with its body in hand, so the client has acted on it before any timer can fire.
+  async function countRefusals(...request) {
+    const response = await fetch(...request);
+    if (response.status !== 401) return response;
+    const body = await response.json();
+    refusals++;
+    return Object.assign(response, { json: () => Promise.resolve(body) });
+  }
   const stale = (refreshSession) =>
     createHazina({
       auth: {
         getSession: () => Promise.resolve({ data: { session: { access_token: expired } } }),
         refreshSession,
       },
-    }, { url: `${app.apiUrl}/api/v1` });
+    }, { url: `${app.apiUrl}/api/v1`, fetch: countRefusals });
 
   const { promise: allRefused, resolve } = Promise.withResolvers();
   const hazina = stale(async () => (refreshes++, await allRefused, supabase.auth.refreshSession()));
   const reads = atOnce(5, () => hazina.get("/wallet/balance"));
-  await eventually(() => app.logs.filter((line) => line.includes("TOKEN_INVALID")).length === 5);
-  resolve(await sleep(200));
+  await eventually(() => refusals === 5);
+  resolve();
   await reads;
   assert.equal(refreshes, 1);
 
