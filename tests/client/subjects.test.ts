@@ -62,6 +62,17 @@ Deno.test("a wallet, its history, a transfer and a payment method have named met
   has(await wallet.get(), { isActive: false });
 });
 
+Deno.test("a quote takes its amount as a withdrawal does, and a missing argument is named", async () => {
+  const { withdrawals, orders } = await connect(await app.user());
+  has(await withdrawals.quote({ amount: "10,000" }), { totalDebited: 12_000 });
+  const problemsOf = (call) => call.then(assert.fail, ({ fields }) => fields);
+  for (const request of [{}, { amount: undefined }, undefined]) {
+    assert.match((await problemsOf(withdrawals.quote(request))).amount, /required/);
+  }
+  assert.deepEqual(await problemsOf(orders.get()), { orderId: "is required" });
+  assert.match((await problemsOf(orders.get({ orderId: crypto.randomUUID() }))).orderId, /by itself/);
+});
+
 Deno.test("a loop over a list gives each row once, and reads no page that it does not reach", async () => {
   const user = await app.user();
   for (const amount of [1000, 2000, 3000, 4000, 5000]) await user.fund(amount);

@@ -11,8 +11,9 @@ export type NewWithdrawal<Amount> = WithAmount<
 
 /** Money out, to one of the user's channels. */
 export class Withdrawals extends Listed<Query<"/disbursement">, Schemas["Withdrawal"]> {
-  /** The fees for an amount. */
-  quote(amount: number, options?: Options): Promise<Schemas["Quote"]> {
+  /** The fees for an amount. It takes what `start` will be given, or the amount by itself. */
+  quote(request: { amount: number | string } | number, options?: Options): Promise<Schemas["Quote"]> {
+    const amount = typeof request === "object" ? request.amount : request;
     return this.api.get("/disbursement/quote", { ...options, query: { amount } });
   }
 
