@@ -73,6 +73,18 @@ Deno.test("a quote takes its amount as a withdrawal does, and a missing argument
   assert.match((await problemsOf(orders.get({ orderId: crypto.randomUUID() }))).orderId, /by itself/);
 });
 
+Deno.test("every list is a page, and has an `all` that gives the same rows", async () => {
+  const hazina = await connect(await app.funded(50_000, {}));
+  await hazina.paymentMethods.create({ paymentMethodType: "WALLET" });
+  const counts = {};
+  for (const [name, subject] of Object.entries(hazina).filter(([, { list }]) => list)) {
+    const { content, nextCursor } = await subject.list();
+    assert.deepEqual([await Array.fromAsync(subject.all()), nextCursor], [content, null], name);
+    counts[name] = content.length;
+  }
+  has(counts, { history: 1, channels: 1, paymentMethods: 1, orders: 0 });
+});
+
 Deno.test("a loop over a list gives each row once, and reads no page that it does not reach", async () => {
   const user = await app.user();
   for (const amount of [1000, 2000, 3000, 4000, 5000]) await user.fund(amount);
@@ -107,7 +119,7 @@ Deno.test("adding a channel is one call, which asks again after a wrong code and
     },
   });
   assert.deepEqual(mistakes, [undefined, "VALIDATION_FAILED", "OTP_INVALID"]);
-  assert.deepEqual(await channels.list(), [channel]);
+  assert.deepEqual((await channels.list()).content, [channel]);
 
   await channels.confirmDeleting(
     channel.channelId,

@@ -1,3 +1,4 @@
+/** What every `list` gives. `nextCursor` is null on the last page. */
 export interface Page<Row> {
   content: Row[];
   nextCursor: string | null;

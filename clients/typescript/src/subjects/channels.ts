@@ -1,6 +1,7 @@
 import { HazinaError } from "../errors.ts";
+import type { Page } from "../pages.ts";
 import type { Options, Schemas } from "../types.ts";
-import { Subject } from "./subject.ts";
+import { ListedAtOnce } from "./subject.ts";
 
 /** The server locks a code after a few wrong guesses, but one that is not six digits costs no guess. */
 const MOST_TRIES = 10;
@@ -16,9 +17,10 @@ export interface ChannelPrompts extends Options {
 }
 
 /** The saved accounts that the user can withdraw to. */
-export class Channels extends Subject {
-  list(options?: Options): Promise<Schemas["Channel"][]> {
-    return this.api.get("/disbursement/channels", options);
+export class Channels extends ListedAtOnce<Schemas["Channel"]> {
+  /** One page, which has them all. */
+  async list(options?: Options): Promise<Page<Schemas["Channel"]>> {
+    return { content: await this.api.get("/disbursement/channels", options), nextCursor: null };
   }
 
   /** The banks that can be paid. */

@@ -1,8 +1,11 @@
+import type { Page } from "../pages.ts";
 import type { Options, Schemas } from "../types.ts";
-import { Subject } from "./subject.ts";
+import { ListedAtOnce } from "./subject.ts";
+
+type Row = Schemas["PaymentMethodSummary"];
 
 /** The user's saved ways to pay. */
-export class PaymentMethods extends Subject {
+export class PaymentMethods extends ListedAtOnce<Row> {
   create(
     request: Schemas["CreatePaymentMethodRequest"],
     options?: Options,
@@ -10,8 +13,10 @@ export class PaymentMethods extends Subject {
     return this.api.post("/payment-methods", { ...options, body: request });
   }
 
-  list(options?: Options): Promise<Schemas["PaymentMethodList"]> {
-    return this.api.get("/payment-methods/my-payment-methods", options);
+  /** One page, which has them all, with their counts and the default one. */
+  async list(options?: Options): Promise<Page<Row> & Omit<Schemas["PaymentMethodList"], "paymentMethods">> {
+    const { paymentMethods, ...summary } = await this.api.get("/payment-methods/my-payment-methods", options);
+    return { ...summary, content: paymentMethods, nextCursor: null };
   }
 
   get(paymentMethodId: string, options?: Options): Promise<Schemas["PaymentMethod"]> {

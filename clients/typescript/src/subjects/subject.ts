@@ -19,3 +19,13 @@ export abstract class Listed<Query, Row> extends Subject {
     return paginate((cursor) => this.list({ ...query, ...cursor && { cursor } }, options));
   }
 }
+
+/** A subject with so few things that one page has them all. */
+export abstract class ListedAtOnce<Row> extends Subject {
+  abstract list(options?: Options): Promise<Page<Row>>;
+
+  /** Every row that `list` would give, for `for await`. */
+  all(options?: Options): AsyncGenerator<Row, void> {
+    return paginate(() => this.list(options));
+  }
+}
