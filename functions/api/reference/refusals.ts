@@ -67,6 +67,15 @@ function refusalsOf(endpoint: Endpoint): Refusals {
   return { ...Object.fromEntries(possible), ...endpoint.refusals };
 }
 
+/** The published API fixes these refusals' words, which do not name the field to mend. */
+const REMEDIES: Record<string, string> = {
+  PHONE_REQUIRED: "Send the number as `msisdn`.",
+};
+
+function listItem(code: string, message: string): string {
+  return [`- \`${code}\`: ${message}`, REMEDIES[code]].filter(Boolean).join(" ");
+}
+
 const Message = z.string().meta({ description: "What was wrong, in English, for a developer" });
 const UserMessage = z.string().meta({
   description: "Fit to show as it is, in the language of Accept-Language: en or sw",
@@ -114,7 +123,7 @@ export function describeRefusals(endpoint: Endpoint, all: Endpoint[]): RouteConf
       });
       const schema = !usesEnvelope(path) ? PlainRefusal : status === "422" ? ValidationRefusal : Refusal;
       return [status, {
-        description: group.map(([code, [, message]]) => `- \`${code}\`: ${message}`).join("\n"),
+        description: group.map(([code, [, message]]) => listItem(code, message)).join("\n"),
         content: { [JSON_TYPE]: { schema, examples: Object.fromEntries(examples) } },
       }];
     }),

@@ -7,7 +7,10 @@ export type NewTopUp<Amount> = WithAmount<Keyless<Input<"post", "/collection/ini
 
 /** Money in, by mobile money or card. */
 export class TopUps extends Listed<Query<"/collection">, Schemas["TopUp"]> {
-  /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
+  /**
+   * Starts a top-up. Mobile money needs the paying number as `msisdn`, or the refusal is PHONE_REQUIRED.
+   * However often the request has to be sent, the customer is prompted once.
+   */
   start<Amount extends number | string>(
     request: NewTopUp<Amount>,
     options?: Options,

@@ -3,7 +3,7 @@ import { Subject } from "./subject.ts";
 
 /** The signed-in user's wallet. */
 export class Wallet extends Subject {
-  /** Gets the wallet, which is made on first use. */
+  /** Gets the wallet, which is made on first use. Its `accountId` is the user's id in Supabase Auth. */
   get(options?: Options): Promise<Schemas["Wallet"]> {
     return this.api.get("/wallet/my-wallet", options);
   }

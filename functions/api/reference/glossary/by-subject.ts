@@ -1,3 +1,6 @@
+const PAYING_NUMBER =
+  "The number to ask for its PIN. Mobile money needs this or paymentMethodId, or is refused as PHONE_REQUIRED";
+
 /**
  * Where a name has a meaning of its own. Each subject covers every schema whose name contains it, and the
  * longest that has the field wins. `Query` covers query parameters.
@@ -30,9 +33,9 @@ export const BY_SUBJECT: Record<string, Record<string, string>> = {
   },
   StartTopUpRequest: {
     amount: "What to pay into the wallet, without cents",
-    msisdn: "The number to ask for its PIN. Needed for mobile money",
+    msisdn: PAYING_NUMBER,
   },
-  CollectCheckout: { msisdn: "The number to ask for its PIN. Needed for mobile money" },
+  CollectCheckout: { msisdn: PAYING_NUMBER },
   ResolveTopUp: { amount: "What was really paid" },
   Withdrawal: {
     amount: "What the recipient is to get, without cents. The fees come on top",

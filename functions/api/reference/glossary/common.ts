@@ -27,7 +27,8 @@ export const COMMON: Record<string, string> = {
 
   // Ids
   id: "Its id",
-  accountId: "The id of the wallet's owner in Supabase Auth",
+  accountId:
+    "The user id, in Supabase Auth, of the wallet's owner. Other routes call it userId, sellerId or buyerId",
   approvalId: "The id of the request for approval",
   batchId: "The batch's id",
   channelId: "The withdrawal channel's id",
