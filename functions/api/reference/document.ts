@@ -8,6 +8,8 @@ import { nameSchemas } from "./names.ts";
 import { describeRoute } from "./operations.ts";
 import { keepOneForm, offerNetworkNames } from "./requests.ts";
 import { bodyOf, type Document, jsonOf, operationsOf } from "./schemas.ts";
+import { nameSettings } from "./settings.ts";
+import { joinStatementReports } from "./statements.ts";
 import { describeWebhooks } from "./webhooks.ts";
 
 type Features = Record<string, Endpoint[]>;
@@ -37,23 +39,33 @@ function draft(features: Features, serverUrl: string, sandbox: boolean): Documen
   return document;
 }
 
-/** The document that is published: one form of each request, and every schema named and described. */
-export function describeApi(features: Features, serverUrl: string, sandbox: boolean): Document {
+/** One form of each request, and every schema named and described. */
+function describe(features: Features, serverUrl: string, sandbox: boolean): Document {
   const document = draft(features, serverUrl, sandbox);
   for (const { method, operation } of operationsOf(document.paths)) keepOneForm(method, operation);
   describeWebhooks(document);
   nameSchemas(document);
   describeFields(document);
+  return document;
+}
+
+/** The document that is published. No schema in it is a union, since most generators' languages have none. */
+export function describeApi(features: Features, serverUrl: string, sandbox: boolean): Document {
+  const document = describe(features, serverUrl, sandbox);
+  nameSettings(document);
   addExamples(document);
+  // After the examples, so that the statement's is a reply that can happen, and not a mixture of two.
+  joinStatementReports(document);
   return document;
 }
 
 /**
- * The same, but with every form of each request. The client's calls by path are typed from it, and the
- * guard on releases compares it, so that neither is stricter than the server.
+ * The document with its unions, and with every form of each request. The client's calls by path are typed from
+ * it, and the guard on releases compares it, so that neither is stricter than the server.
  */
 export function describeAccepted(features: Features, serverUrl: string, sandbox: boolean): Document {
-  const document = describeApi(features, serverUrl, sandbox);
+  const document = describe(features, serverUrl, sandbox);
+  addExamples(document);
   const drafts = operationsOf(draft(features, serverUrl, sandbox).paths);
   for (const [index, { operation }] of operationsOf(document.paths).entries()) {
     const { parameters, requestBody } = drafts[index].operation;
