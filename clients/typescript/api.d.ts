@@ -6634,7 +6634,7 @@ export interface components {
             walletId: string;
             /**
              * Format: uuid
-             * @description The id of the wallet's owner in Supabase Auth
+             * @description The user id, in Supabase Auth, of the wallet's owner. Other routes call it userId, sellerId or buyerId
              */
             accountId: string;
             /** @description The owner's name or, if they have given none, what stands for it */
@@ -6759,7 +6759,7 @@ export interface components {
             walletId: string;
             /**
              * Format: uuid
-             * @description The id of the wallet's owner in Supabase Auth
+             * @description The user id, in Supabase Auth, of the wallet's owner. Other routes call it userId, sellerId or buyerId
              */
             accountId: string;
             /** @description The owner's name or, if they have given none, what stands for it */
@@ -9665,7 +9665,7 @@ export interface components {
             walletId: string;
             /**
              * Format: uuid
-             * @description The id of the wallet's owner in Supabase Auth
+             * @description The user id, in Supabase Auth, of the wallet's owner. Other routes call it userId, sellerId or buyerId
              */
             accountId: string;
             /** @description The owner's name or, if they have given none, what stands for it */
@@ -10070,7 +10070,7 @@ export interface components {
              * @enum {string}
              */
             channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
-            /** @description The number to ask for its PIN. Needed for mobile money */
+            /** @description The number to ask for its PIN. Mobile money needs this or paymentMethodId, or is refused as PHONE_REQUIRED */
             msisdn?: string;
             /**
              * Format: uuid
@@ -10115,7 +10115,7 @@ export interface components {
              * @enum {string}
              */
             channel?: "MPESA" | "AIRTEL" | "TIGO" | "HALOPESA" | "SELCOM_PESA" | "CARD";
-            /** @description The number to ask for its PIN. Needed for mobile money */
+            /** @description The number to ask for its PIN. Mobile money needs this or paymentMethodId, or is refused as PHONE_REQUIRED */
             msisdn?: string;
             /**
              * Format: uuid

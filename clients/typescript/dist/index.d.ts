@@ -13,7 +13,7 @@ import type { Call, Options, Schemas, Supabase } from "./types.ts";
 import { type PollOptions } from "./waiting.ts";
 export { type ErrorCode, HazinaError } from "./errors.ts";
 export { newIdempotencyKey } from "./keys.ts";
-export { paginate } from "./pages.ts";
+export { type Page, paginate } from "./pages.ts";
 export type { ChannelPrompts } from "./subjects/channels.ts";
 export type { Input, Network, Output, Schemas } from "./types.ts";
 export { verifyWebhook, type WebhookEvent } from "./webhooks.ts";

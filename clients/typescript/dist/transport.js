@@ -5,12 +5,22 @@ import { abortReason } from "./waiting.js";
 const LONGEST_WAIT_SECONDS = 60;
 /** These do no more when repeated, although they have no idempotency key. */
 const REPEATABLE = ["/checkouts/{checkoutId}/pay", "/disbursement/channels/lookup"];
+/** Without this check, the server would be asked for "undefined" or "[object Object]", and refuse that. */
+function pathPart(name, value) {
+    const isMissing = value === undefined || value === null;
+    if (!isMissing && !(isRecord(value) && String(value) === "[object Object]")) {
+        return encodeURIComponent(String(value));
+    }
+    const problem = isMissing ? "is required" : "must be given by itself, and not in an object";
+    throw new HazinaError(`${name} ${problem}`, 422, "VALIDATION_FAILED", { [name]: problem });
+}
 function buildUrl(base, path, { params, query }) {
-    const encode = (value) => encodeURIComponent(String(value));
-    const filled = path.replace(/\{(\w+)\}/g, (_, name) => encode(isRecord(params) ? params[name] : ""));
-    const pairs = Object.entries(isRecord(query) ? query : {}).filter(([, value]) => value !== undefined && value !== null);
-    return base + filled +
-        pairs.map(([name, value], index) => `${index ? "&" : "?"}${name}=${encode(value)}`).join("");
+    const filled = path.replace(/\{(\w+)\}/g, (_, name) => pathPart(name, isRecord(params) ? params[name] : null));
+    const search = Object.entries(isRecord(query) ? query : {})
+        .filter(([, value]) => value !== undefined && value !== null)
+        .map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`)
+        .join("&");
+    return base + filled + (search && `?${search}`);
 }
 export class Transport {
     constructor(supabase, settings) {

@@ -24,3 +24,9 @@ export declare abstract class Listed<Query, Row> extends Subject {
     /** Every row that `list` would give, over all of its pages, for `for await`. */
     all(query?: Query, options?: Options): AsyncGenerator<Row, void>;
 }
+/** A subject with so few things that one page has them all. */
+export declare abstract class ListedAtOnce<Row> extends Subject {
+    abstract list(options?: Options): Promise<Page<Row>>;
+    /** Every row that `list` would give, for `for await`. */
+    all(options?: Options): AsyncGenerator<Row, void>;
+}

@@ -13,3 +13,10 @@ export class Listed extends Subject {
         return paginate((cursor) => this.list({ ...query, ...cursor && { cursor } }, options));
     }
 }
+/** A subject with so few things that one page has them all. */
+export class ListedAtOnce extends Subject {
+    /** Every row that `list` would give, for `for await`. */
+    all(options) {
+        return paginate(() => this.list(options));
+    }
+}

@@ -6,7 +6,10 @@ import { Listed } from "./subject.ts";
 export type NewTopUp<Amount> = WithAmount<Keyless<Input<"post", "/collection/initiate">["body"]>, Amount>;
 /** Money in, by mobile money or card. */
 export declare class TopUps extends Listed<Query<"/collection">, Schemas["TopUp"]> {
-    /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
+    /**
+     * Starts a top-up. Mobile money needs the paying number as `msisdn`, or the refusal is PHONE_REQUIRED.
+     * However often the request has to be sent, the customer is prompted once.
+     */
     start<Amount extends number | string>(request: NewTopUp<Amount>, options?: Options): Promise<Schemas["StartedTopUp"]>;
     get(collectionRequestId: string, options?: Options): Promise<Schemas["TopUp"]>;
     /** One page, newest first. */

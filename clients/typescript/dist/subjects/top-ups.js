@@ -4,7 +4,10 @@ import { poll } from "../waiting.js";
 import { Listed } from "./subject.js";
 /** Money in, by mobile money or card. */
 export class TopUps extends Listed {
-    /** Starts a top-up. However often it has to be sent, the customer is prompted once. */
+    /**
+     * Starts a top-up. Mobile money needs the paying number as `msisdn`, or the refusal is PHONE_REQUIRED.
+     * However often the request has to be sent, the customer is prompted once.
+     */
     start(request, options) {
         return this.api.post("/collection/initiate", { ...options, body: withKey(request) });
     }

@@ -3,7 +3,7 @@ import type { Options, Schemas } from "../types.ts";
 import { Subject } from "./subject.ts";
 /** The signed-in user's wallet. */
 export declare class Wallet extends Subject {
-    /** Gets the wallet, which is made on first use. */
+    /** Gets the wallet, which is made on first use. Its `accountId` is the user's id in Supabase Auth. */
     get(options?: Options): Promise<Schemas["Wallet"]>;
     balance(options?: Options): Promise<Schemas["Balance"]>;
     /** Where to send a bank transfer, and the reference that brings it to this wallet. */

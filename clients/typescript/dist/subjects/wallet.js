@@ -2,7 +2,7 @@
 import { Subject } from "./subject.js";
 /** The signed-in user's wallet. */
 export class Wallet extends Subject {
-    /** Gets the wallet, which is made on first use. */
+    /** Gets the wallet, which is made on first use. Its `accountId` is the user's id in Supabase Auth. */
     get(options) {
         return this.api.get("/wallet/my-wallet", options);
     }

@@ -6,8 +6,10 @@ import { Listed } from "./subject.ts";
 export type NewWithdrawal<Amount> = WithAmount<Keyless<Input<"post", "/disbursement/initiate">["body"]>, Amount>;
 /** Money out, to one of the user's channels. */
 export declare class Withdrawals extends Listed<Query<"/disbursement">, Schemas["Withdrawal"]> {
-    /** The fees for an amount. */
-    quote(amount: number, options?: Options): Promise<Schemas["Quote"]>;
+    /** The fees for an amount. It takes what `start` will be given, or the amount by itself. */
+    quote(request: {
+        amount: number | string;
+    } | number, options?: Options): Promise<Schemas["Quote"]>;
     /** Starts a withdrawal, which gives the fees and sends an OTP. No money moves yet. */
     start<Amount extends number | string>(request: NewWithdrawal<Amount>, options?: Options): Promise<Schemas["StartedWithdrawal"]>;
     /**

@@ -5,8 +5,9 @@ import { poll } from "../waiting.js";
 import { Listed } from "./subject.js";
 /** Money out, to one of the user's channels. */
 export class Withdrawals extends Listed {
-    /** The fees for an amount. */
-    quote(amount, options) {
+    /** The fees for an amount. It takes what `start` will be given, or the amount by itself. */
+    quote(request, options) {
+        const amount = typeof request === "object" ? request.amount : request;
         return this.api.get("/disbursement/quote", { ...options, query: { amount } });
     }
     /** Starts a withdrawal, which gives the fees and sends an OTP. No money moves yet. */
