@@ -22,6 +22,11 @@ Deno.test("no schema is a union, or a map whose values are", () => {
   assert.deepEqual(unions.map(([name]) => name), []);
 });
 
+Deno.test("no schema is both an object with fields and a map", () => {
+  const both = Object.entries(schemas).filter(([, it]) => it.properties && it.additionalProperties);
+  assert.deepEqual(both.map(([name]) => name), []);
+});
+
 Deno.test("functions/api/reference/settings.ts has every setting, with a type that fits its range", async () => {
   const ranges = ok(await (await app.admin()).get("/admin/settings/ranges"));
   const { properties } = schemas.Settings;

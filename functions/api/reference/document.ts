@@ -6,7 +6,7 @@ import { addExamples } from "./examples.ts";
 import { INTRODUCTION, TAGS } from "./introduction.ts";
 import { nameSchemas } from "./names.ts";
 import { describeRoute } from "./operations.ts";
-import { keepOneForm, offerNetworkNames } from "./requests.ts";
+import { keepNamedFields, keepOneForm, offerNetworkNames } from "./requests.ts";
 import { bodyOf, type Document, jsonOf, operationsOf } from "./schemas.ts";
 import { nameSettings } from "./settings.ts";
 import { joinStatementReports } from "./statements.ts";
@@ -53,6 +53,7 @@ function describe(features: Features, serverUrl: string, sandbox: boolean): Docu
 export function describeApi(features: Features, serverUrl: string, sandbox: boolean): Document {
   const document = describe(features, serverUrl, sandbox);
   nameSettings(document);
+  keepNamedFields(document);
   addExamples(document);
   // After the examples, so that the statement's is a reply that can happen, and not a mixture of two.
   joinStatementReports(document);

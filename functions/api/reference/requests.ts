@@ -3,7 +3,16 @@
  * that one, and change nothing about what is accepted.
  */
 import { namesOfWallet, NETWORKS } from "../../_shared/wallet-names.ts";
-import { bodyOf, fieldsOf, jsonOf, type Operation, parametersOf, type Schema } from "./schemas.ts";
+import {
+  bodyOf,
+  type Document,
+  fieldsOf,
+  jsonOf,
+  type Operation,
+  parametersOf,
+  type Schema,
+  schemasOf,
+} from "./schemas.ts";
 
 /** Their schemas call these optional only because each may come in the query string or in the body. */
 const NEEDED_SOMEWHERE: Record<string, (operation: Operation) => boolean> = {
@@ -84,5 +93,12 @@ export function keepOneForm(method: string, operation: Operation): void {
   for (const parameter of parametersOf(operation).filter(({ required }) => !required)) {
     const schema: Schema = parameter.schema ?? {};
     delete schema.example;
+  }
+}
+
+/** For Kotlin, an object that also takes other fields is generated as a subclass of HashMap. */
+export function keepNamedFields(document: Document): void {
+  for (const schema of Object.values(schemasOf(document))) {
+    if (schema.properties) delete schema.additionalProperties;
   }
 }
