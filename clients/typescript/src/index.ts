@@ -123,7 +123,7 @@ export class Hazina {
     return this.withdrawals.wait(withdrawal, options);
   }
 
-  /** The server checks every reply against the schema that these types are generated from. */
+  /** The cast is safe because the server checks every reply against the schema that these types come from. */
   private caller<M extends Method>(method: M): Call<M> {
     return ((path: string, parts?: Parts) => this.transport.request(method, path, parts)) as Call<M>;
   }

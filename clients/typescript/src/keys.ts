@@ -3,9 +3,8 @@ export type Keyless<Body> = Omit<Body, "idempotencyKey"> & { idempotencyKey?: st
 
 /** Keys need only differ within one user, so this does without `crypto`, which React Native lacks. */
 export function newIdempotencyKey(): string {
-  return [Date.now(), Math.random(), Math.random()].map((part) => part.toString(36).replace("0.", "")).join(
-    "-",
-  );
+  const random = () => Math.random().toString(36).slice("0.".length);
+  return `${Date.now().toString(36)}-${random()}-${random()}`;
 }
 
 export function withKey<Body extends object>(

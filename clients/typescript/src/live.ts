@@ -9,7 +9,8 @@ type Listener = (payload?: unknown) => void;
 export class Hints {
   private readonly listeners = new Set<Listener>();
   private channel: Promise<Channel | undefined> = Promise.resolve(undefined);
-  private heard?: Channel;
+  /** supabase-js gives the same channel again while a topic is joined, and it needs only one handler. */
+  private handled?: Channel;
 
   constructor(private readonly supabase: Supabase) {}
 
@@ -18,7 +19,8 @@ export class Hints {
     const listener: Listener = (payload) => {
       if (!isRecord(payload) || Object.values(payload).includes(id.toLowerCase())) onHint();
     };
-    if (this.listeners.add(listener).size === 1) this.next(() => this.open());
+    this.listeners.add(listener);
+    if (this.listeners.size === 1) this.next(() => this.open());
     return () => {
       this.listeners.delete(listener);
       if (this.listeners.size === 0) this.next((channel) => this.close(channel));
@@ -34,15 +36,23 @@ export class Hints {
     const userId = (await this.supabase.auth.getSession()).data.session?.user?.id;
     if (!userId || this.listeners.size === 0) return undefined;
     await this.supabase.realtime?.setAuth();
-    const tell: Listener = (payload) => this.listeners.forEach((listener) => listener(payload));
-    const before = [...this.supabase.getChannels?.() ?? []];
+    const joined = [...this.supabase.getChannels?.() ?? []];
     const channel = this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } });
-    if (channel !== this.heard) {
-      this.heard = channel?.on("broadcast", { event: "*" }, ({ payload }) => tell(payload));
+    if (!channel) return undefined;
+    if (channel !== this.handled) {
+      this.handled = channel.on("broadcast", { event: "*" }, ({ payload }) => this.tell(payload));
     }
-    // If the app has joined the topic itself, the channel is the app's to close.
-    if (before.includes(channel)) return void tell();
-    return channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
+    if (!joined.includes(channel)) {
+      return channel.subscribe((status) => status === "SUBSCRIBED" && this.tell());
+    }
+
+    // The app has joined the topic itself, so the channel is the app's to close.
+    this.tell();
+    return undefined;
+  }
+
+  private tell(payload?: unknown): void {
+    for (const listener of this.listeners) listener(payload);
   }
 
   private async close(channel?: Channel): Promise<undefined> {

@@ -26,7 +26,7 @@ export interface Parts extends Options {
 /** A longer `Retry-After` is thrown to the app, which can tell its user. */
 const LONGEST_WAIT_SECONDS = 60;
 
-/** These do no more when repeated, although they have no idempotency key. */
+/** These are safe to send twice, although they have no idempotency key. */
 const REPEATABLE = ["/checkouts/{checkoutId}/pay", "/disbursement/channels/lookup"];
 
 /** Without this check, the server would be asked for "undefined" or "[object Object]", and refuse that. */

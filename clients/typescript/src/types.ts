@@ -27,7 +27,7 @@ type Operation<M extends Method, P extends string> = paths[`/api/v1${P}` & keyof
 
 type Json<Holder> = Holder extends { content: { "application/json": infer Value } } ? Value : never;
 
-/** A part that has nothing required may be left out, and one that the route does not have must be. */
+/** `params`, `query` or `body`. It is optional if none of its fields is required, and refused if the route has none. */
 type Part<Name extends string, Value> = [Value] extends [never] ? { [Key in Name]?: never }
   : Record<never, never> extends Value ? { [Key in Name]?: Value }
   : { [Key in Name]: Value };
@@ -95,7 +95,7 @@ export interface Channel {
   subscribe(callback: (status: string) => void): Channel;
 }
 
-/** The part of a supabase-js client that is used. Without Realtime's, the waits only poll. */
+/** The part of a supabase-js client that is used. If it has no Realtime, the waits only poll. */
 export interface Supabase {
   auth: {
     getSession(): Promise<{ data: { session: Session } }>;

@@ -3,7 +3,7 @@ import type { Page } from "../pages.ts";
 import type { Options, Schemas } from "../types.ts";
 import { ListedAtOnce } from "./subject.ts";
 
-/** The server locks a code after a few wrong guesses, but one that is not six digits costs no guess. */
+/** The server counts only six-digit guesses, so without this an `askCode` that never gives one would loop. */
 const MOST_TRIES = 10;
 
 type Answer<Value> = Value | Promise<Value>;
@@ -14,6 +14,10 @@ export interface ChannelPrompts extends Options {
   confirmName(lookup: Schemas["AccountLookup"]): Answer<boolean>;
   /** Give the code from the SMS, or nothing to back out. After a wrong code it is asked again, with the refusal. */
   askCode(mistake?: HazinaError): Answer<string | null | undefined>;
+}
+
+function isWrongCode(error: unknown): error is HazinaError {
+  return error instanceof HazinaError && (error.code === "OTP_INVALID" || "otpCode" in error.fields);
 }
 
 /** The saved accounts that the user can withdraw to. */
@@ -49,9 +53,7 @@ export class Channels extends ListedAtOnce<Schemas["Channel"]> {
       try {
         return await this.confirmAdding(sent, code, { signal });
       } catch (error) {
-        if (!(error instanceof HazinaError && (error.code === "OTP_INVALID" || error.fields.otpCode))) {
-          throw error;
-        }
+        if (!isWrongCode(error)) throw error;
         mistake = error;
       }
     }

@@ -42,7 +42,7 @@ export class Orders extends Listed<Query<"/orders">, Schemas["Order"]> {
     });
   }
 
-  /** As the buyer: pays the next installment now. */
+  /** As the buyer: pays the next instalment now. */
   payInstallment(
     orderId: string,
     request: Keyless<Schemas["PayInstallmentRequest"]> = {},

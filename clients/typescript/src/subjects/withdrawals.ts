@@ -9,6 +9,14 @@ export type NewWithdrawal<Amount> = WithAmount<
   Amount
 >;
 
+/** Gives an error after which the withdrawal may still have been confirmed, and throws any other. */
+function keepIfInDoubt(error: unknown): HazinaError {
+  if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
+    return error;
+  }
+  throw error;
+}
+
 /** Money out, to one of the user's channels. */
 export class Withdrawals extends Listed<Query<"/disbursement">, Schemas["Withdrawal"]> {
   /** The fees for an amount. It takes what `start` will be given, or the amount by itself. */
@@ -35,17 +43,12 @@ export class Withdrawals extends Listed<Query<"/disbursement">, Schemas["Withdra
     { signal }: Options = {},
   ): Promise<Schemas["Withdrawal"]> {
     for (let isRepeat = false;; isRepeat = true) {
-      const lost = await this.api.post("/disbursement/confirm", { signal, body: { otpToken, otpCode } })
-        .catch((error) => {
-          if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
-            return error;
-          }
-          throw error;
-        });
-      if (lost?.retryAfterSeconds) await this.api.waiter(id).pause(lost.retryAfterSeconds * 1000, signal);
+      const doubt = await this.api.post("/disbursement/confirm", { signal, body: { otpToken, otpCode } })
+        .catch(keepIfInDoubt);
+      if (doubt?.retryAfterSeconds) await this.api.waiter(id).pause(doubt.retryAfterSeconds * 1000, signal);
       const withdrawal = await this.get(id, { signal });
       if (withdrawal.status !== "PENDING_OTP") return withdrawal;
-      if (isRepeat) throw lost;
+      if (isRepeat) throw doubt;
     }
   }
 
