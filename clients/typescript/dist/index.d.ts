@@ -57,7 +57,7 @@ export declare class Hazina {
     waitForWithdrawal(withdrawal: {
         disbursementRequestId: string;
     }, options?: PollOptions<Schemas["Withdrawal"]>): Promise<Schemas["Withdrawal"]>;
-    /** The server checks every reply against the schema that these types are generated from. */
+    /** The cast is safe because the server checks every reply against the schema that these types come from. */
     private caller;
 }
 export declare function createHazina(supabase: Supabase, settings?: Partial<Settings>): Hazina;

@@ -80,7 +80,7 @@ export class Hazina {
     waitForWithdrawal(withdrawal, options) {
         return this.withdrawals.wait(withdrawal, options);
     }
-    /** The server checks every reply against the schema that these types are generated from. */
+    /** The cast is safe because the server checks every reply against the schema that these types come from. */
     caller(method) {
         return ((path, parts) => this.transport.request(method, path, parts));
     }

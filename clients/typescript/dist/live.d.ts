@@ -5,12 +5,14 @@ export declare class Hints {
     private readonly supabase;
     private readonly listeners;
     private channel;
-    private heard?;
+    /** supabase-js gives the same channel again while a topic is joined, and it needs only one handler. */
+    private handled?;
     constructor(supabase: Supabase);
     /** Calls `onHint` whenever the thing with this id may have changed. Gives a function that stops it. */
     watch(id: string, onHint: () => void): () => void;
     /** Opening and closing take turns. */
     private next;
     private open;
+    private tell;
     private close;
 }

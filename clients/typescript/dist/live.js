@@ -14,7 +14,8 @@ export class Hints {
             if (!isRecord(payload) || Object.values(payload).includes(id.toLowerCase()))
                 onHint();
         };
-        if (this.listeners.add(listener).size === 1)
+        this.listeners.add(listener);
+        if (this.listeners.size === 1)
             this.next(() => this.open());
         return () => {
             this.listeners.delete(listener);
@@ -31,16 +32,23 @@ export class Hints {
         if (!userId || this.listeners.size === 0)
             return undefined;
         await this.supabase.realtime?.setAuth();
-        const tell = (payload) => this.listeners.forEach((listener) => listener(payload));
-        const before = [...this.supabase.getChannels?.() ?? []];
+        const joined = [...this.supabase.getChannels?.() ?? []];
         const channel = this.supabase.channel?.(`hazina:${userId}`, { config: { private: true } });
-        if (channel !== this.heard) {
-            this.heard = channel?.on("broadcast", { event: "*" }, ({ payload }) => tell(payload));
+        if (!channel)
+            return undefined;
+        if (channel !== this.handled) {
+            this.handled = channel.on("broadcast", { event: "*" }, ({ payload }) => this.tell(payload));
         }
-        // If the app has joined the topic itself, the channel is the app's to close.
-        if (before.includes(channel))
-            return void tell();
-        return channel?.subscribe((status) => status === "SUBSCRIBED" && tell());
+        if (!joined.includes(channel)) {
+            return channel.subscribe((status) => status === "SUBSCRIBED" && this.tell());
+        }
+        // The app has joined the topic itself, so the channel is the app's to close.
+        this.tell();
+        return undefined;
+    }
+    tell(payload) {
+        for (const listener of this.listeners)
+            listener(payload);
     }
     async close(channel) {
         if (!channel)

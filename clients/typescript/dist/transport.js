@@ -3,7 +3,7 @@ import { HazinaError, isRecord, refusalFrom } from "./errors.js";
 import { abortReason } from "./waiting.js";
 /** A longer `Retry-After` is thrown to the app, which can tell its user. */
 const LONGEST_WAIT_SECONDS = 60;
-/** These do no more when repeated, although they have no idempotency key. */
+/** These are safe to send twice, although they have no idempotency key. */
 const REPEATABLE = ["/checkouts/{checkoutId}/pay", "/disbursement/channels/lookup"];
 /** Without this check, the server would be asked for "undefined" or "[object Object]", and refuse that. */
 function pathPart(name, value) {

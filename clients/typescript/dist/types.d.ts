@@ -24,7 +24,7 @@ type Json<Holder> = Holder extends {
         "application/json": infer Value;
     };
 } ? Value : never;
-/** A part that has nothing required may be left out, and one that the route does not have must be. */
+/** `params`, `query` or `body`. It is optional if none of its fields is required, and refused if the route has none. */
 type Part<Name extends string, Value> = [Value] extends [never] ? {
     [Key in Name]?: never;
 } : Record<never, never> extends Value ? {
@@ -90,7 +90,7 @@ export interface Channel {
     }) => void): Channel;
     subscribe(callback: (status: string) => void): Channel;
 }
-/** The part of a supabase-js client that is used. Without Realtime's, the waits only poll. */
+/** The part of a supabase-js client that is used. If it has no Realtime, the waits only poll. */
 export interface Supabase {
     auth: {
         getSession(): Promise<{

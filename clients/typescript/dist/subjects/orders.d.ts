@@ -17,7 +17,7 @@ export declare class Orders extends Listed<Query<"/orders">, Schemas["Order"]> {
     dispute(orderId: string, reason: string, options?: Options): Promise<Schemas["Order"]>;
     /** As the seller: gives their side of a dispute. */
     answerDispute(orderId: string, answer: string, options?: Options): Promise<Schemas["Order"]>;
-    /** As the buyer: pays the next installment now. */
+    /** As the buyer: pays the next instalment now. */
     payInstallment(orderId: string, request?: Keyless<Schemas["PayInstallmentRequest"]>, options?: Options): Promise<Schemas["Order"]>;
     /** As the seller: refunds a completed order, or an `amount` of it. */
     refund(orderId: string, request?: Schemas["RefundOrderRequest"], options?: Options): Promise<Schemas["Order"]>;

@@ -34,7 +34,7 @@ export class Orders extends Listed {
             body: { answer },
         });
     }
-    /** As the buyer: pays the next installment now. */
+    /** As the buyer: pays the next instalment now. */
     payInstallment(orderId, request = {}, options) {
         return this.api.post("/orders/{orderId}/installments", {
             ...options,

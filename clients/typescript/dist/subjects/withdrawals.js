@@ -3,6 +3,13 @@ import { HazinaError } from "../errors.js";
 import { withKey } from "../keys.js";
 import { poll } from "../waiting.js";
 import { Listed } from "./subject.js";
+/** Gives an error after which the withdrawal may still have been confirmed, and throws any other. */
+function keepIfInDoubt(error) {
+    if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
+        return error;
+    }
+    throw error;
+}
 /** Money out, to one of the user's channels. */
 export class Withdrawals extends Listed {
     /** The fees for an amount. It takes what `start` will be given, or the amount by itself. */
@@ -20,20 +27,15 @@ export class Withdrawals extends Listed {
      */
     async confirm({ otpToken, disbursementRequestId: id }, otpCode, { signal } = {}) {
         for (let isRepeat = false;; isRepeat = true) {
-            const lost = await this.api.post("/disbursement/confirm", { signal, body: { otpToken, otpCode } })
-                .catch((error) => {
-                if (error instanceof HazinaError && (error.isUncertain || error.code === "ALREADY_PROCESSING")) {
-                    return error;
-                }
-                throw error;
-            });
-            if (lost?.retryAfterSeconds)
-                await this.api.waiter(id).pause(lost.retryAfterSeconds * 1000, signal);
+            const doubt = await this.api.post("/disbursement/confirm", { signal, body: { otpToken, otpCode } })
+                .catch(keepIfInDoubt);
+            if (doubt?.retryAfterSeconds)
+                await this.api.waiter(id).pause(doubt.retryAfterSeconds * 1000, signal);
             const withdrawal = await this.get(id, { signal });
             if (withdrawal.status !== "PENDING_OTP")
                 return withdrawal;
             if (isRepeat)
-                throw lost;
+                throw doubt;
         }
     }
     get(disbursementRequestId, options) {
