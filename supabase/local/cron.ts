@@ -8,7 +8,10 @@ type Job = z.output<typeof Job>;
 
 /** Stands in for pg_cron's scheduler: each minute it runs the commands in `cron.job` that are due. */
 export function startCron(sql: Sql, log: Log, stopped: AbortSignal): void {
-  const warn = (error: unknown) => log("warn", "cron.failed", { error: describeError(error) });
+  function warn(error: unknown): void {
+    // Stopping the stack cuts off any job that is running, which is no fault.
+    if (!stopped.aborted) log("warn", "cron.failed", { error: describeError(error) });
+  }
 
   async function run({ jobid, jobname, command }: Job): Promise<void> {
     const startedAt = new Date();
