@@ -11,11 +11,11 @@ async function workplace() {
   // Only its owner can enter this folder, as with root's home.
   const parent = await Deno.makeTempDir();
   const env = { DATA_DIR: `${parent}/my data`, PORT: String(claimPort(0)), DB_PORT: String(claimPort(0)) };
-  return { env, [Symbol.asyncDispose]: () => Deno.remove(parent, { recursive: true }) };
+  return { env, folder: parent, [Symbol.asyncDispose]: () => Deno.remove(parent, { recursive: true }) };
 }
 
-async function startDev(env) {
-  const child = new Deno.Command(DEV[0], { args: DEV.slice(1), cwd: ROOT, env, stdout: "piped" }).spawn();
+async function startDev(env, [program, ...args] = DEV, cwd = ROOT) {
+  const child = new Deno.Command(program, { args, cwd, env, stdout: "piped" }).spawn();
   let printed = "";
   child.stdout.pipeThrough(new TextDecoderStream()).pipeTo(
     new WritableStream({ write: (text) => void (printed += text) }),
@@ -23,7 +23,12 @@ async function startDev(env) {
   await eventually(() => printed.includes("Hazina is running"), 60_000);
   const stack = JSON.parse(await Deno.readTextFile(`${env.DATA_DIR}/stack.json`));
   const stop = (signal) => (child.kill(signal), child.status);
-  return { ...stack, printed, stop, [Symbol.asyncDispose]: () => child[Symbol.asyncDispose]() };
+  return {
+    ...stack,
+    printed: () => printed,
+    stop,
+    [Symbol.asyncDispose]: () => child[Symbol.asyncDispose](),
+  };
 }
 
 const signUp = async ({ apiUrl }) =>
@@ -40,7 +45,7 @@ const myWallet = async ({ apiUrl }, { access_token }) =>
 Deno.test("dev keeps its data and keys across a kill, and stops cleanly", async () => {
   await using place = await workplace();
   await using first = await startDev(place.env);
-  assert.match(first.printed, /curl http:\/\/127\.0\.0\.1/);
+  assert.match(first.printed(), /curl http:\/\/127\.0\.0\.1/);
   const session = await signUp(first);
   const wallet = await myWallet(first, session);
   const [role] = await withSql(
@@ -65,6 +70,39 @@ Deno.test("dev keeps its data and keys across a kill, and stops cleanly", async 
   const live = await run(DEV, { env: { ...place.env, ...LIVE_ENV, SANDBOX: "false" } });
   assert.deepEqual([live.code, /seeded as a sandbox/.test(live.output)], [1, true]);
 });
+
+Deno.test("a sandbox keeps its requests in a log file, and leaves its banner in view", async () => {
+  await using place = await workplace();
+  await using dev = await startDev(place.env);
+  const response = await fetch(`${dev.apiUrl}/api/v1/wallet/balance`);
+  await response.body.cancel();
+  await dev.stop("SIGINT");
+  const path = /Log +(.*)/.exec(dev.printed())[1];
+  assert((await Deno.readTextFile(path)).includes(response.headers.get("X-Request-Id")));
+  assert.doesNotMatch(dev.printed(), /"level":"info"/);
+});
+
+/** An app's folder in which `npx hazina` runs this checkout, on the Deno that runs the tests. */
+async function installIn(folder) {
+  const hazina = `${folder}/node_modules/.bin/hazina`;
+  await Deno.mkdir(`${folder}/node_modules/.bin`, { recursive: true });
+  await Deno.writeTextFile(`${folder}/package.json`, "{}");
+  await Deno.writeTextFile(hazina, `#!/bin/sh\ncd "${ROOT}" && "${DEV.join('" "')}"\n`, { mode: 0o755 });
+}
+
+Deno.test(
+  "killing npx stops the sandbox that it started",
+  { ignore: Deno.build.os !== "linux" },
+  async () => {
+    await using place = await workplace();
+    await installIn(place.folder);
+    for (const signal of ["SIGTERM", "SIGKILL"]) {
+      await using dev = await startDev(place.env, ["npx", "--offline", "hazina", "dev"], place.folder);
+      await dev.stop(signal);
+      await eventually(() => !existsSync(`${place.env.DATA_DIR}/postgres/postmaster.pid`));
+    }
+  },
+);
 
 Deno.test("a busy port or a bad variable gets one clear message", async () => {
   await using place = await workplace();

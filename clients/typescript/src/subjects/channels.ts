@@ -1,8 +1,9 @@
 import { HazinaError } from "../errors.ts";
+import type { Page } from "../pages.ts";
 import type { Options, Schemas } from "../types.ts";
-import { Subject } from "./subject.ts";
+import { ListedAtOnce } from "./subject.ts";
 
-/** The server locks a code after a few wrong guesses, but one that is not six digits costs no guess. */
+/** The server counts only six-digit guesses, so without this an `askCode` that never gives one would loop. */
 const MOST_TRIES = 10;
 
 type Answer<Value> = Value | Promise<Value>;
@@ -15,10 +16,15 @@ export interface ChannelPrompts extends Options {
   askCode(mistake?: HazinaError): Answer<string | null | undefined>;
 }
 
+function isWrongCode(error: unknown): error is HazinaError {
+  return error instanceof HazinaError && (error.code === "OTP_INVALID" || "otpCode" in error.fields);
+}
+
 /** The saved accounts that the user can withdraw to. */
-export class Channels extends Subject {
-  list(options?: Options): Promise<Schemas["Channel"][]> {
-    return this.api.get("/disbursement/channels", options);
+export class Channels extends ListedAtOnce<Schemas["Channel"]> {
+  /** One page, which has them all. */
+  async list(options?: Options): Promise<Page<Schemas["Channel"]>> {
+    return { content: await this.api.get("/disbursement/channels", options), nextCursor: null };
   }
 
   /** The banks that can be paid. */
@@ -47,9 +53,7 @@ export class Channels extends Subject {
       try {
         return await this.confirmAdding(sent, code, { signal });
       } catch (error) {
-        if (!(error instanceof HazinaError && (error.code === "OTP_INVALID" || error.fields.otpCode))) {
-          throw error;
-        }
+        if (!isWrongCode(error)) throw error;
         mistake = error;
       }
     }
