@@ -38,3 +38,10 @@ return case
   when p_phone ~ '^255(61|62|63)' then 'HALOPESA'
   when p_phone ~ '^25573' then 'TTCL'
 end;
+
+-- Null if the text is not a UUID.
+create function api.as_uuid(p_text text) returns uuid
+language plpgsql immutable set search_path = '' as $$
+begin
+  return case when p_text ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then p_text::uuid end;
+end $$;

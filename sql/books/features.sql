@@ -24,7 +24,7 @@ end $$;
 create function books.require_no_interest(p_subject_id text) returns void
 language plpgsql stable security definer set search_path = '' as $$
 begin
-  if p_subject_id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then
+  if api.as_uuid(p_subject_id) is not null then
     perform identity.require_not_party(user_id) from books.ask('parties', null::books.party, array[p_subject_id::uuid]);
   end if;
 end $$;

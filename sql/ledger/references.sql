@@ -57,8 +57,7 @@ end $$;
 create function ledger.subject_named(p_name text) returns uuid
 language plpgsql stable set search_path = '' as $$
 begin
-  if p_name ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then
-    return p_name::uuid;
-  end if;
-  return (select subject_id from ledger.postings where id = (select posting_id from ledger.find_entry(p_name)));
+  return coalesce(
+    api.as_uuid(p_name),
+    (select subject_id from ledger.postings where id = (select posting_id from ledger.find_entry(p_name))));
 end $$;

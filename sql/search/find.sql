@@ -13,7 +13,7 @@ $$;
 -- The ids among some subjects of findings or of the audit log, which may also be names.
 create function search.ids_among(p_subjects text[]) returns uuid[]
 language sql immutable set search_path = '' as $$
-  select array(select s::uuid from unnest(p_subjects) s where s ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$');
+  select array_remove(array(select api.as_uuid(s) from unnest(p_subjects) s), null);
 $$;
 
 -- An object from each subject that is known to its `kind`, `id` and `label`.

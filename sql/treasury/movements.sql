@@ -71,10 +71,10 @@ begin
     return treasury.to_json(v_movement);
   end if;
 
-  v_surplus := (treasury.position() -> 'surplus')::numeric;
+  v_surplus := case p_kind when 'DRAWING' then (treasury.position() -> 'surplus')::numeric end;
   if p_fee > 0 and p_kind <> 'SETTLEMENT' then
     perform api.refuse_field('fee', 'is only for a SETTLEMENT');
-  elsif p_kind = 'DRAWING' and p_amount > v_surplus then
+  elsif p_amount > v_surplus then
     perform api.refuse('CUSTOMERS_NOT_COVERED', jsonb_build_object('surplus', greatest(v_surplus, 0)));
   end if;
 
