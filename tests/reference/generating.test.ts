@@ -86,6 +86,8 @@ Deno.test("counts are integers: a number is money, or one of a few measures", ()
       "OverviewNetwork.successRate",
       "SettingRange.highest",
       "SettingRange.lowest",
+      "Settings.escrowFeePercent",
+      "UpdateSettingsRequest.escrowFeePercent",
     ],
   );
 });

@@ -16,7 +16,7 @@ const KINDS: { schema: Schema; names: string }[] = [
       dailySpendLimit floatWarningLevel approvalThreshold dailyTopUpLimit maxBalance`,
   },
   {
-    schema: { type: "number", description: "A share, from 0 to 100", example: 0 },
+    schema: { type: "number", description: "A share, from 0 to 100", example: 5 },
     names: "escrowFeePercent",
   },
   {
