@@ -122,6 +122,9 @@ export const Note = text(500).meta({
   example: "Confirmed with Selcom's helpdesk",
 });
 
+/** The body of a decision that needs no more than a note. */
+export const Noted = z.object({ note: optional(Note) }, "must be an object");
+
 export const Money = z.number().meta({ description: IN_SHILLINGS, example: 50000 });
 
 /** For a reply only: written as 150000.00, since Dart and Kotlin read 150000 as an integer. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Endpoint, endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, Id, Note, optional } from "../../_shared/http/fields.ts";
+import { choice, filter, Id, Noted } from "../../_shared/http/fields.ts";
 import { understand } from "../../_shared/http/input.ts";
 import { pageOf, PageQuery } from "../../_shared/http/pages.ts";
 import { PassedOn, type Refusals } from "../../_shared/http/refusals.ts";
@@ -9,7 +9,6 @@ import { Refusal } from "../../_shared/refusal.ts";
 import { loadEveryFeature } from "../features.ts";
 
 const ApprovalId = z.object({ approvalId: Id });
-const Decision = z.object({ note: optional(Note) }, "must be an object");
 const Kept = z.object({ act: Act, requestedBy: z.string() });
 
 const undecidable: Refusals = {
@@ -36,7 +35,7 @@ const approve = endpoint({
   summary: "Approve another super admin's request, which checks it afresh and carries it out",
   access: "staff",
   params: ApprovalId,
-  body: Decision,
+  body: Noted,
   endsWaits: true,
   message: "Request approved and carried out",
   data: Approval,
@@ -71,7 +70,7 @@ const reject = endpoint({
   summary: "Reject a request, or withdraw your own",
   access: "staff",
   params: ApprovalId,
-  body: Decision,
+  body: Noted,
   message: "Request rejected",
   data: Approval,
   refusals: undecidable,

@@ -1,15 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import {
-  Amount,
-  choice,
-  filter,
-  Id,
-  Money,
-  Note,
-  optional,
-  walletChoice,
-} from "../../_shared/http/fields.ts";
+import { Amount, choice, filter, Id, Money, Note, Noted, walletChoice } from "../../_shared/http/fields.ts";
 import { pageOf, searchArguments, SearchQuery } from "../../_shared/http/pages.ts";
 import { ownAccount, type Refusals } from "../../_shared/http/refusals.ts";
 import { DayFilters, Owner, Story } from "../../_shared/http/staff.ts";
@@ -93,7 +84,7 @@ const reverse = endpoint({
   summary: "Book a top-up whose payment was taken back, and freeze its wallet",
   access: "staff",
   params: z.object({ collectionRequestId: Id }),
-  body: z.object({ note: optional(Note) }, "must be an object"),
+  body: Noted,
   mayWait: true,
   message: "Collection reversed successfully",
   data: StaffTopUp,

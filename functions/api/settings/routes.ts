@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { endpoint } from "../../_shared/http/endpoint.ts";
-import { Note, optional } from "../../_shared/http/fields.ts";
+import { Noted } from "../../_shared/http/fields.ts";
 import { needsApproval } from "../../_shared/http/waiting.ts";
 import { parseAmount, readAmount } from "../../_shared/money.ts";
 
@@ -22,7 +22,7 @@ function numberIfWrittenAsOne(value: unknown): unknown {
 }
 
 /** The database knows each setting's name and range. */
-const Changes = z.object({ note: optional(Note) }, "must be an object")
+const Changes = Noted
   .catchall(z.unknown().transform(numberIfWrittenAsOne))
   .meta({ example: { platformFee: 700, note: "New tariff" } });
 

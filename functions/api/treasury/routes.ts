@@ -9,6 +9,7 @@ import {
   IdempotencyKey,
   Money,
   Note,
+  Noted,
   optional,
   Time,
 } from "../../_shared/http/fields.ts";
@@ -113,7 +114,7 @@ const reverse = endpoint({
   summary: "Undo a movement that was recorded by mistake",
   access: "staff",
   params: z.object({ movementId: Id }),
-  body: z.object({ note: optional(Note) }, "must be an object"),
+  body: Noted,
   mayWait: true,
   message: "Movement reversed successfully",
   data: Movement,

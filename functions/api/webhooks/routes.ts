@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Arguments } from "../../_shared/database.ts";
 import { encrypt } from "../../_shared/encryption.ts";
 import { type Context, endpoint } from "../../_shared/http/endpoint.ts";
-import { choice, filter, Id, Note, optional } from "../../_shared/http/fields.ts";
+import { choice, filter, Id, Noted } from "../../_shared/http/fields.ts";
 import { pageOf, PageQuery, wholeNumber } from "../../_shared/http/pages.ts";
 import type { Refusals } from "../../_shared/http/refusals.ts";
 import { Delivery, NewWebhook, Webhook, WebhookWithSecret } from "./schemas.ts";
@@ -11,7 +11,6 @@ import { Delivery, NewWebhook, Webhook, WebhookWithSecret } from "./schemas.ts";
 const DAY_SECONDS = 86_400;
 
 const WebhookId = z.object({ webhookId: Id });
-const Noted = z.object({ note: optional(Note) }, "must be an object");
 
 const notFound: Refusals = { WEBHOOK_NOT_FOUND: [404, "Webhook not found"] };
 
