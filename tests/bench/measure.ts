@@ -159,6 +159,5 @@ export async function usageOf({ child: { pid } }) {
   return {
     cpuMs: (ticks[0] + ticks[1]) * 10,
     peakMb: megabytes("VmHWM"),
-    ownMb: megabytes("RssAnon"),
   };
 }

@@ -11,18 +11,20 @@ import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.
 const SECONDS = 4;
 const ACTIVE_USERS = 2000;
 const SET = 200;
+/** Supabase tells V8 of a worker's 256 MB. Left to itself, V8 sizes its heap for the whole machine. */
+const AS_ON_SUPABASE = { deno: [Deno.execPath(), "run", "--v8-flags=--max-heap-size=256"] };
 
 const onSql = (app, statement) =>
   withPostgresCpu(app, () => loadSql(app.stack.dbUrl, statement, WALLETS, SECONDS));
 const onHttp = (app, { port }, next) => withPostgresCpu(app, () => loadHttp(port, next, SECONDS));
 const floor = (app) => onSql(app, "insert into floor (wallet, amount) values (:wallet, 1000)");
-const startApi = (app) => new FunctionProcess("api", app.stack.env).start();
+const startApi = (app, options) => new FunctionProcess("api", app.stack.env, options).start();
 const balanceRequests = (app) =>
   app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
 
 /** A worker that has seen every active user's token once, as one that has been up for a minute has. */
-async function startWarmApi(app) {
-  const [api, requests] = [await startApi(app), balanceRequests(app)];
+async function startWarmApi(app, options) {
+  const [api, requests] = [await startApi(app, options), balanceRequests(app)];
   for (let sent = 0; sent < ACTIVE_USERS;) await loadHttp(api.port, () => requests[sent++ % ACTIVE_USERS], 1);
   return api;
 }
@@ -132,13 +134,9 @@ async function balance(app, report) {
     128,
     `the bare app: ${Math.round(theirs.peakMb)}`,
   );
-  report.figure(
-    "  of which not the Deno binary",
-    ours.ownMb,
-    "MB",
-    128,
-    `the bare app: ${Math.round(theirs.ownMb)}`,
-  );
+  await using limited = await startWarmApi(app, AS_ON_SUPABASE);
+  await loadHttp(limited.port, () => requests[sent++ % ACTIVE_USERS], 4 * SECONDS);
+  report.figure("  with Supabase's limit on its heap", (await usageOf(limited)).peakMb, "MB", 128);
 }
 
 async function history(app, report) {
