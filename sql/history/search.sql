@@ -51,16 +51,17 @@ declare
   -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
   v_may_be_reference boolean := p_q ~* '^#?[0-9]*T?[0-9]*$' and v_named_id is null;
   v_total bigint;
-  v_sequences integer[];
+  v_entries ledger.entries[];
 begin
   if num_nonnulls(p_type, p_direction, p_q) = 0 then
     v_total := v_span.last - v_span.first + 1;
-    v_sequences := array(
-      select n::integer
-      from generate_series(greatest(v_newest - v_skipped - p_size, v_span.first), v_newest - v_skipped) n);
+    v_entries := array(
+      select e from ledger.entries e
+      where account_id = v_span.account_id and sequence between v_span.first and v_newest - v_skipped
+      order by sequence desc limit p_size + 1);
   else
     with matches as (
-      select sequence from ledger.entries e
+      select e, sequence from ledger.entries e
       where account_id = v_span.account_id and sequence between v_span.first and v_span.last
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
@@ -69,13 +70,8 @@ begin
               from ledger.postings where id = posting_id)
           or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*),
-      array(select sequence from matches where sequence <= v_newest order by 1 desc limit p_size + 1 offset v_skipped)
-    into v_total, v_sequences from matches;
+      array(select e from matches where sequence <= v_newest order by sequence desc limit p_size + 1 offset v_skipped)
+    into v_total, v_entries from matches;
   end if;
-
-  return api.page(
-    history.to_json(array(
-      select e from ledger.entries e
-      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
-    v_total, p_page, p_size, p_cursor);
+  return api.page(history.to_json(v_entries), v_total, p_page, p_size, p_cursor);
 end $$;

@@ -72,6 +72,18 @@ CREATE TABLE "books"."days_to_reconcile" (
 ALTER TABLE "books"."days_to_reconcile"
   ENABLE ROW LEVEL SECURITY;
 
+CREATE OR REPLACE FUNCTION api.as_uuid (
+  p_text text
+)
+  RETURNS uuid
+  LANGUAGE plpgsql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return case when p_text ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' then p_text::uuid end;
+end $function$;
+
 CREATE OR REPLACE FUNCTION api.cursor (
   p_at timestamp with time zone,
   p_id uuid
@@ -292,6 +304,21 @@ CREATE OR REPLACE FUNCTION books.platform_page (
       p_page, p_size, p_cursor);
 $function$;
 
+CREATE OR REPLACE FUNCTION books.require_no_interest (
+  p_subject_id text
+)
+  RETURNS void
+  LANGUAGE plpgsql
+  STABLE
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+begin
+  if api.as_uuid(p_subject_id) is not null then
+    perform identity.require_not_party(user_id) from books.ask('parties', null::books.party, array[p_subject_id::uuid]);
+  end if;
+end $function$;
+
 CREATE OR REPLACE FUNCTION books.start_reconciliation()
   RETURNS void
   LANGUAGE sql
@@ -487,16 +514,17 @@ declare
   -- Spelling out each row's reference is slow, so it is done only for text that could be part of one.
   v_may_be_reference boolean := p_q ~* '^#?[0-9]*T?[0-9]*$' and v_named_id is null;
   v_total bigint;
-  v_sequences integer[];
+  v_entries ledger.entries[];
 begin
   if num_nonnulls(p_type, p_direction, p_q) = 0 then
     v_total := v_span.last - v_span.first + 1;
-    v_sequences := array(
-      select n::integer
-      from generate_series(greatest(v_newest - v_skipped - p_size, v_span.first), v_newest - v_skipped) n);
+    v_entries := array(
+      select e from ledger.entries e
+      where account_id = v_span.account_id and sequence between v_span.first and v_newest - v_skipped
+      order by sequence desc limit p_size + 1);
   else
     with matches as (
-      select sequence from ledger.entries e
+      select e, sequence from ledger.entries e
       where account_id = v_span.account_id and sequence between v_span.first and v_span.last
         and (p_type is null or type = p_type)
         and (p_direction is null or (amount > 0) = (p_direction = 'CREDIT'))
@@ -505,15 +533,10 @@ begin
               from ledger.postings where id = posting_id)
           or (v_may_be_reference and strpos(ledger.reference(e), upper(p_q)) > 0)))
     select count(*),
-      array(select sequence from matches where sequence <= v_newest order by 1 desc limit p_size + 1 offset v_skipped)
-    into v_total, v_sequences from matches;
+      array(select e from matches where sequence <= v_newest order by sequence desc limit p_size + 1 offset v_skipped)
+    into v_total, v_entries from matches;
   end if;
-
-  return api.page(
-    history.to_json(array(
-      select e from ledger.entries e
-      where account_id = v_span.account_id and sequence = any (v_sequences) order by sequence desc)),
-    v_total, p_page, p_size, p_cursor);
+  return api.page(history.to_json(v_entries), v_total, p_page, p_size, p_cursor);
 end $function$;
 
 CREATE OR REPLACE FUNCTION history.period (
@@ -683,6 +706,20 @@ CREATE OR REPLACE FUNCTION ledger.post_one (
   AS $function$
 begin
   return ledger.post(p_draft.cause, p_draft.subject_id, p_draft.description, p_draft.legs);
+end $function$;
+
+CREATE OR REPLACE FUNCTION ledger.subject_named (
+  p_name text
+)
+  RETURNS uuid
+  LANGUAGE plpgsql
+  STABLE
+  SET search_path TO ''
+  AS $function$
+begin
+  return coalesce(
+    api.as_uuid(p_name),
+    (select subject_id from ledger.postings where id = (select posting_id from ledger.find_entry(p_name))));
 end $function$;
 
 CREATE OR REPLACE FUNCTION merchants.list (
@@ -859,6 +896,17 @@ CREATE OR REPLACE FUNCTION overview.networks (
     group by flow, network order by flow desc, count(*) desc, network));
 $function$;
 
+CREATE OR REPLACE FUNCTION search.ids_among (
+  p_subjects text[]
+)
+  RETURNS uuid[]
+  LANGUAGE sql
+  IMMUTABLE
+  SET search_path TO ''
+  AS $function$
+  select array_remove(array(select api.as_uuid(s) from unnest(p_subjects) s), null);
+$function$;
+
 CREATE OR REPLACE FUNCTION statements.match_payouts (
   p_lines      jsonb,
   p_start_date date,
@@ -988,6 +1036,51 @@ CREATE OR REPLACE FUNCTION treasury.list (
     p_page, p_size, p_cursor);
 $function$;
 
+CREATE OR REPLACE FUNCTION treasury.move (
+  p_kind            text,
+  p_amount          ledger.amount,
+  p_idempotency_key text,
+  p_note            text,
+  p_fee             ledger.amount DEFAULT 0
+)
+  RETURNS jsonb
+  LANGUAGE plpgsql
+  SECURITY DEFINER
+  SET search_path TO ''
+  AS $function$
+declare
+  v_movement treasury.movements;
+  v_surplus numeric;
+begin
+  perform identity.require_super_admin();
+  lock table treasury.movements in share row exclusive mode;
+  select * into v_movement from treasury.movements
+  where created_by = identity.actor_id() and idempotency_key = p_idempotency_key;
+  if found then
+    if (v_movement.kind, v_movement.amount, v_movement.fee, v_movement.note) <> (p_kind, p_amount, p_fee, p_note) then
+      perform api.refuse('IDEMPOTENCY_KEY_REUSED');
+    end if;
+    return treasury.to_json(v_movement);
+  end if;
+
+  v_surplus := case p_kind when 'DRAWING' then (treasury.position() -> 'surplus')::numeric end;
+  if p_fee > 0 and p_kind <> 'SETTLEMENT' then
+    perform api.refuse_field('fee', 'is only for a SETTLEMENT');
+  elsif p_amount > v_surplus then
+    perform api.refuse('CUSTOMERS_NOT_COVERED', jsonb_build_object('surplus', greatest(v_surplus, 0)));
+  end if;
+
+  insert into treasury.movements (kind, amount, fee, note, created_by, idempotency_key)
+  values (p_kind, p_amount, p_fee, p_note, identity.actor_id(), p_idempotency_key)
+  returning * into v_movement;
+  perform approvals.require_for_money('MOVEMENT_RECORDED', null, treasury.describe(v_movement), p_amount + p_fee,
+    p_idempotency_key);
+  perform treasury.post(v_movement, false);
+  perform audit.record('MOVEMENT_RECORDED', v_movement.id::text,
+    jsonb_build_object('kind', p_kind, 'amount', p_amount, 'fee', p_fee), p_note);
+  return treasury.to_json(v_movement);
+end $function$;
+
 CREATE OR REPLACE FUNCTION wallet.owner_json (
   p_user_id uuid
 )
@@ -1035,6 +1128,10 @@ CREATE POLICY "No request reads the days to reconcile" ON "books"."days_to_recon
   FOR ALL
   TO PUBLIC
   USING (false);
+
+REVOKE ALL ON FUNCTION "api"."as_uuid"(text) FROM PUBLIC;
+
+GRANT EXECUTE ON FUNCTION "api"."as_uuid"(text) TO "hazina_user";
 
 REVOKE ALL ON FUNCTION "api"."cursor"(timestamp WITH time zone, uuid) FROM PUBLIC;
 
@@ -1141,6 +1238,7 @@ update lockdown.guards set statement = case when statement is not distinct from 
 where kind = 'trigger' and name = 'set_aside_late_payment on ledger.accounts';
 
 insert into lockdown.guards (kind, name, statement) overriding system value values
+  ('grant', 'execute on function api.as_uuid(text) to hazina_user', 'grant execute on function api.as_uuid(text) to hazina_user'),
   ('grant', 'execute on function books.platform_entries(bigint,integer,text) to hazina_staff', 'grant execute on function books.platform_entries(bigint,integer,text) to hazina_staff'),
   ('grant', 'execute on function books.platform_page(bigint,integer,text,text) to hazina_staff', 'grant execute on function books.platform_page(bigint,integer,text,text) to hazina_staff'),
   ('grant', 'execute on function books.wallets_total() to hazina_staff', 'grant execute on function books.wallets_total() to hazina_staff'),

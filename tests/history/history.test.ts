@@ -188,3 +188,33 @@ Deno.test("a bad filter gets a message that names the cause", async () => {
   invalid(await get(`${BASE}?size=0`), "size", /1 or more/);
   assert.deepEqual(ok(await get(`${BASE}?page=2147483647&size=100&type=&q=`)).content, []);
 });
+
+Deno.test("a page of a long history reads only its own entries, though most wallets have few", async () => {
+  const seller = await app.user();
+  await seller.balance();
+  const credit = (sql, accounts, times) =>
+    sql`select ledger.post_all(array(
+      select ('adjustment', gen_random_uuid(), 'Seeded', array[
+        ledger.debit(ledger.adjustments(), 1, 'WALLET_TOPUP'), ledger.credit(id, 1, 'WALLET_TOPUP')])::ledger.draft
+      from ledger.accounts, generate_series(1, ${times}::int) where ${accounts}))`;
+
+  const sql = await app.sql.reserve();
+  await sql`begin`;
+  try {
+    await sql`insert into ledger.accounts (owner_id) select gen_random_uuid() from generate_series(1, 2000)`;
+    await credit(sql, sql`true`, 2);
+    await credit(sql, sql`owner_id = ${seller.id}`, 500);
+    await sql`analyze ledger.entries, ledger.postings`;
+
+    const read = async () =>
+      (await sql`select (seq_tup_read + idx_tup_fetch)::int as rows from pg_stat_xact_user_tables
+        where relid = 'ledger.entries'::regclass`)[0].rows;
+    const before = await read();
+    const [{ page }] = await sql`select history.page(3, 20, p_user_id => ${seller.id}) as page`;
+    assert.equal(page.content.length, 20);
+    assert.equal(await read() - before, 21);
+  } finally {
+    await sql`rollback`;
+    sql.release();
+  }
+});
