@@ -26,13 +26,39 @@ export const freeText: Content = { kind: "text", reader: () => (cell) => cell.re
 
 const REWRITTEN = /^\d(?:[.,]\d+)?E\+\d+$/i;
 
+/** What Windows-1252 makes of a byte above ASCII. */
+const HIGH = String.raw`[\x80-\x9f\xa1-\xff€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]`;
+
+/** A letter that could not be decoded, or UTF-8 or another alphabet that was read as Windows-1252. */
+const GARBLED = new RegExp(`\ufffd|[ÂÃ]${HIGH}|${HIGH}{3}`);
+
+export const names: Content = {
+  kind: "text",
+  recognises: (cell) => /^\p{L}[\p{L}\p{M} .,'’-]*$/u.test(cell),
+  reader: (...column) => (cell) =>
+    GARBLED.test(cell)
+      ? { problem: "has letters that could not be read. Save the file as CSV UTF-8" }
+      : freeText.reader(...column)(cell),
+};
+
 /** As 255712345678. A number loses nothing by losing its zero or by gaining ".0". */
+export function readPhone(cell: string): Reading {
+  return normalizePhone(cell.replace(/(?<=\d{9})[.,]00?$/, "")) ??
+    { problem: isFromSpreadsheet(cell) ? SPREADSHEET_ADVICE : "is not a Tanzanian mobile number" };
+}
+
+/** 2.55712E+11, once its cell has been formatted as a number again. It is a valid phone, and somebody else's. */
+const ROUNDED = /^255\d{3}0{6}(?:[.,]00?)?$/;
+
 export const phones: Content = {
   kind: "id",
   recognises: (cell) => normalizePhone(cell) !== null || /^2[.,]55\d*E\+11$/i.test(cell),
   reader: () => (cell) =>
-    normalizePhone(cell.replace(/(?<=\d{9})[.,]00?$/, "")) ??
-      { problem: isFromSpreadsheet(cell) ? SPREADSHEET_ADVICE : "is not a Tanzanian mobile number" },
+    ROUNDED.test(cell)
+      ? {
+        problem: "may have been rounded by a spreadsheet. If it is right, write it with a 0 in place of 255",
+      }
+      : readPhone(cell),
 };
 
 /** Someone else's references, which may look like `pattern`. */

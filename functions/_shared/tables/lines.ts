@@ -32,6 +32,12 @@ export function summaryKind({ cells }: Line, contents: Contents): "TOTAL" | "BAL
   return filled.length <= 2 && FOOTER.test(filled[0]) && !has("id") && !has("amount") ? "TITLE" : undefined;
 }
 
+/** Such as 10 and 500, or 1500 and 000. */
+function mayBeOneAmount(cell: string, next: string): boolean {
+  const start = next.startsWith("000") ? /^\D*\d+$/ : /^\D*\d{1,3}$/;
+  return start.test(cell) && /^\d{3}(?:\.\d\d?)?\D{0,4}$/.test(next);
+}
+
 /** Why a row's cells cannot be trusted to be under their headings. */
 export function slipIn(
   { cells }: Line,
@@ -51,9 +57,7 @@ export function slipIn(
   // An unquoted 10,000 is two cells. That makes no row too long if its last cell was to be empty.
   for (const [at, { kind }] of contents) {
     const next = cells[at + 1] ?? "";
-    if (
-      kind !== "amount" || !/^\D*\d{1,3}$/.test(cells[at] ?? "") || !/^\d{3}(?:\.\d\d?)?\D{0,4}$/.test(next)
-    ) continue;
+    if (kind !== "amount" || !mayBeOneAmount(cells[at] ?? "", next)) continue;
     const neighbour = contents.get(at + 1);
     const belongsThere = neighbour
       ? neighbour.recognises?.(next)

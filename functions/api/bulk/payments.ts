@@ -5,7 +5,7 @@ import { OwnReference } from "../../_shared/http/own-fields.ts";
 import { invalidField } from "../../_shared/refusal.ts";
 import { positiveAmounts } from "../../_shared/tables/amounts.ts";
 import type { Column } from "../../_shared/tables/columns.ts";
-import { currencyColumn, freeText, phones, references, words } from "../../_shared/tables/content.ts";
+import { currencyColumn, names, phones, readPhone, references, words } from "../../_shared/tables/content.ts";
 import { readTable, type Table } from "../../_shared/tables/read.ts";
 
 const MOST_PAYMENTS = 1000;
@@ -38,7 +38,7 @@ export const payrollColumns = {
       /^(?:(?:full|recipient|employee|staff|payee|beneficiary) )?names?$|^jina(?: kamili)?$|^majina$/,
       /^(?:recipient|employee|staff|payee|beneficiary|mfanyakazi|mpokeaji)$/,
     ],
-    content: { ...freeText, recognises: (cell) => /^\p{L}[\p{L}\p{M} .,'’-]*$/u.test(cell) },
+    content: names,
     required: true,
   },
   reference: {
@@ -60,7 +60,7 @@ export const payrollColumns = {
 } satisfies Record<string, Column>;
 
 const Phone = Digits.transform((typed, context) => {
-  const reading = phones.reader([], {})(typed);
+  const reading = readPhone(typed);
   if (typeof reading === "string") return reading;
   context.addIssue({ code: "custom", message: reading.problem });
   return z.NEVER;
