@@ -1,9 +1,6 @@
-import { existsSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { Validator } from "@cfworker/json-schema";
-import { writeJson } from "../../supabase/local/data-dir.ts";
 import { assert } from "./assert.ts";
-import { digestOf } from "./digest.ts";
+import { cached } from "./cache.ts";
 
 async function describe() {
   const { loadEveryFeature } = await import("../../functions/api/features.ts");
@@ -12,18 +9,13 @@ async function describe() {
   return { published: describeApi(...given), accepted: describeAccepted(...given) };
 }
 
-/** Describing the API takes a third of a second. So the first test file saves the result for the others. */
-async function readDocuments() {
-  const path = `${tmpdir()}/hazina-openapi-${
-    digestOf("functions", "deno.lock", "tests/support/openapi.ts")
-  }.json`;
-  using lock = await Deno.open(`${path}.lock`, { create: true, write: true });
-  await lock.lock(true);
-  if (!existsSync(path)) await writeJson(path, await describe());
-  return JSON.parse(await Deno.readTextFile(path));
-}
-
-const { published, accepted } = await readDocuments();
+// Describing the API takes a third of a second. So the first test file saves the result for the others.
+const saved = await cached({
+  name: "openapi",
+  sources: ["functions", "deno.lock", "tests/support/openapi.ts"],
+  make: async (path) => Deno.writeTextFile(path, JSON.stringify(await describe())),
+});
+const { published, accepted } = JSON.parse(await Deno.readTextFile(saved));
 
 export const document = published;
 
