@@ -1,6 +1,6 @@
 /** Upgrades the first release's database, with a large ledger, while payments are being posted. */
-import { installStandIns, migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
-import { App } from "../support/app.ts";
+import { migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
+import { startWithMigrations } from "../support/app.ts";
 import { atOnce, sleep } from "../support/assert.ts";
 import { CONNECTIONS, timed } from "./measure.ts";
 import { checkBooks, seedLedger, seedWallets, WALLETS } from "./seed.ts";
@@ -19,12 +19,7 @@ async function post(sql) {
 export async function runMigration(report) {
   report.progress(`Making the first release's database, with ${POSTINGS} postings`);
   const [baseline] = await readMigrations();
-  await using app = await new App().start({
-    async install(cluster) {
-      await installStandIns(cluster);
-      await withSql(cluster.url(), (sql) => migrate(sql, [baseline]));
-    },
-  });
+  await using app = await startWithMigrations([baseline]);
   await seedWallets(app);
   await seedLedger(app, POSTINGS);
 

@@ -1,23 +1,23 @@
 import { createHazina, HazinaError } from "../../clients/typescript/dist/index.js";
-import { PASSWORD, useApp } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, eventually, has } from "../support/assert.ts";
 import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
 
 /**
- * A client for `user` whose waits are only recorded. `faults` says what befalls each call to a path, in turn:
- * the request or the reply is lost, or a Response takes its place.
+ * A client for `user` that records its waits and skips them. `calls` and `faults` name a route by the second part
+ * of its path, such as `initiate`. A route's faults go to its calls in turn, and each is "request lost", "reply
+ * lost", or a Response to give in the server's place.
  */
 async function connect(user, faults = {}, onWait) {
-  const supabase = app.supabase();
-  await supabase.auth.signInWithPassword({ email: user.email, password: PASSWORD });
+  const supabase = await app.supabaseOf(user);
   const [calls, waits] = [[], []];
   const hazina = createHazina(supabase, {
     live: false,
     wait: async (ms) => void (waits.push(ms), await onWait?.(waits)),
     async fetch(url, init) {
-      const name = new URL(url).pathname.split("/")[6];
+      const name = new URL(url).pathname.split("/api/v1/")[1].split("/")[1];
       calls.push(name);
       const fault = faults[name]?.shift();
       if (fault instanceof Response) return fault;
@@ -27,7 +27,7 @@ async function connect(user, faults = {}, onWait) {
       throw new TypeError("The connection dropped");
     },
   });
-  return { hazina, supabase, calls, waits };
+  return { hazina, calls, waits };
 }
 
 const withdraw = (hazina, user) => hazina.withdraw({ channelId: user.channel.channelId, amount: 10_000 });
@@ -87,10 +87,10 @@ Deno.test("a request that has no key is not repeated, and retries run out", asyn
 
 Deno.test("an expired token is refreshed once, however many requests meet it, with one debit", async () => {
   const user = await app.funded(50_000, {});
-  const { supabase } = await connect(user);
+  const supabase = await app.supabaseOf(user);
   const expired = (await app.forge(user, { exp: 1 })).token;
   let [refreshes, refusals] = [0, 0];
-  // A refusal is counted with its body in hand, so the client has acted on it before any timer can fire.
+  // The body is read before the refusal is counted, so the client has acted on each one by the time the test sees five.
   async function countRefusals(...request) {
     const response = await fetch(...request);
     if (response.status !== 401) return response;
@@ -98,7 +98,7 @@ Deno.test("an expired token is refreshed once, however many requests meet it, wi
     refusals++;
     return Object.assign(response, { json: () => Promise.resolve(body) });
   }
-  const stale = (refreshSession) =>
+  const withExpiredToken = (refreshSession) =>
     createHazina({
       auth: {
         getSession: () => Promise.resolve({ data: { session: { access_token: expired } } }),
@@ -107,7 +107,9 @@ Deno.test("an expired token is refreshed once, however many requests meet it, wi
     }, { url: `${app.apiUrl}/api/v1`, fetch: countRefusals });
 
   const { promise: allRefused, resolve } = Promise.withResolvers();
-  const hazina = stale(async () => (refreshes++, await allRefused, supabase.auth.refreshSession()));
+  const hazina = withExpiredToken(
+    async () => (refreshes++, await allRefused, supabase.auth.refreshSession()),
+  );
   const reads = atOnce(5, () => hazina.get("/wallet/balance"));
   await eventually(() => refusals === 5);
   resolve();
@@ -118,10 +120,10 @@ Deno.test("an expired token is refreshed once, however many requests meet it, wi
   assert.equal(await user.balance(), 38_000);
 
   refreshes = 0;
-  const hopeless = stale(
+  const neverRenewed = withExpiredToken(
     () => (refreshes++, Promise.resolve({ data: { session: { access_token: expired } } })),
   );
-  await assert.rejects(hopeless.get("/wallet/balance"), { status: 401 });
+  await assert.rejects(neverRenewed.get("/wallet/balance"), { status: 401 });
   assert.equal(refreshes, 1);
 });
 
@@ -144,7 +146,7 @@ Deno.test("it waits as long as Retry-After says, unless that is very long", asyn
 Deno.test("polling keeps the published pace until a final status", async () => {
   const user = await app.funded(50_000, { destination: NUMBERS.slowSuccess });
   const [payout, topUp] = [await user.withdraw(), (await user.startTopUp()).body.data];
-  const pace = (eager, patient) => [...Array(eager).fill(5000), ...Array(patient).fill(15_000)];
+  const pace = (short, long) => [...Array(short).fill(5000), ...Array(long).fill(15_000)];
 
   const first = await connect(user, {}, (waits) => waits.length === 14 && app.pollPayout(payout));
   assert.equal((await first.hazina.waitForWithdrawal(payout)).status, "COMPLETED");
@@ -161,7 +163,7 @@ Deno.test("polling keeps the published pace until a final status", async () => {
 
 Deno.test("an abort signal ends a poll in the middle of its wait", async () => {
   const user = await app.user();
-  const hazina = createHazina((await connect(user)).supabase);
+  const hazina = createHazina(await app.supabaseOf(user));
   const controller = new AbortController();
   const options = { signal: controller.signal, onUpdate: () => setTimeout(() => controller.abort()) };
   await assert.rejects(hazina.waitForTopUp((await user.startTopUp()).body.data, options), {

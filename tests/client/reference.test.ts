@@ -6,7 +6,7 @@ import { document, operations } from "../support/openapi.ts";
 const app = useApp();
 const { schemas } = document.components;
 
-Deno.test("the refusal of a missing phone and the field that mends it name each other", () => {
+Deno.test("PHONE_REQUIRED names msisdn, and msisdn names PHONE_REQUIRED", () => {
   const { responses } = operations.find(({ operationId }) => operationId === "startTopUp");
   assert.match(responses[400].description, /PHONE_REQUIRED.*`msisdn`/);
   assert.match(schemas.StartTopUpRequest.properties.msisdn.description, /PHONE_REQUIRED/);

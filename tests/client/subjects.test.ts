@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import { createHazina, paginate, verifyWebhook } from "../../clients/typescript/dist/index.js";
-import { PASSWORD, useApp } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, has, ok } from "../support/assert.ts";
 import { receive } from "../support/events.ts";
 import { newPhone, NUMBERS } from "../support/user.ts";
@@ -9,9 +9,7 @@ const app = useApp();
 const items = [{ name: "Kanga", quantity: 1, unitPrice: 10_000 }];
 
 async function connect(user, settings) {
-  const supabase = app.supabase();
-  await supabase.auth.signInWithPassword({ email: user.email, password: PASSWORD });
-  return createHazina(supabase, { live: false, ...settings });
+  return createHazina(await app.supabaseOf(user), { live: false, ...settings });
 }
 
 Deno.test("sales go from a checkout to each of their ends by named methods", async () => {
@@ -115,7 +113,9 @@ Deno.test("adding a channel is one call, which asks again after a wrong code and
     confirmName: ({ accountHolderName }) => accountHolderName.startsWith("SANDBOX"),
     async askCode(mistake) {
       const right = await user.code();
-      return ["12", right === "000000" ? "000001" : "000000", right][mistakes.push(mistake?.code) - 1];
+      const wrong = right === "000000" ? "000001" : "000000";
+      mistakes.push(mistake?.code);
+      return ["12", wrong, right][mistakes.length - 1];
     },
   });
   assert.deepEqual(mistakes, [undefined, "VALIDATION_FAILED", "OTP_INVALID"]);
@@ -133,9 +133,8 @@ Deno.test("adding a channel is one call, which asks again after a wrong code and
 
 Deno.test("an error has words for the user, and the id that the log has", async () => {
   const user = await app.user();
-  const error = await (await connect(user, { language: "sw" })).orders.get(crypto.randomUUID()).catch((
-    error,
-  ) => error);
+  const { orders } = await connect(user, { language: "sw" });
+  const error = await orders.get(crypto.randomUUID()).catch((error) => error);
   const reply = await user.request("GET", `/orders/${user.id}`, undefined, { "Accept-Language": "sw" });
   has(error, { code: "ORDER_NOT_FOUND", userMessage: reply.body.userMessage });
   assert(error.requestId && app.logs.some((line) => line.includes(error.requestId)));

@@ -5,12 +5,7 @@ import { newPhone, User } from "../support/user.ts";
 
 const app = useApp();
 
-async function signIn({ email }, password = PASSWORD) {
-  const { auth } = app.supabase();
-  assert.ifError((await auth.signInWithPassword({ email, password })).error);
-  return auth;
-}
-
+const signIn = async (user, password) => (await app.supabaseOf(user, password)).auth;
 const refusalOf = async (auth, changes) => (await auth.updateUser(changes)).error?.code;
 
 Deno.test("a user gives themselves a name, which their wallet shows, and other metadata stays", async () => {
@@ -37,7 +32,7 @@ Deno.test("a new password ends the user's other sign-ins", async () => {
   await signIn(user, "another password");
 });
 
-Deno.test("a new phone is the user's only once its code is verified, and then has to cool", async () => {
+Deno.test("a new phone is the user's only once its code is verified, and holds up withdrawals at first", async () => {
   const [user, phone] = [await app.funded(50_000, {}), newPhone()];
   const auth = await signIn(user);
   assert.equal(await refusalOf(auth, { phone: (await app.user()).phone }), "phone_exists");

@@ -6,18 +6,14 @@ import { startStack } from "../../supabase/local/stack.ts";
 import { LIVE_ENV, useApp } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { CONSOLE, NO_PROJECT, serveConsole } from "../support/console.ts";
+import { temporaryFolder } from "../support/folder.ts";
 import { run, succeed } from "../support/process.ts";
 
 const app = useApp();
 
-async function scratch() {
-  const path = await Deno.makeTempDir();
-  return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
-}
-
 /** `script` is what the CLI does when it is asked for its status. */
 async function mockCli(script) {
-  const folder = await scratch();
+  const folder = await temporaryFolder();
   await Deno.writeTextFile(
     `${folder.path}/npx`,
     `#!/bin/sh\n[ "$*" = "-y supabase@3.5.0 status -o json" ] || exit 2\n${script}\n`,
@@ -37,7 +33,7 @@ async function assertRefused(args, env, message) {
 }
 
 Deno.test("given a folder, it writes the console's files there", async () => {
-  await using folder = await scratch();
+  await using folder = await temporaryFolder();
   assert.match(await succeed([...CONSOLE, `${folder.path}/my site`]), /config\.json/);
   assert.deepEqual(readdirSync(`${folder.path}/my site`).sort(), ["index.html", "main.js", "style.css"]);
 });

@@ -3,15 +3,21 @@ import { claimPort } from "../../supabase/local/ports.ts";
 import { withSql } from "../../supabase/local/schema.ts";
 import { LIVE_ENV } from "../support/app.ts";
 import { assert, eventually } from "../support/assert.ts";
+import { temporaryFolder } from "../support/folder.ts";
 import { ROOT, run } from "../support/process.ts";
 
 const DEV = [Deno.execPath(), "task", "--quiet", "dev"];
 
+/** A temporary folder, and the `env` that runs a sandbox in it on free ports. */
 async function workplace() {
   // Only its owner can enter this folder, as with root's home.
-  const parent = await Deno.makeTempDir();
-  const env = { DATA_DIR: `${parent}/my data`, PORT: String(claimPort(0)), DB_PORT: String(claimPort(0)) };
-  return { env, folder: parent, [Symbol.asyncDispose]: () => Deno.remove(parent, { recursive: true }) };
+  const folder = await temporaryFolder();
+  const env = {
+    DATA_DIR: `${folder.path}/my data`,
+    PORT: String(claimPort(0)),
+    DB_PORT: String(claimPort(0)),
+  };
+  return { ...folder, env };
 }
 
 async function startDev(env, [program, ...args] = DEV, cwd = ROOT) {
@@ -82,7 +88,7 @@ Deno.test("a sandbox keeps its requests in a log file, and leaves its banner in 
   assert.doesNotMatch(dev.printed(), /"level":"info"/);
 });
 
-/** An app's folder in which `npx hazina` runs this checkout, on the Deno that runs the tests. */
+/** Makes `npx hazina` in this folder run the checkout's `dev`, on the Deno that runs the tests. */
 async function installIn(folder) {
   const hazina = `${folder}/node_modules/.bin/hazina`;
   await Deno.mkdir(`${folder}/node_modules/.bin`, { recursive: true });
@@ -95,9 +101,9 @@ Deno.test(
   { ignore: Deno.build.os !== "linux" },
   async () => {
     await using place = await workplace();
-    await installIn(place.folder);
+    await installIn(place.path);
     for (const signal of ["SIGTERM", "SIGKILL"]) {
-      await using dev = await startDev(place.env, ["npx", "--offline", "hazina", "dev"], place.folder);
+      await using dev = await startDev(place.env, ["npx", "--offline", "hazina", "dev"], place.path);
       await dev.stop(signal);
       await eventually(() => !existsSync(`${place.env.DATA_DIR}/postgres/postmaster.pid`));
     }

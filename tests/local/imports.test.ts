@@ -2,6 +2,7 @@
 import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { assert } from "../support/assert.ts";
+import { temporaryFolder } from "../support/folder.ts";
 import { ROOT, succeed } from "../support/process.ts";
 
 const ROOT_URL = pathToFileURL(ROOT).href;
@@ -14,21 +15,11 @@ async function readImports() {
   ).filter((path) => /\.tsx?$/.test(path));
 
   // `deno info` takes one module, so it is given one that imports all the others.
-  const entry = await Deno.makeTempFile({ suffix: ".ts" });
+  await using folder = await temporaryFolder();
+  const entry = `${folder.path}/all.ts`;
   await Deno.writeTextFile(entry, files.map((path) => `import "${ROOT_URL}${path}";`).join("\n"));
-  const { modules } = JSON.parse(
-    await succeed([
-      Deno.execPath(),
-      "info",
-      "--quiet",
-      "--json",
-      "--unstable-raw-imports",
-      "--config",
-      "deno.json",
-      entry,
-    ])
-      .finally(() => Deno.remove(entry)),
-  );
+  const flags = ["--quiet", "--json", "--unstable-raw-imports", "--config", "deno.json"];
+  const { modules } = JSON.parse(await succeed([Deno.execPath(), "info", ...flags, entry]));
   assert.deepEqual(modules.filter(({ error }) => error), []);
 
   return modules.filter(({ specifier }) => specifier.startsWith(ROOT_URL)).flatMap((module) =>
@@ -48,7 +39,7 @@ function assertImportsFrom(folder, isAllowed) {
   assert.deepEqual(made.filter(({ to }) => !isAllowed(to)), []);
 }
 
-/** At least one cycle from each knot of files, as `a -> b -> a`. */
+/** At least one cycle from each group of files that import one another, as `a -> b -> a`. */
 function findCycles(edges) {
   const byImporter = Map.groupBy(edges, ({ from }) => from);
   const visited = new Set();
@@ -77,7 +68,7 @@ Deno.test("no files import each other statically in a cycle", () => {
   assert.deepEqual(findCycles(imports.filter(({ isDynamic }) => !isDynamic)), []);
 });
 
-Deno.test("the search for cycles finds a long one, and passes two ways to one file", () => {
+Deno.test("the search for cycles finds a long one, and does not take two ways to one file for one", () => {
   const edges = (...pairs) => pairs.map(([from, to]) => ({ from, to }));
   assert.deepEqual(findCycles(edges("ab", "bc", "cd", "db")), ["b -> c -> d -> b"]);
   assert.deepEqual(findCycles(edges("ab", "ac", "bd", "cd")), []);

@@ -5,22 +5,13 @@ import { draft, DraftProblem } from "../../scripts/migrations/draft.ts";
 import { applyAndWatch } from "../../scripts/migrations/locks.ts";
 import { databaseInUse } from "../../scripts/migrations/scratch.ts";
 import { RELEASES } from "../../scripts/releases.ts";
-import { installStandIns, migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
-import { App } from "../support/app.ts";
+import { migrate, openSql, readMigrations, withSql } from "../../supabase/local/schema.ts";
+import { startWithMigrations } from "../support/app.ts";
 import { assert, eventually, ok, refused } from "../support/assert.ts";
 import { ROOT } from "../support/process.ts";
 
 const migrations = await readMigrations();
 const [baseline, ...later] = migrations;
-
-function startWith(applied) {
-  return new App().start({
-    async install(cluster) {
-      await installStandIns(cluster);
-      await withSql(cluster.url(), (sql) => migrate(sql, applied));
-    },
-  });
-}
 
 Deno.test("no released migration has been changed or removed, and none has been put among them", () => {
   const released = RELEASES.flatMap(({ migrations }) => Object.entries(migrations));
@@ -46,7 +37,7 @@ Deno.test("no migration scans or rewrites the ledger, and the last gives the ver
 
 for (const applied of new Set([1, migrations.length - 1])) {
   Deno.test(`functions wait with 503 for a database that stops at ${migrations[applied - 1].name}`, async () => {
-    await using app = await startWith(migrations.slice(0, applied));
+    await using app = await startWithMigrations(migrations.slice(0, applied));
     const user = await app.user();
     for (const reply of [await app.anyone.get("/health"), await user.startTopUp()]) {
       refused(
@@ -67,7 +58,7 @@ for (const applied of new Set([1, migrations.length - 1])) {
 }
 
 Deno.test("a migration that meets a long transaction lets requests by until it has ended", async () => {
-  await using app = await startWith([baseline]);
+  await using app = await startWithMigrations([baseline]);
   const other = openSql(app.stack.dbUrl, 1);
   await other.unsafe("begin; select from settings.sandbox");
   const migrating = withSql(app.stack.dbUrl, migrate);
@@ -82,7 +73,7 @@ Deno.test("a migration that meets a long transaction lets requests by until it h
   ok(await app.anyone.get("/health"));
 });
 
-Deno.test("a fault in an earlier migration is not the draft's, whatever its words", async () => {
+Deno.test("an earlier migration's error is not blamed on the draft, even if it names the draft", async () => {
   const broken = { ...baseline, text: `select 'the draft'::integer` };
   await assert.rejects(
     draft([broken], { ...baseline, text: "" }, ROOT),

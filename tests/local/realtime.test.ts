@@ -32,7 +32,7 @@ Deno.test("a user hears their own topic, in order and whole, and nothing of anot
   assert.deepEqual(second.payload, { id: "ours" });
 });
 
-Deno.test("another user, a visitor, and a token that is expired or false are all refused", async () => {
+Deno.test("another user, a visitor, and a token that is expired or forged are all refused", async () => {
   const user = await app.user();
   await using own = await listen(app, user, topicOf(user));
   for (
@@ -55,7 +55,7 @@ Deno.test("another user, a visitor, and a token that is expired or false are all
   assert.equal(
     (await app.sql`select from realtime.messages where event is null`).length,
     0,
-    "A probe was kept",
+    "The row that tests a join against the policy was left in the table",
   );
 });
 
@@ -136,13 +136,13 @@ Deno.test("the socket needs the project's key, and says what it does not serve",
   assert.equal((await next("close")).code, 1003);
 });
 
-Deno.test("a stack follows the table only after a join, and stops while a client is listening", async () => {
+Deno.test("a stack listens for messages only after a join, and stops while a client is listening", async () => {
   const other = await new App().start();
-  const following = async () =>
+  const listening = async () =>
     (await other.sql`select from pg_stat_activity where query ilike 'listen%realtime_messages%'`).length;
-  assert.equal(await following(), 0);
+  assert.equal(await listening(), 0);
   await using open = await listen(other, await other.user(), "news", { private: false });
-  assert.equal(await following(), 1);
+  assert.equal(await listening(), 1);
   await other[Symbol.asyncDispose]();
   await eventually(() => open.status !== "SUBSCRIBED");
 });

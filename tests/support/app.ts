@@ -2,7 +2,7 @@ import { createClient } from "@supabase/supabase-js";
 import { SignJWT } from "jose";
 import { createLog } from "../../functions/_shared/log.ts";
 import { SUPERUSER } from "../../supabase/local/postgres.ts";
-import { withSql } from "../../supabase/local/schema.ts";
+import { installStandIns, migrate, withSql } from "../../supabase/local/schema.ts";
 import { startStack } from "../../supabase/local/stack.ts";
 import { applyMutation, copyLog, END_OF_TEST } from "../mutation/hook.ts";
 import { assert, ok } from "./assert.ts";
@@ -67,6 +67,13 @@ export class App {
 
   supabase(key = this.stack.secrets.publishableKey) {
     return createClient(this.apiUrl, key, { auth: { persistSession: false, autoRefreshToken: false } });
+  }
+
+  /** A supabase-js client on which `user` has signed in. */
+  async supabaseOf({ email }, password = PASSWORD) {
+    const supabase = this.supabase();
+    assert.ifError((await supabase.auth.signInWithPassword({ email, password })).error);
+    return supabase;
   }
 
   /** A signed-in user with a verified phone, unless `attributes` say otherwise. */
@@ -273,6 +280,16 @@ export const startSandbox = () => new App().start(WITHOUT_FSYNC);
 
 /** A live service for one test, which must dispose of it. Its gateways cannot be reached. */
 export const startLive = () => new App().start({ ...WITHOUT_FSYNC, sandbox: false, env: LIVE_ENV });
+
+/** A sandbox that has had only these migrations. The caller must dispose of it. */
+export function startWithMigrations(migrations) {
+  return new App().start({
+    async install(cluster) {
+      await installStandIns(cluster);
+      await withSql(cluster.url(), (sql) => migrate(sql, migrations));
+    },
+  });
+}
 
 /** One stack for a test file. Each test starts with the default settings and a well-behaved gateway. */
 export function useApp(options) {
