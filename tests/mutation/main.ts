@@ -1,7 +1,7 @@
 /** `deno task mutate [--seed N] [--size N] [--feature NAME] [--files N] [--id ID]... [--list]` */
-import { parseArgs } from "node:util";
 import { z } from "zod";
 import { App } from "../support/app.ts";
+import { readFlags, Repeatable, Seed, Switch, wholeNumber } from "../support/flags.ts";
 import { baseline } from "./baseline.ts";
 import { judge } from "./judge.ts";
 import { compiles, mutantsOf, shuffled } from "./mutants.ts";
@@ -9,25 +9,14 @@ import { FEATURES, moneyProcedures, testFiles } from "./procedures.ts";
 
 const TARGET_PERCENT = 90;
 
-const count = (fallback, least) => z.coerce.number().int().min(least).default(fallback);
-const Flags = z.object({
-  seed: count(Math.floor(Math.random() * 1e9), 0),
-  size: count(80, 1),
+const FLAGS = {
+  seed: Seed,
+  size: wholeNumber(80, 1),
   feature: z.enum(Object.keys(FEATURES)).optional(),
-  files: count(6, 1),
-  id: z.array(z.string()).optional(),
-  list: z.boolean().default(false),
-});
-
-function readFlags() {
-  const options = Object.fromEntries(
-    Object.keys(Flags.shape).map((name) => [
-      name,
-      { type: name === "list" ? "boolean" : "string", multiple: name === "id" },
-    ]),
-  );
-  return Flags.parse(parseArgs({ options }).values);
-}
+  files: wholeNumber(6, 1),
+  id: Repeatable,
+  list: Switch,
+};
 
 async function readMutants({ feature, id: ids }) {
   await using app = await new App().start();
@@ -68,7 +57,7 @@ async function trySample({ seed, size, files, id: ids }, { procedures, mutants }
 }
 
 try {
-  const flags = readFlags();
+  const flags = readFlags(FLAGS);
   const found = await readMutants(flags);
   if (flags.list) {
     for (const { id, kind, change } of found.mutants) console.log(`${id} (${kind}) ${change}`);

@@ -1,24 +1,19 @@
 /** `deno task simulate [--seed N] [--operations N] [--kills N] [--users N] [--pooled] [--from-release]` */
-import { parseArgs } from "node:util";
 import { z } from "zod";
+import { readFlags, Seed, Switch, wholeNumber } from "../support/flags.ts";
 import { simulate } from "./simulate.ts";
 
-const count = (fallback, least) => z.coerce.number().int().min(least).default(fallback);
-const Flags = z.object({
-  seed: count(Math.floor(Math.random() * 1e9), 0),
-  operations: count(5000, 1),
-  kills: count(10, 0),
-  users: count(16, 2),
-  pooled: z.boolean().default(false),
-  "from-release": z.boolean().default(false),
-});
-const SWITCHES = ["pooled", "from-release"];
+const FLAGS = {
+  seed: Seed,
+  operations: wholeNumber(5000, 1),
+  kills: wholeNumber(10, 0),
+  users: wholeNumber(16, 2),
+  pooled: Switch,
+  "from-release": Switch,
+};
 
 try {
-  const options = Object.fromEntries(
-    Object.keys(Flags.shape).map((name) => [name, { type: SWITCHES.includes(name) ? "boolean" : "string" }]),
-  );
-  const flags = Flags.parse(parseArgs({ options }).values);
+  const flags = readFlags(FLAGS);
   const describe = ({ api, jobs, postgres }) =>
     `${api + jobs + postgres} kills (${api} api, ${jobs} jobs, ${postgres} Postgres)`;
   console.log(
