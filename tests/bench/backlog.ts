@@ -4,13 +4,13 @@ import { FunctionProcess } from "../support/process.ts";
 import { selcomSays } from "../support/wiretap.ts";
 import { timed, usageOf } from "./measure.ts";
 
-const DUE = 2000;
-const RETIRED_AT_MS = 1000;
+const ROWS_DUE = 2000;
+const RETIRE_AFTER_CPU_MS = 1000;
 
 async function fillQueues({ sql }) {
   await sql.unsafe(`
     do $$ declare v_id uuid; begin
-      for n in 1..${DUE} loop
+      for n in 1..${ROWS_DUE} loop
         perform set_config('request.jwt.claim.sub', md5(n::text)::uuid::text, true);
         insert into disbursement.payouts (kind, fingerprint, amount, destination, holder_name)
         values ('WITHDRAWAL', '', 1000, '255600000000', 'Payee') returning id into v_id;
@@ -23,13 +23,13 @@ async function fillQueues({ sql }) {
     end $$`);
 }
 
-/** Calls share one worker until it has used a second of CPU. Deno's own start is not a worker's to pay for. */
+/** Calls share one worker until it has used a second of CPU. The CPU that Deno takes to start is not counted. */
 function shareWorkers(app, cleanUp) {
   const workers = [];
   const cpuMs = async (worker) => (await usageOf(worker)).cpuMs - worker.startMs;
   let choosing;
   async function choose() {
-    if (workers.length === 0 || await cpuMs(workers.at(-1)) >= RETIRED_AT_MS) {
+    if (workers.length === 0 || await cpuMs(workers.at(-1)) >= RETIRE_AFTER_CPU_MS) {
       const worker = cleanUp.use(new FunctionProcess("jobs", { ...app.stack.env, DATABASE_POOL_SIZE: "4" }));
       workers.push(Object.assign(await worker.start(), { startMs: (await usageOf(worker)).cpuMs }));
     }
@@ -60,6 +60,12 @@ export async function backlog(app, report) {
   assert.deepEqual(left, { payouts: 0, topUps: 0, notices: 0 });
   app.gateway.restore();
   const cpu = await cpuOfEachWorker();
-  report.figure(`${DUE} rows in each of three queues, done in`, ms / 1000, "s", 180, `${cpu.length} workers`);
+  report.figure(
+    `${ROWS_DUE} rows in each of three queues, done in`,
+    ms / 1000,
+    "s",
+    180,
+    `${cpu.length} workers`,
+  );
   report.figure("  most CPU of one shared worker", Math.max(...cpu) / 1000, "s", 2);
 }

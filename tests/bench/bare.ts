@@ -1,4 +1,4 @@
-/** The baseline for the `api` function: Hono, postgres, and one query. It is run as function-host.ts is. */
+/** The baseline for the `api` function: Hono, postgres, and one query. It takes the arguments of function-host.ts. */
 import { Hono } from "hono";
 import postgres from "postgres";
 

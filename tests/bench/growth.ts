@@ -69,7 +69,7 @@ export async function runGrowth(report) {
   }
 
   report.progress("Measuring: idle jobs");
-  // Those that call Selcom whatever is due are left out.
+  // The jobs that call Selcom even when nothing is due are left out.
   const jobs = await large.app
     .sql`select jobname, command from cron.job where jobname !~ 'reconcile|read-float' order by 1`;
   for (const { jobname, command } of jobs) {

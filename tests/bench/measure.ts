@@ -24,7 +24,7 @@ function summarize(latenciesMs, seconds) {
 }
 
 /** Keeps every connection busy for a while. `act` is given the connection's number. */
-async function hammer(seconds, act) {
+async function keepBusy(seconds, act) {
   const latencies = [];
   const began = performance.now();
   await atOnce(CONNECTIONS, async (connection) => {
@@ -40,11 +40,12 @@ async function hammer(seconds, act) {
 export async function loadSql(dbUrl, statement, wallets, seconds) {
   if (!PGBENCH) {
     const sql = openSql(dbUrl, CONNECTIONS);
-    const text = `${statement.replaceAll(":wallet", "$1::bigint")}`;
+    const text = statement.replaceAll(":wallet", "$1::bigint");
     const values = () => text.includes("$1") ? [1 + Math.floor(Math.random() * wallets)] : [];
-    return await hammer(seconds, () => sql.unsafe(text, values(), { prepare: true, simple: false })).finally(
-      () => sql.end(),
-    );
+    return await keepBusy(seconds, () => sql.unsafe(text, values(), { prepare: true, simple: false }))
+      .finally(
+        () => sql.end(),
+      );
   }
 
   const cwd = await Deno.makeTempDir();
@@ -82,7 +83,7 @@ export async function loadHttp(port, nextRequest, seconds) {
   const sockets = await atOnce(CONNECTIONS, () => Deno.connect({ hostname: "127.0.0.1", port }));
   const buffers = sockets.map(() => new Uint8Array(65_536));
   const decoder = new TextDecoder("latin1");
-  return await hammer(seconds, async (connection) => {
+  return await keepBusy(seconds, async (connection) => {
     const [socket, buffer] = [sockets[connection], buffers[connection]];
     await socket.write(nextRequest());
     let reply = "";
@@ -101,8 +102,8 @@ export async function loadHttp(port, nextRequest, seconds) {
 }
 
 /**
- * Runs a case and its baseline turn about, after one round to warm up, so that the machine's moods fall on
- * both. Gives the median of each figure.
+ * Runs a case and its baseline alternately, so that a slow spell of the machine affects both. The first round
+ * only warms up. Gives the median of each figure.
  */
 export async function sideBySide(subject, baseline, rounds = ROUNDS) {
   const results = [];
@@ -138,7 +139,7 @@ export function withPostgresCpu({ sql }, load) {
   async function cpuUs() {
     const backends = (await sql`select pid from pg_stat_activity`).map(({ pid }) => pid);
     const [, postmaster] = await statOf((await sql`select pg_backend_pid() as pid`)[0].pid);
-    // The postmaster's last two figures are those of the backends that have ended.
+    // A process's own user and system time, then those of its ended children, which are the postmaster's past backends.
     const ticks = await Promise.all(
       [postmaster, ...backends].map(async (pid) => (await statOf(pid)).slice(11, 15)),
     );

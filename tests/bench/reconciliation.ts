@@ -22,7 +22,7 @@ function seedTopUps(app, userId) {
   );
 }
 
-/** Selcom's list for a day, which has the first order of all as cancelled. */
+/** Selcom's list for a day. It shows one paid order as cancelled, which the run must find. */
 async function listOf({ sql }, day) {
   const [{ data }] = await sql`
     select coalesce(json_agg(json_build_object('order_id', order_id, 'creation_date', api.local_time(created_at), 'amount', amount::text,

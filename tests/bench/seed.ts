@@ -1,5 +1,5 @@
 /**
- * Large databases, made with bulk SQL because the API would take hours. `checkBooks` vouches for the result.
+ * Large databases, made with bulk SQL because the API would take hours. `checkBooks` shows that the result is sound.
  */
 import { importJWK, SignJWT } from "jose";
 import { assert } from "../support/assert.ts";
@@ -35,7 +35,7 @@ export async function tokensOf({ sql, apiUrl, stack: { secrets: { signingKey } }
 
 /**
  * Wallet 1 has a tenth of the postings, 100 a day up to now, and each of those is a completed top-up. There
- * are as many again of ended withdrawals and orders, for the jobs to step over.
+ * is also one failed withdrawal and one completed order for every 20 postings, which the jobs must not scan.
  */
 export async function seedLedger(app, postings) {
   await app.tamper((sql) =>

@@ -10,17 +10,24 @@ import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.
 
 const SECONDS = 4;
 const ACTIVE_USERS = 2000;
-const SET = 200;
+const SET_SIZE = 200;
 /** Supabase tells V8 of a worker's 256 MB. Left to itself, V8 sizes its heap for the whole machine. */
 const AS_ON_SUPABASE = { deno: [Deno.execPath(), "run", "--v8-flags=--max-heap-size=256"] };
 
 const onSql = (app, statement) =>
   withPostgresCpu(app, () => loadSql(app.stack.dbUrl, statement, WALLETS, SECONDS));
 const onHttp = (app, { port }, next) => withPostgresCpu(app, () => loadHttp(port, next, SECONDS));
+/** The baseline for whatever writes: a transaction that inserts one row. */
 const floor = (app) => onSql(app, "insert into floor (wallet, amount) values (:wallet, 1000)");
 const startApi = (app, options) => new FunctionProcess("api", app.stack.env, options).start();
 const balanceRequests = (app) =>
   app.tokens.map((token) => httpRequest("GET", "/api/v1/wallet/balance", token));
+
+/** Gives each of `requests` in turn, and then starts again. */
+function inTurn(requests) {
+  let sent = 0;
+  return () => requests[sent++ % requests.length];
+}
 
 /** A worker that has seen every active user's token once, as one that has been up for a minute has. */
 async function startWarmApi(app, options) {
@@ -81,12 +88,12 @@ async function sets(app, report) {
   const statement = `select ledger.post_all(array(
     select ('bench', gen_random_uuid(), '${DESCRIPTION}', array[
       ledger.debit(:wallet % ${
-    WALLETS / SET
-  } * ${SET} + n, 10, 'PURCHASE'), ledger.credit(ledger.revenue(), 10, 'PURCHASE')])::ledger.draft
-    from generate_series(1, ${SET}) n))`;
+    WALLETS / SET_SIZE
+  } * ${SET_SIZE} + n, 10, 'PURCHASE'), ledger.credit(ledger.revenue(), 10, 'PURCHASE')])::ledger.draft
+    from generate_series(1, ${SET_SIZE}) n))`;
   const { subject, baseline } = await sideBySide(onSql(app, statement), floor(app));
-  const each = { ...subject, rate: subject.rate * SET, postgresUs: subject.postgresUs / SET };
-  report.rates(`Postings in sets of ${SET}, against the floor`, { subject: each, baseline }, 2);
+  const each = { ...subject, rate: subject.rate * SET_SIZE, postgresUs: subject.postgresUs / SET_SIZE };
+  report.rates(`Postings in sets of ${SET_SIZE}, against the floor`, { subject: each, baseline }, 2);
 }
 
 async function checkout(app, report) {
@@ -121,9 +128,8 @@ async function checkout(app, report) {
 async function balance(app, report) {
   await using api = await startWarmApi(app);
   await using bare = await startBare(app);
-  const requests = balanceRequests(app);
-  let sent = 0;
-  const load = (server) => onHttp(app, server, () => requests[sent++ % ACTIVE_USERS]);
+  const next = inTurn(balanceRequests(app));
+  const load = (server) => onHttp(app, server, next);
   report.rates("Balance, against a bare route", await sideBySide(load(api), load(bare)), 0.4);
   if (Deno.build.os !== "linux") return;
   const [ours, theirs] = [await usageOf(api), await usageOf(bare)];
@@ -135,7 +141,7 @@ async function balance(app, report) {
     `the bare app: ${Math.round(theirs.peakMb)}`,
   );
   await using limited = await startWarmApi(app, AS_ON_SUPABASE);
-  await loadHttp(limited.port, () => requests[sent++ % ACTIVE_USERS], 4 * SECONDS);
+  await loadHttp(limited.port, next, 4 * SECONDS);
   report.figure("  with Supabase's limit on its heap", (await usageOf(limited)).peakMb, "MB", 128);
 }
 
@@ -147,15 +153,14 @@ async function history(app, report) {
   await app.tamper((sql) => sql`vacuum analyze`);
   await using api = await startWarmApi(app);
   await using bare = await startBare(app);
-  const requests = app.tokens.map((token) =>
-    httpRequest("GET", "/api/v1/transaction-history?size=20", token)
+  const next = inTurn(
+    app.tokens.map((token) => httpRequest("GET", "/api/v1/transaction-history?size=20", token)),
   );
-  let sent = 0;
-  const load = (server) => onHttp(app, server, () => requests[sent++ % ACTIVE_USERS]);
+  const load = (server) => onHttp(app, server, next);
   report.rates("20 rows of history, against a bare route", await sideBySide(load(api), load(bare)), 0.14);
 }
 
-/** On a worker that has only just started, as one that gets a payroll often has. Linux only. */
+/** A payroll often reaches a worker that has only just started, so this one is not warmed up. Linux only. */
 async function batch(app, report) {
   await app.settings({ dailyWithdrawalLimit: 1e12, bulkPayoutsPerMinute: 1 });
   const merchant = await merchantWith(app, 5e7);
@@ -174,14 +179,14 @@ async function batch(app, report) {
 
 async function coldStart(app, report) {
   const firstReply = (start) => async () => {
-    let process;
+    let server;
     return await timed(async () => {
-      process = await start(app);
-      const response = await fetch(`${process.url}/api/v1/wallet/balance`, {
+      server = await start(app);
+      const response = await fetch(`${server.url}/api/v1/wallet/balance`, {
         headers: { Authorization: `Bearer ${app.tokens[0]}` },
       });
       assert.equal(response.status, 200, await response.text());
-    }).finally(() => process.kill());
+    }).finally(() => server.kill());
   };
   report.times(
     "Start to first reply, against a bare app",
