@@ -9,7 +9,7 @@ import { runTests } from "./run.ts";
 
 const KEPT = `${tmpdir()}/hazina-baseline-${Deno.uid()}`;
 
-/** Keeps what `find` gives, unless that is nothing, until the test file or the key changes. */
+/** Keeps what `find` gives until the test file or the key changes. A falsy result is not kept. */
 async function remembered(file, key, find) {
   const path = `${KEPT}/${digest(file, readFileSync(ROOT + file, "utf8"), key)}.json`;
   if (existsSync(path)) return JSON.parse(readFileSync(path, "utf8"));

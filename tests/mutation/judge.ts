@@ -2,7 +2,7 @@
 import { plan } from "./plan.ts";
 import { runTests } from "./run.ts";
 
-/** PL/pgSQL checks a statement's types only when it first runs, so this too is a mutant that does not compile. */
+/** PL/pgSQL checks a statement's types only when it first runs, so a mutant that logs this counts as one that does not compile. */
 const ILL_TYPED = /ERROR: {2}operator (does not exist|is not unique)/;
 
 /** The verdict is `caught`, `survived`, `invalid`, or `unclear` if the only failures may have been the machine's. */
@@ -17,9 +17,10 @@ export async function judge(mutant, { tests, passesAlone }, mostFiles) {
     if (result.isPass) continue;
     if (ILL_TYPED.test(result.log)) return { verdict: "invalid" };
 
-    // The baseline passed the file as a whole, so that is the fair trial if this one was not.
-    const isFair = !result.wasSlow && names.includes(result.failed) && await passesAlone(file, result.failed);
-    if (!isFair) result = await runTests(file, [mutant.definition]);
+    // The test may have failed from slowness, or because it needs the tests before it. If so, the whole file decides.
+    const isConclusive = !result.wasSlow && names.includes(result.failed) &&
+      await passesAlone(file, result.failed);
+    if (!isConclusive) result = await runTests(file, [mutant.definition]);
     if (result.isPass) continue;
     const reason = `${file}: ${result.failed ?? "no test ended"}`;
     if (result.failed && !result.wasSlow) return { verdict: "caught", reason };

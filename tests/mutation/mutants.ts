@@ -8,7 +8,7 @@ const OPPOSITE = { "=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": 
 const BOUNDARY = { "<": "<=", "<=": "<", ">": ">=", ">=": ">" };
 const SWAPPED = { and: ["logic", "or"], or: ["logic", "and"], "+": ["sign", "-"], "-": ["sign", "+"] };
 
-/** The arguments of these are a message's wording, or what it names. */
+/** The arguments of these calls only word a message, so they are not mutated. */
 const MESSAGES = /^(format|api\.refus\w+|notices\.tell|audit\.record)$/;
 const TIME = /^(now|clock_timestamp)$|_(at|until|after|before)$/;
 
@@ -78,7 +78,7 @@ export function shuffled(mutants, seed) {
   return mutants.toSorted((a, b) => places.get(a.id) < places.get(b.id) ? -1 : 1);
 }
 
-/** Whether Postgres takes the mutant. It is never kept. */
+/** Whether Postgres accepts the mutant's definition, which is then rolled back. */
 export async function compiles(sql, { definition }) {
   const accepted = new Error("Accepted");
   return await sql.begin(async (sql) => {

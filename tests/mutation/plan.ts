@@ -5,19 +5,23 @@ import { FEATURES } from "./procedures.ts";
 const FIRST_TRY_TESTS = 3;
 const NEARBY_STEPS = [-2, -1, 0, 1, 2, 3];
 
-/** A test is likely to catch a mutant if it takes a turn nearby that few others take. */
+/** Scores a test higher for each step near the mutant that it reaches, and more so if few other tests reach it. */
 function likelihood({ procedure, step, kind }, tests) {
   const count = (test, offset) => test.reached[probeName(procedure, step + offset)] ?? 0;
-  const turns = NEARBY_STEPS.map((offset) => [(test) => count(test, offset) > 0, offset === 1 ? 3 : 1]);
+  // Each sign is a question about a test, and its weight.
+  const signs = NEARBY_STEPS.map((offset) => [(test) => count(test, offset) > 0, offset === 1 ? 3 : 1]);
   // A guard that refuses is reached more often than the step after it.
-  if (kind === "guard") turns.push([(test) => count(test, 0) > count(test, 1), 10]);
-  const worths = turns.map(([takes, weight]) => [takes, weight / tests.filter(takes).length]);
+  if (kind === "guard") signs.push([(test) => count(test, 0) > count(test, 1), 10]);
+  const worths = signs.map(([shows, weight]) => [shows, weight / tests.filter(shows).length]);
   const isOwn = ({ file }) => FEATURES[procedure.feature].includes(file.split("/")[1]);
   return (test) =>
-    worths.reduce((sum, [takes, worth]) => sum + (takes(test) ? worth : 0), 0) * (isOwn(test) ? 2 : 1);
+    worths.reduce((sum, [shows, worth]) => sum + (shows(test) ? worth : 0), 0) * (isOwn(test) ? 2 : 1);
 }
 
-/** Runs of one file each, of the tests that reach the mutant's step. The first is only the few likeliest. */
+/**
+ * The tests that reach the mutant's step, as one run for each file, likeliest first. If the first file has many,
+ * its few likeliest get a run of their own.
+ */
 export function plan(mutant, tests, mostFiles) {
   const probe = probeName(mutant.procedure, probedStep(mutant.procedure, mutant.step));
   const reaching = tests.filter(({ reached }) => reached[probe]);

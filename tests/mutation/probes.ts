@@ -6,7 +6,7 @@ import { stepsOf } from "./tokens.ts";
 
 export const probeName = ({ signature }, step) => `${signature.replace(/[^\w.,()]/g, "")}#${step}`;
 
-/** No statement may come before one of these. */
+/** A step that starts with one of these continues a block, so it gets no probe. */
 const CONTINUES = ["elsif", "else", "exception", "when", "end"];
 
 function withProbes(procedure) {

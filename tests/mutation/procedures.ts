@@ -1,4 +1,4 @@
-/** Which procedures count as money procedures, and which tests answer for them. */
+/** Which procedures count as money procedures, and which tests must catch a fault in them. */
 import { readdirSync } from "node:fs";
 import { ROOT } from "../support/process.ts";
 
@@ -19,8 +19,8 @@ export const FEATURES = {
   closing: ["closing"],
 };
 
-/** These have no money procedures of their own, but test those of the others. */
-const SHARED = ["books/", "channels/", "jobs/failures", "access/own-account", "access/routes"];
+/** Tests outside those folders that also reach money procedures, by the start of their path. */
+const OTHER_TESTS = ["books/", "channels/", "jobs/failures", "access/own-account", "access/routes"];
 
 /** Every procedure of those features is a money procedure, unless its name shows that it only does one of these. */
 const ONLY_REPORTS = [
@@ -34,7 +34,7 @@ const ONLY_REPORTS = [
   /^(expected_legs|open_amounts|request_ids|breaches|standing_breaches|oldest_due)$/,
 ];
 
-/** As the database has them, so that what is broken is what ships. */
+/** Read from a migrated database, and not from sql/, so that the mutants are of the code that ships. */
 export async function moneyProcedures(sql) {
   const procedures = await sql`
     select nspname as feature, nspname || '.' || proname as name, p.oid::regprocedure::text as signature,
@@ -45,7 +45,7 @@ export async function moneyProcedures(sql) {
 }
 
 export function testFiles() {
-  const starts = [...Object.values(FEATURES).flat().map((folder) => `${folder}/`), ...SHARED];
+  const starts = [...Object.values(FEATURES).flat().map((folder) => `${folder}/`), ...OTHER_TESTS];
   return readdirSync(`${ROOT}tests`, { recursive: true })
     .filter((file) => file.endsWith(".test.ts") && starts.some((start) => file.startsWith(start)))
     .map((file) => `tests/${file}`).sort();

@@ -3,7 +3,7 @@ const TOKEN =
   /--.*|\/\*[^]*?\*\/|\be'(?:\\.|''|[^'])*'|'(?:''|[^'])*'|"[^"]*"|\d+(?:\.\d+)?|\w+(?:\.\w+)*|::|:=|[-+*/<>=~!@#%^&|?]+|\S/gi;
 
 /** The tokens of a procedure's body, each with its place in the definition and the calls that it is inside. */
-export function bodyTokens(definition) {
+function bodyTokens(definition) {
   const opening = /^AS \$\w+\$|^RETURN |^BEGIN ATOMIC/m.exec(definition);
   const from = opening.index + opening[0].length;
   const body = definition.slice(from).replace(/\$\w+\$\s*$/, "");
@@ -12,13 +12,7 @@ export function bodyTokens(definition) {
   for (const { 0: text, index } of body.matchAll(TOKEN)) {
     if (text.startsWith("--") || text.startsWith("/*")) continue;
     if (text === ")") inside = inside.slice(0, -1);
-    tokens.push({
-      text,
-      word: text.toLowerCase(),
-      start: from + index,
-      end: from + index + text.length,
-      inside,
-    });
+    tokens.push({ word: text.toLowerCase(), start: from + index, end: from + index + text.length, inside });
     if (text === "(") inside = [...inside, tokens.at(-2)?.word];
   }
   return tokens;
