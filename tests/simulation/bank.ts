@@ -1,5 +1,6 @@
 /** Our bank account, whose statement is the truth about deposits, and the flow that pays into it. */
 import { assert, ok } from "../support/assert.ts";
+import { onceOrTwice } from "./flows.ts";
 
 export class Bank {
   /** What customers have paid in, less the unclaimed money that staff have paid out. */
@@ -27,8 +28,8 @@ export class Bank {
 }
 
 /**
- * Pays into the bank for `holder`, and has staff upload a statement that overlaps earlier ones, and those that
- * are being uploaded for others. `holder` must not be paid the same amount again, or the two could be one.
+ * Pays into the bank for `holder`, and has staff upload a statement. It overlaps earlier statements, and any
+ * being uploaded at the same time. Never pay `holder` one amount twice: the two lines could be taken for one.
  */
 export async function payIntoBank(world, holder, cents, random) {
   const { admin, bank } = world;
@@ -42,7 +43,7 @@ export async function payIntoBank(world, holder, cents, random) {
   const file = bank.statement(random.between(2, 12));
   const upload = async () =>
     ok(await world.call(admin, "POST", "/admin/statements?source=BANK&apply=true", file));
-  const [read] = await Promise.all(random.chance(15) ? [upload(), upload()] : [upload()]);
+  const [read] = await onceOrTwice(random, upload);
   assert.deepEqual(read.unassigned.filter(({ verdict }) => verdict !== "NO_REFERENCE"), []);
   const lines = [...read.credits, ...read.seen, ...read.unassigned].filter((line) =>
     line.narration === narration

@@ -1,12 +1,12 @@
 import { assert, eventually, has, ok } from "../support/assert.ts";
 import { bodyOf, readBatch, sendBatch } from "../support/batches.ts";
 import { newKey } from "../support/user.ts";
+import { PAYOUT_FEES } from "./selcom-flows.ts";
 import { World } from "./world.ts";
 
 const FUNDS = 10_000_000;
-const FEES = 2000;
 
-/** Who dies once this many rows have reached the gateway, before it has answered the last of them. */
+/** Each is a number of rows, and what is killed when that many have reached the gateway, before its answer. */
 const KILLS = [[100, "jobs"], [250, "postgres"], [400, "jobs"], [550, "postgres"]];
 
 function killOnTheWay({ gateway, fleet }) {
@@ -14,7 +14,7 @@ function killOnTheWay({ gateway, fleet }) {
   gateway.onStep = async () => {
     if (!(gateway.transfers.size >= left[0]?.[0])) return;
     const [, name] = left.shift();
-    await fleet.whole();
+    await fleet.allRunning();
     await fleet.killAll(name);
   };
 }
@@ -25,11 +25,11 @@ async function runToTheEnd({ app, fleet }) {
     (await app.sql`select from disbursement.payouts where status::text = any (${statuses})`).length === 0;
 
   await eventually(async () => {
-    await fleet.whole();
+    await fleet.allRunning();
     await Promise.allSettled([app.runJob("send-batches"), app.runJob("send-batches")]);
     return await hasNone("QUEUED").catch(() => false);
   }, 300_000);
-  await fleet.whole();
+  await fleet.allRunning();
   await eventually(async () => {
     await app.sql`
       update disbursement.payouts set next_poll_at = now() where status in ('PROCESSING', 'AWAITING_CONFIRMATION')`;
@@ -69,7 +69,7 @@ Deno.test("a batch of 1,000 pays nobody twice, though its workers and Postgres a
     assert(sends <= 1, `Line ${line} was sent ${sends} times`);
     if (status === "pending") assert(supportRef, `Line ${line} is neither settled nor in review`);
     else assert.equal(status, paid ? "completed" : "failed", `Line ${line} is against the gateway's record`);
-    if (status !== "failed") spent += amount + FEES;
+    if (status !== "failed") spent += amount + PAYOUT_FEES;
   }
   assert.deepEqual(
     new Set(payments.map(({ status }) => status)),

@@ -22,7 +22,7 @@ export class Fleet {
     return this.random.pick(this.processes[name]);
   }
 
-  /** Resolves once the victim is dead. It comes back by itself, and cannot be killed again until it has. */
+  /** Gives true once the victim is dead. It comes back by itself, and until then another kill gives false. */
   async kill(name, victim = name === "postgres" ? this.stack.cluster : this.any(name)) {
     if (this.#reviving.has(victim)) return false;
     this.kills[name]++;
@@ -38,12 +38,13 @@ export class Fleet {
     );
   }
 
-  whole() {
+  /** Resolves once everything that was killed has come back. */
+  allRunning() {
     return Promise.all(this.#reviving.values());
   }
 
   async [Symbol.asyncDispose]() {
-    await this.whole();
+    await this.allRunning();
     await Promise.all(Object.values(this.processes).flat().map((process) => process.kill()));
   }
 

@@ -2,8 +2,8 @@
 import { assert, eventually, ok, sleep } from "../support/assert.ts";
 import { receive } from "../support/events.ts";
 
-/** The changes of status that should have been announced, as "type id", from each request's own steps and not from the events. */
-const happened = (sql, since) =>
+/** The events that changes of status should have caused, as "type id". They come from the audit steps, not the feed. */
+const statusChanges = (sql, since) =>
   sql`
     with requests (id, prefix) as (
       select id, 'topup' from collection.requests
@@ -78,7 +78,7 @@ export class Listeners {
     const byId = (a, b) => a.id.localeCompare(b.id);
     assert.deepEqual([...this.#accepted.values()].sort(byId), this.#fed.toSorted(byId));
     const ofRequests = this.#fed.filter(({ type }) => type !== "finding.opened");
-    const expected = [...(await happened(app.sql, this.since)).flat(), ...expectedEvents];
+    const expected = [...(await statusChanges(app.sql, this.since)).flat(), ...expectedEvents];
     assert.deepEqual(ofRequests.map(named).sort(), expected.sort());
     return this.#fed.length;
   }

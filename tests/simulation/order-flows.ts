@@ -1,9 +1,10 @@
-/** The ways to pay a checkout. They give what the flows in selcom-flows.ts give. */
+/** The ways to pay a checkout. */
 import { assert, ok } from "../support/assert.ts";
 import { newKey } from "../support/user.ts";
+import { allEnded } from "./flows.ts";
 import { Sale } from "./sale.ts";
 import { followTopUp, startTopUp } from "./selcom-flows.ts";
-import { allEnded, readBalance } from "./wallet-flows.ts";
+import { readBalance } from "./wallet-flows.ts";
 
 const MIN_TOP_UP = 1000;
 

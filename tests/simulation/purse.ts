@@ -8,7 +8,8 @@ export const centsOf = (shillings) => Math.round(shillings * 100);
  */
 export class Purse {
   undecided = 0;
-  // These four only ever grow, so a read that overlaps a change can take the widest of before and after.
+  // Each bound is its `up` less its `down`. Those only ever grow, so `check` can work out the widest that the
+  // bounds were at any moment of a read.
   #floor = { up: 0, down: 0 };
   #ceiling = { up: 0, down: 0 };
 

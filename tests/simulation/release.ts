@@ -7,8 +7,8 @@ const HOST = fileURLToPath(new URL("../upgrade/hosts/simulation.ts", import.meta
 const OPERATIONS = 2000;
 
 /**
- * The upgrade test's stories make a sandbox, which can never reach another gateway. So the release runs its own
- * simulation, which is live. Gives its `dataDir`, with what upgrade/hosts/simulation.ts says of it.
+ * Runs the release's own simulation, and gives its `dataDir` with what upgrade/hosts/simulation.ts wrote about it.
+ * The upgrade test's data would not do: it is a sandbox's, and a sandbox refuses the simulation's gateway.
  */
 export async function useRelease({ seed, users }) {
   await using cleanUp = new AsyncDisposableStack();

@@ -3,8 +3,8 @@ import { assert, ok } from "../support/assert.ts";
 import { newKey } from "../support/user.ts";
 import { centsOf } from "./purse.ts";
 
-/** What an order can be seen as next, without anyone being told. Timers and other buyers make these moves. */
-const DRIFTS = {
+/** The statuses that an order can move to while its script does nothing, through a timer or another buyer. */
+const MOVES_BY_ITSELF = {
   AWAITING_GROUP: ["PLACED", "CANCELLED"],
   AWAITING_INSTALLMENTS: ["PLACED", "CANCELLED"],
   PLACED: ["CANCELLED"],
@@ -42,7 +42,7 @@ export class Sale {
     for (const credit of [this.refund, this.proceeds]) credit.decide(0);
   }
 
-  /** Takes the order through the steps of `script`, and gives a function that says whether it has ended. */
+  /** Takes the order through the steps of `script`, and gives its follower. */
   async follow({ orderId, status }, script, random) {
     Object.assign(this, { orderId, status, path: `/orders/${orderId}` });
     this.payments[0].decide(true);
@@ -68,7 +68,7 @@ export class Sale {
 
   async #look(...alsoAllowed) {
     const seen = ok(await this.world.call(this.buyer, "GET", this.path));
-    const allowed = [this.status, ...alsoAllowed].flatMap((from) => [from, ...DRIFTS[from] ?? []]);
+    const allowed = [this.status, ...alsoAllowed].flatMap((from) => [from, ...MOVES_BY_ITSELF[from] ?? []]);
     assert(allowed.includes(seen.status), `${this.path} went from ${this.status} to ${seen.status}`);
     this.status = seen.status;
     return seen;
@@ -140,7 +140,7 @@ export class Sale {
   }
 
   #end(seen) {
-    if (seen.status in DRIFTS) return false;
+    if (seen.status in MOVES_BY_ITSELF) return false;
     const paidParts = this.installments ? this.#countPaidParts(seen) : 1;
     this.payments.forEach((payment, index) => payment.decide(index < paidParts));
 

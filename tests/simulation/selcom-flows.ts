@@ -1,13 +1,10 @@
-/**
- * Flows that cross the gateway. Each gives a function that looks at what it started, holds that against the
- * gateway's record, and says whether it has ended.
- */
+/** Flows that cross the gateway. Their followers check what they see against the gateway's record. */
 import { assert, ok } from "../support/assert.ts";
 import { bodyOf, BULK } from "../support/batches.ts";
 import { newKey } from "../support/user.ts";
-import { allEnded } from "./wallet-flows.ts";
+import { allEnded, onceOrTwice } from "./flows.ts";
 
-const FEES = 2000;
+export const PAYOUT_FEES = 2000;
 
 /** Gives the reply to a request that starts a top-up. Sometimes it is the reply to a repeat. */
 export async function startTopUp(world, actor, path, fields) {
@@ -15,7 +12,7 @@ export async function startTopUp(world, actor, path, fields) {
   const start = () => world.call(actor, "POST", path, request);
   const first = await start();
   const reply = actor.random.chance(10) ? await start() : first;
-  // The call that placed the order, which may be the second, reports a failure. A repeat gives the top-up itself.
+  // Only the call that reached the gateway is told of a failure there. One more repeat gives the top-up itself.
   return reply.body.code === "PAYMENT_INITIATION_FAILED" ? await start() : reply;
 }
 
@@ -81,7 +78,7 @@ function followPayout(world, actor, key, refund, look) {
 }
 
 function expectPayout(actor, amount) {
-  const cents = (amount + FEES) * 100;
+  const cents = (amount + PAYOUT_FEES) * 100;
   const [debit, refund] = [actor.purse.expect(-cents), actor.purse.expect(cents)];
   return { debit, refund, neither: () => [debit, refund].forEach((change) => change.decide(false)) };
 }
@@ -102,7 +99,7 @@ export async function withdraw(world, actor) {
 
   const { debit, refund, neither } = expectPayout(actor, amount);
   const confirm = () => world.call(actor, "POST", "/disbursement/confirm", { otpToken, otpCode });
-  const replies = await Promise.all(actor.random.chance(15) ? [confirm(), confirm()] : [confirm()]);
+  const replies = await onceOrTwice(actor.random, confirm);
   const debited = replies.some(({ status, body }) => status === 200 || body.code === "ALREADY_PROCESSING");
   if (!debited) return void neither();
   debit.decide(true);
@@ -120,7 +117,7 @@ export async function payAsMerchant(world, actor) {
   const { debit, refund, neither } = expectPayout(actor, amount);
   const headers = { "Idempotency-Key": newKey() };
   const pay = () => world.call(actor, "POST", "/api/payment", { msisdn, amount, name: "Payee" }, headers);
-  const replies = await Promise.all(actor.random.chance(15) ? [pay(), pay()] : [pay()]);
+  const replies = await onceOrTwice(actor.random, pay);
   if (replies.every(({ status }) => status === 422)) return void neither();
   debit.decide(true);
 
@@ -145,7 +142,7 @@ export async function payInBulk(world, actor) {
   const expected = payments.map(({ amount }) => expectPayout(actor, amount));
   const headers = { "Idempotency-Key": newKey() };
   const send = () => world.call(actor, "POST", BULK, { payments }, headers);
-  const replies = await Promise.all(random.chance(15) ? [send(), send()] : [send()]);
+  const replies = await onceOrTwice(random, send);
   const accepted = replies.filter(({ text }) => !text.includes("Insufficient balance")).map(bodyOf);
   if (accepted.length === 0) return void expected.forEach(({ neither }) => neither());
   const { batchId } = accepted[0];

@@ -30,9 +30,7 @@ const FLOWS = [
   [followUp, 28],
 ].flatMap(([flow, weight]) => Array(weight).fill(flow));
 
-/**
- * Looks again at the oldest thing that the actor has not seen end. After a few looks it is left for the end.
- */
+/** Runs the actor's next open follower. After eight looks it is dormant, and runs again only in `settle`. */
 async function followUp(_world, actor) {
   const hasEnded = actor.open.shift();
   if (!hasEnded || await hasEnded()) return;
@@ -47,7 +45,7 @@ async function act(world, actor, isOver) {
   }
 }
 
-async function follow({ listeners }, isOver) {
+async function readFeed({ listeners }, isOver) {
   while (!isOver()) if (!await listeners.read()) await sleep(200);
 }
 
@@ -72,7 +70,7 @@ async function kill(world, random, { operations, kills }, isOver) {
 /** With the faults over, everything that was started must come to an end that agrees with the gateway. */
 async function settle(world) {
   const { app, actors, gateway, fleet } = world;
-  await fleet.whole();
+  await fleet.allRunning();
   gateway.calmDown();
   for (const actor of actors) actor.open.push(...actor.dormant);
 
@@ -111,7 +109,7 @@ export async function simulate(
     const tasks = [
       finished,
       tick(world, FREQUENT_JOBS, 500, isOver),
-      follow(world, isOver),
+      readFeed(world, isOver),
       tick(world, SLOW_JOBS, 15_000, isOver),
       ...world.actors.map((actor) => act(world, actor, isOver)),
     ];

@@ -1,19 +1,10 @@
-/** Flows that stay inside the ledger, and reads. They give what those in selcom-flows.ts give. */
+/** Flows that stay inside the ledger, and reads. */
 import { assert, ok } from "../support/assert.ts";
 import { newKey } from "../support/user.ts";
+import { onceOrTwice } from "./flows.ts";
 import { centsOf } from "./purse.ts";
 
 export const TRANSFER_FEE = 25.5;
-
-/** Follows several things as one, and looks no more at those that have ended. Some may never have started. */
-export function allEnded(followers) {
-  let open = followers.filter(Boolean);
-  return async () => {
-    const ended = await Promise.all(open.map((hasEnded) => hasEnded()));
-    open = open.filter((_, index) => !ended[index]);
-    return open.length === 0;
-  };
-}
 
 /** A transfer from one wallet to another. */
 export async function send(world, sender, recipient, amount) {
@@ -31,7 +22,7 @@ export async function send(world, sender, recipient, amount) {
     recipient.purse.expect(centsOf(amount)),
   ];
   const confirm = () => world.call(sender, "POST", "/transfers/confirm", { otpToken, otpCode });
-  const replies = await Promise.all(sender.random.chance(15) ? [confirm(), confirm()] : [confirm()]);
+  const replies = await onceOrTwice(sender.random, confirm);
   const outcomes = replies.map(({ status, body }) => status === 200 ? "MOVED" : body.code);
   // A repeated start may have replaced the code.
   assert.match(
@@ -51,23 +42,21 @@ export async function settleOffPlatform(world, actor) {
   const cents = actor.random.between(100, 900_000) * actor.random.pick([1, -1]);
   const change = actor.purse.expect(cents);
   const body = { walletId: actor.walletId, amount: Math.abs(cents) / 100, idempotencyKey: newKey() };
-  change.decide(
-    (await world.call(world.admin, "POST", cents > 0 ? "/wallet/topup" : "/wallet/withdraw", body)).status ===
-      200,
-  );
+  const reply = await world.call(world.admin, "POST", cents > 0 ? "/wallet/topup" : "/wallet/withdraw", body);
+  change.decide(reply.status === 200);
 }
 
 export function readBalance(world, actor) {
   return actor.purse.check(async () => ok(await world.call(actor, "GET", "/wallet/balance")).balance);
 }
 
-/** Rows come newest first. */
+/** Each row's balance must follow from the one before it in time. Rows come newest first. */
 function assertChained(rows) {
   rows.slice(1).forEach((earlier, index) => {
     const { balanceAfter, displayAmount, transactionRef } = rows[index];
     assert.equal(
-      Math.round((balanceAfter - displayAmount) * 100),
-      Math.round(earlier.balanceAfter * 100),
+      centsOf(balanceAfter - displayAmount),
+      centsOf(earlier.balanceAfter),
       `${transactionRef} breaks the chain`,
     );
   });

@@ -58,6 +58,7 @@ export class World {
     const use = (resource) => this.#resources.use(resource);
     this.opening = release;
     this.expectedFindings = new Set(release.findings);
+    // Skips the phone numbers that the release's users already have.
     while (release.lastPhone && newPhone() < release.lastPhone);
 
     this.gateway = use(await new Gateway(seed).start());
@@ -114,13 +115,13 @@ export class World {
     this.expectedEvents.push(`${type} ${id}`);
   }
 
-  /** An actor who is none of these, if there is one. The first of them chooses. */
+  /** An actor who is none of these, if there is one. The choice is drawn from the first one's `random`. */
   someoneBut(...excluded) {
     const others = this.actors.filter((actor) => !excluded.includes(actor));
     return excluded[0].random.pick(others);
   }
 
-  /** A user who joins during the run. Auth fails while Postgres is down, and is then tried with a new name. */
+  /** A user who joins during the run. Auth fails while Postgres is down, and is then tried with a new phone and email. */
   async makeGuest(random) {
     const user = await eventually(() => this.app.user().catch(() => {}), 120_000);
     return await this.#openWallet(await this.#staySignedIn(user), random, new Purse());
@@ -137,7 +138,7 @@ export class World {
     return Object.assign(user, { walletId, reference, random, purse });
   }
 
-  /** A user who is also a verified merchant, with a channel of each product. */
+  /** A user who is also a verified merchant, with a channel for mobile money, Selcom Pesa and a bank. */
   async #makeMerchant() {
     const [phone, payee, ...destinations] = Array.from({ length: 5 }, newPhone);
     const user = await this.app.user({ phone, app_metadata: { merchant: { name: "Shop" } } });
