@@ -67,7 +67,9 @@ Deno.test("a quote takes its amount as a withdrawal does, and a missing argument
   for (const request of [{}, { amount: undefined }, undefined]) {
     assert.match((await problemsOf(withdrawals.quote(request))).amount, /required/);
   }
-  assert.deepEqual(await problemsOf(orders.get()), { orderId: "is required" });
+  for (const id of [undefined, ""]) {
+    assert.deepEqual(await problemsOf(orders.get(id)), { orderId: "is required" });
+  }
   assert.match((await problemsOf(orders.get({ orderId: crypto.randomUUID() }))).orderId, /by itself/);
 });
 

@@ -5,9 +5,12 @@ import { abortReason } from "./waiting.js";
 const LONGEST_WAIT_SECONDS = 60;
 /** These are safe to send twice, although they have no idempotency key. */
 const REPEATABLE = ["/checkouts/{checkoutId}/pay", "/disbursement/channels/lookup"];
-/** Without this check, the server would be asked for "undefined" or "[object Object]", and refuse that. */
+/**
+ * Without this check, the server would be asked for "undefined" or "[object Object]", and refuse that. An empty
+ * id would be worse: `/orders/` is the list.
+ */
 function pathPart(name, value) {
-    const isMissing = value === undefined || value === null;
+    const isMissing = value === undefined || value === null || value === "";
     if (!isMissing && !(isRecord(value) && String(value) === "[object Object]")) {
         return encodeURIComponent(String(value));
     }
