@@ -140,16 +140,27 @@ Deno.test("a row that a spreadsheet or an encoding has damaged is refused, and a
     const { payments, problems } = await fromFile(file, {});
     return problems["line 2"] ?? Object.values(payments[0]).slice(0, 3).join();
   };
-  assert.match(await read("Asha,255712000000,5000,"), /rounded.*0 in place of 255/);
+  for (const phone of ["255712000000", "255712000000.00", '"255,712,000,000"']) {
+    assert.match(await read(`Asha,${phone},5000,`), /rounded.*0 in place of 255/);
+  }
   assert.equal(await read("Asha,0712000000,5000,"), "255712000000,5000,Asha");
   assert.match(await read("Asha,0712345678,1500,000"), /split in two/);
   assert.equal(await read("Asha,0712345678,1500,250"), "255712345678,1500,Asha");
 
-  // As bytes: a Cyrillic name, a Japanese one, and UTF-8 with a stray byte.
-  for (const name of ["\xc8\xe2\xe0\xed", "\x93\x63\x92\x86\x91\xbe\x98\x59", "Zo\xc3\xab \xff"]) {
+  // As bytes: a Cyrillic name, a Japanese one, one that was lost on saving, and UTF-8 with a stray byte.
+  for (
+    const name of [
+      "\xc8\xe2\xe0\xed",
+      "\x93\x63\x92\x86\x91\xbe\x98\x59",
+      "???? ???",
+      "Ng\xc5\xa9g\xc4\xa9 \xff",
+    ]
+  ) {
     assert.match(await read(`${name},0712345678,5000,`, "latin1"), /could not be read/);
   }
-  for (const [name, encoding] of [["Conceição Zoë", "latin1"], ["Иван", "utf8"], ["JOÃO Ng’ombe", "utf8"]]) {
+  for (
+    const [name, encoding] of [["Conceição Zoë", "latin1"], ["Иван Sæþór", "utf8"], ["JOÃO Ng’ombe", "utf8"]]
+  ) {
     assert.equal(await read(`${name},0712345678,5000,`, encoding), `255712345678,5000,${name}`);
   }
 });

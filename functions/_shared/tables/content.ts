@@ -1,6 +1,6 @@
 /** What a column can hold. Amounts and dates have files of their own. */
 import { normalizePhone } from "../phone.ts";
-import { clean, isFromSpreadsheet, SPREADSHEET_ADVICE } from "../typed.ts";
+import { clean, compact, isFromSpreadsheet, SPREADSHEET_ADVICE } from "../typed.ts";
 
 /** A cell's value, or why it has none, in words that follow the cell's text. */
 export type Reading = string | { problem: string };
@@ -26,11 +26,11 @@ export const freeText: Content = { kind: "text", reader: () => (cell) => cell.re
 
 const REWRITTEN = /^\d(?:[.,]\d+)?E\+\d+$/i;
 
-/** What Windows-1252 makes of a byte above ASCII. */
-const HIGH = String.raw`[\x80-\x9f\xa1-\xff€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]`;
+/** What Windows-1252 makes of the bytes from 0x80 to 0xBF. Those above are the letters from À to ÿ. */
+const SIGNS = String.raw`\x80-\x9f\xa1-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ`;
 
-/** A letter that could not be decoded, or UTF-8 or another alphabet that was read as Windows-1252. */
-const GARBLED = new RegExp(`\ufffd|[ÂÃ]${HIGH}|${HIGH}{3}`);
+/** Letters that were lost on saving or decoding, or UTF-8 or another alphabet that was read as Windows-1252. */
+const GARBLED = new RegExp(`\ufffd|[?]{2}|[Â-Å][${SIGNS}]|[${SIGNS}À-ÿ]{4}`);
 
 export const names: Content = {
   kind: "text",
@@ -48,13 +48,13 @@ export function readPhone(cell: string): Reading {
 }
 
 /** 2.55712E+11, once its cell has been formatted as a number again. It is a valid phone, and somebody else's. */
-const ROUNDED = /^255\d{3}0{6}(?:[.,]00?)?$/;
+const ROUNDED = /^255\d{3}0{6,}$/;
 
 export const phones: Content = {
   kind: "id",
   recognises: (cell) => normalizePhone(cell) !== null || /^2[.,]55\d*E\+11$/i.test(cell),
   reader: () => (cell) =>
-    ROUNDED.test(cell)
+    ROUNDED.test(compact(cell))
       ? {
         problem: "may have been rounded by a spreadsheet. If it is right, write it with a 0 in place of 255",
       }
