@@ -15,7 +15,7 @@ end $$;
 
 -- The one way to move money, with `post_all` for many postings at once. A second posting with the same cause and
 -- subject is an error. A leg of zero, such as a waived fee, is left out. A leg for a wallet that does not exist is left
--- out too, and the posting then fails because its legs do not sum to zero.
+-- out too, as is a wallet's second leg, and the posting then fails unless the other legs sum to zero.
 -- It is one statement with one plan, because starting a statement costs more than writing these rows.
 create function ledger.post(p_cause text, p_subject_id uuid, p_description text, p_legs ledger.leg[])
 returns bigint
