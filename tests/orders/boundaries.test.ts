@@ -5,6 +5,7 @@ import { backdate } from "../support/clock.ts";
 import { eventsAbout } from "../support/events.ts";
 import { collect, offer, pay, purchase, refund, SOLD, statusOf, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
+import { waitsForRow } from "./locks.ts";
 
 const app = useApp();
 
@@ -25,7 +26,7 @@ Deno.test("the spending limit can be used to the cent, and counts only one's own
   await boughtAgo(ok(await buy(10_000)), "25 hours");
   ok(await buy(9000, {}, "CASH_ON_DELIVERY"));
   await boughtAgo(ok(await buy(3000)), "23 hours");
-  ok(await buy(4000, { installments: WEEKLY }));
+  const plan = ok(await buy(4000, { installments: WEEKLY }));
   refused(await buy(5000.01), 400, /5000 TZS of it is left/);
 
   const [{ id: account_id }] = await app.sql`select id from ledger.accounts where owner_id = ${buyer.id}`;
@@ -35,11 +36,17 @@ Deno.test("the spending limit can be used to the cent, and counts only one's own
   refusedAs(await buy(5000.01), 400, "DAILY_LIMIT_EXCEEDED");
   await partAgo("25 hours");
   ok(await buy(7000));
+
+  // A part that no longer counts makes no room by coming back.
+  await backdate(app, "orders.installments", "paid_at", "25 hours", { order_id: plan.orderId, number: 1 });
+  ok(await step(buyer, plan, "cancel"));
+  refusedAs(await buy(0.01), 400, "DAILY_LIMIT_EXCEEDED");
 });
 
 Deno.test("a checkout for one buyer is no group, and a plan may be a shilling a part", async () => {
   const [seller, buyer] = [await app.user(), await app.funded()];
   invalid(await offer(seller, { buyerId: buyer.id, group: { seats: 2 } }), "buyerId", /group/);
+  ok(await offer(seller, { buyerId: buyer.id, group: { seats: 1 } }));
   has(ok(await offer(seller, { paymentMethods: ["CASH_ON_DELIVERY"] })), {
     paymentMethods: ["CASH_ON_DELIVERY"],
   });
@@ -117,6 +124,26 @@ Deno.test("filling, leaving or withdrawing one group changes no other", async ()
   ]);
   has(await checkoutOf(other.seller, other.order), { status: "OPEN", group: { seats: 2, seatsTaken: 1 } });
   has(await checkoutOf(filled.seller, filled.order), { status: "PAID", group: { seats: 2, seatsTaken: 2 } });
+});
+
+Deno.test("a cancellation and a ruling take the checkout before the order, so neither can deadlock with the last seat", async () => {
+  const admin = await app.admin();
+  for (
+    const end of [
+      ({ buyer, order }) => step(buyer, order, "cancel"),
+      ({ order }) =>
+        admin.post(`/admin/orders/${order.orderId}/resolve`, { outcome: "REFUNDED", note: "Asked" }),
+    ]
+  ) {
+    const sale = await purchase(app, { group: { seats: 2 } });
+    const { checkoutId, orderId } = sale.order;
+    const isOrderFree = async () =>
+      (await app.sql`select from orders.orders where id = ${orderId} for no key update skip locked`)
+        .length === 1;
+    assert(
+      await waitsForRow(app, "orders.checkouts", { id: checkoutId }, () => end(sale).then(ok), isOrderFree),
+    );
+  }
 });
 
 Deno.test("a refund's key is its seller's own, and cash is refunded whole", async () => {

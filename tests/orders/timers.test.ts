@@ -5,6 +5,7 @@ import { backdate } from "../support/clock.ts";
 import { breaking } from "../support/faults.ts";
 import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
 import { freeze } from "../support/wallets.ts";
+import { waitsForRow } from "./locks.ts";
 
 const app = useApp();
 
@@ -78,6 +79,18 @@ Deno.test("a dispute over money is reported after two weeks, and again if its fi
   assert.deepEqual(await reported(), [1, 1, 0, 0]);
 });
 
+Deno.test("an overdue dispute is not reported while it is being decided, and no other finding hides it", async () => {
+  const sale = await purchase(app, { steps: ["ship", "dispute"] });
+  await purchase(app, { steps: ["ship"] });
+  const [id, run] = [sale.order.orderId, () => app.runJob("end-overdue-orders")];
+  await ago(sale, "updated_at", "15 days");
+  assert.deepEqual([await waitsForRow(app, "orders.orders", { id }, run), await kinds(sale)], [false, []]);
+
+  await app.sql`select books.report_condition('ORDER_STUCK', ${id}, 'An earlier failure')`;
+  await run();
+  assert.deepEqual(await kinds(sale), ["ORDER_OVERDUE", "ORDER_STUCK"]);
+});
+
 Deno.test("an order that cannot be ended is tried again in an hour, and no other's time changes", async () => {
   const [stuck, fine, later] = [await purchase(app), await purchase(app), await purchase(app)];
   {
@@ -106,6 +119,24 @@ Deno.test("a part that cannot be taken is tried again in an hour, and no other's
   assert.deepEqual([await minutesPass(stuck, 5), await stuck.buyer.balance()], ["PLACED", 41_000]);
   await minutesPass(later, 120);
   assert.deepEqual(await app.textsTo(later.buyer), []);
+});
+
+Deno.test("a part is left for the next run while its buyer's wallet is busy, and waits for nobody else's account", async () => {
+  const [sale, other] = [await layBy(86_400), await purchase(app)];
+  await backdate(app, "orders.installments", "due_at", "1 second", {
+    order_id: sale.order.orderId,
+    number: 2,
+  });
+  await backdate(app, "orders.installments", "next_step_at", "1 second", {
+    order_id: sale.order.orderId,
+    number: 2,
+  });
+  const whileHeld = async (table, where) => [
+    await waitsForRow(app, table, where, () => app.runJob("take-installments")),
+    await sale.buyer.balance(),
+  ];
+  assert.deepEqual(await whileHeld("wallet.wallets", { user_id: sale.buyer.id }), [false, 47_000]);
+  assert.deepEqual(await whileHeld("ledger.accounts", { owner_id: other.buyer.id }), [false, 44_000]);
 });
 
 Deno.test("a part that is less than two days off is announced halfway there, whatever becomes of other plans", async () => {
