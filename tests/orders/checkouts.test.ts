@@ -136,6 +136,14 @@ Deno.test("a group that runs out of time, or is withdrawn, refunds everyone once
   }
 });
 
+Deno.test("the largest group expires too, though it has more refunds than one run aims to make", async () => {
+  const { buyer, order } = await purchase(app, { group: { seats: 1000 } });
+  await app.sql`update orders.checkouts set seats_taken = 999 where id = ${order.checkoutId}`;
+  await expire(order);
+  await app.runJob("expire-checkouts");
+  assert.deepEqual([await statusOf(buyer, order), await buyer.balance()], ["CANCELLED", 50_000]);
+});
+
 Deno.test("purchases that race stay within the daily limit", async () => {
   await app.settings({ dailySpendLimit: 2500 });
   const [seller, buyer] = [await app.user(), await app.funded()];
