@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { useApp } from "../support/app.ts";
-import { assert, atOnce, has, invalid, ok, refused, tally } from "../support/assert.ts";
+import { assert, atOnce, has, invalid, ok, refused, refusedAs, tally } from "../support/assert.ts";
 import { historyOf, offer, pay, purchase, statusOf, step } from "../support/market.ts";
 
 const app = useApp();
@@ -119,6 +119,25 @@ Deno.test("an order that the timer cannot end becomes a finding, and holds up no
     "COMPLETED",
   ]);
   assert.deepEqual(await app.findings(stuck.order.orderId), ["ORDER_STUCK"]);
+});
+
+Deno.test("an escrow that disagrees with its checkout is paid out by neither buyer nor timer, and holds up no other", async () => {
+  const [altered, fine] = [
+    await purchase(app, { steps: ["ship"] }),
+    await purchase(app, { steps: ["ship"] }),
+  ];
+  const setPrice = (amount) =>
+    app.tamper((sql) =>
+      sql`update orders.checkouts set amount = ${amount} where id = ${altered.order.checkoutId}`
+    );
+  await setPrice(19_999);
+  refusedAs(await step(altered.buyer, altered.order, "confirm-delivery"), 400, "ESCROW_UNDER_REVIEW");
+  for (const { order } of [altered, fine]) await overdue(order);
+  await app.runJob("end-overdue-orders");
+  assert.deepEqual([await altered.balances(), await fine.balances()], [[30_000, 0], [30_000, 19_000]]);
+
+  await setPrice(20_000);
+  ok(await step(altered.buyer, altered.order, "confirm-delivery"));
 });
 
 Deno.test("a super admin decides a dispute once, with a note, and both parties are told", async () => {
