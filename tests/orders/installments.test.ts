@@ -131,14 +131,20 @@ Deno.test("the timer, an early payment and a cancellation at once take no part t
   assert.deepEqual([await app.breaches(), [...await app.sql`select message from books.findings`]], [[], []]);
 });
 
-Deno.test("an admin can refund an order that is partly paid, and cannot release it", async () => {
-  const [admin, { buyer, order }] = [await app.admin(), await layBy()];
+Deno.test("an admin can refund what has been paid of an order, which stops no other plan, and cannot release it", async () => {
+  const [admin, { buyer, order }, other] = [await app.admin(), await layBy(), await layBy()];
   const resolve = (outcome, more) =>
     admin.post(`/admin/orders/${order.orderId}/resolve`, { outcome, note: "Asked", ...more });
   refusedAs(await resolve("RELEASED"), 400, "ORDER_STATUS_CONFLICT");
   refusedAs(await resolve("SPLIT", { buyerAmount: 1 }), 400, "ORDER_STATUS_CONFLICT");
+  await app.settings({ approvalThreshold: 3334 });
+  assert.equal((await resolve("REFUNDED")).status, 202);
+  await app.settings({ approvalThreshold: 3335 });
   ok(await resolve("REFUNDED"));
   assert.equal(await buyer.balance(), 50_000);
+
+  await daysPass(other.order, 7);
+  assert.equal(parts(await read(other.buyer, other.order)), "PAID PAID PENDING");
 });
 
 Deno.test("a plan has 2 to 24 parts of a shilling or more, from a wallet", async () => {

@@ -30,6 +30,18 @@ Deno.test("a part is refunded once for its key with its share of the fee, and th
   ]);
 });
 
+Deno.test("refunds are listed and posted in their order, each with its share of the fee to the nearest cent", async () => {
+  const { seller, order } = await purchase(app, SOLD);
+  // The fee's shares of the running total are 0.0045, 0.005 and 5.005.
+  for (const amount of [0.09, 0.01, 100]) ok(await refund(seller, order, amount));
+  const { refunds, postings } = ok(await (await app.admin()).get(`/admin/orders/${order.orderId}`));
+  assert.deepEqual(refunds.map(({ amount, fee }) => [amount, fee]), [[0.09, 0], [0.01, 0.01], [100, 5]]);
+  assert.deepEqual(
+    postings.slice(2).map(({ cause }) => cause),
+    [1, 2, 3].map((number) => `escrow-returned:${number}`),
+  );
+});
+
 Deno.test("refunds at once never come to more than the order", async () => {
   const { seller, order, balances } = await purchase(app, SOLD);
   await seller.fund(100_000);
