@@ -50,3 +50,32 @@ Deno.test("a long name is cut to 26 characters, a masked phone is not masked aga
   has(ok(await sender.startTransfer(nameless)), { recipientName: "2557****678" });
   refusedAs(await sender.startTransfer(await app.admin("PLATFORM_BACKEND")), 400, "RECIPIENT_NOT_FOUND");
 });
+
+Deno.test("closing a wallet forgets its unconfirmed transfers, and keeps its completed ones and everyone else's", async () => {
+  const [leaver, sender, recipient] = [await app.funded(), await app.funded(), await app.user()];
+  const [outgoing, incoming] = [
+    ok(await leaver.startTransfer(recipient)),
+    ok(await sender.startTransfer(leaver)),
+  ];
+  const completed = ok(await leaver.transfer(recipient, { amount: 50_000 }));
+  const answer = await sender.answer(await sender.startTransfer(recipient));
+  ok(await leaver.closeWallet());
+
+  const read = (user, { transferId }) => user.get(`/transfers/${transferId}`);
+  refusedAs(await read(leaver, outgoing), 404, "TRANSFER_NOT_FOUND");
+  refusedAs(await read(sender, incoming), 404, "TRANSFER_NOT_FOUND");
+  assert.deepEqual(ok(await read(leaver, completed)), completed);
+  ok(await sender.post("/transfers/confirm", answer));
+});
+
+Deno.test("an admin closes a finding about a transfer only if they neither sent nor received it", async () => {
+  const [sender, recipient, other] = [await app.admin(), await app.admin(), await app.admin()];
+  await sender.fund(50_000);
+  const { transferId } = ok(await sender.transfer(recipient));
+  ok(await sender.transfer(other));
+  await app.sql`select books.report_condition('POSTINGS_DO_NOT_MATCH', ${transferId}, 'A leg is missing')`;
+  const [{ id }] = await app.sql`select id from books.findings where subject_id = ${transferId}`;
+  const close = (admin) => admin.post(`/admin/findings/${id}/close`, { note: "Checked" });
+  for (const party of [sender, recipient]) refusedAs(await close(party), 403, "OWN_ACCOUNT");
+  ok(await close(other));
+});
