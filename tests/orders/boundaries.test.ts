@@ -3,9 +3,9 @@ import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { eventsAbout } from "../support/events.ts";
+import { waitsForRow } from "../support/locks.ts";
 import { collect, offer, pay, purchase, refund, SOLD, statusOf, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
-import { waitsForRow } from "./locks.ts";
 
 const app = useApp();
 

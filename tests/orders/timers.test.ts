@@ -3,9 +3,9 @@ import { useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { breaking } from "../support/faults.ts";
+import { waitsForRow } from "../support/locks.ts";
 import { offer, pay, purchase, statusOf, step } from "../support/market.ts";
 import { freeze } from "../support/wallets.ts";
-import { waitsForRow } from "./locks.ts";
 
 const app = useApp();
 

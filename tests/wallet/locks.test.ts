@@ -1,30 +1,15 @@
-/** Who waits for whom. A race shows a missing lock only by chance, so these hold one and watch. */
+/** Who waits for whom. */
 import { useApp } from "../support/app.ts";
-import { assert, eventually, ok } from "../support/assert.ts";
+import { assert, ok } from "../support/assert.ts";
 import { merchantWith } from "../support/batches.ts";
 import { draft, newAccount } from "../support/ledger.ts";
+import { waitsForRow } from "../support/locks.ts";
 import { offer, purchase } from "../support/market.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
 const app = useApp();
 
-/** Whether `act` waits while `lock` is held. If it does, gives what `meanwhile` finds. */
-async function waitsFor(lock, act, meanwhile = () => true) {
-  let [acting, isDone] = [undefined, false];
-  const found = await app.sql.begin(async (open) => {
-    await lock(open);
-    acting = act().finally(() => isDone = true);
-    await eventually(async () =>
-      isDone || (await app.sql`select from pg_locks where not granted`).length > 0
-    );
-    return !isDone && await meanwhile();
-  });
-  await acting;
-  return found;
-}
-
-const walletLock = ({ id }) => (sql) =>
-  sql`select from wallet.wallets where user_id = ${id} for no key update`;
+const waitsForWallet = ({ id }, act) => waitsForRow(app, "wallet.wallets", { user_id: id }, act);
 
 Deno.test("whoever posts to two wallets takes the older one first, and holds no other while they wait", async () => {
   const [older, newer] = [await newAccount(app), await newAccount(app)];
@@ -37,8 +22,8 @@ Deno.test("whoever posts to two wallets takes the older one first, and holds no 
       1;
   const [pair, withFee] = [draft([[newer, -1], [older, 1]]), draft([[-6, 1], [newer, -2], [older, 1]])];
   for (const call of [`post_one(${pair})`, `post_one(${withFee})`, `post_all(array[${pair}])`]) {
-    const lock = (sql) => sql`select from ledger.accounts where id = ${older} for no key update`;
-    assert(await waitsFor(lock, () => app.sql.unsafe(`select ledger.${call}`), isNewerFree), call);
+    const post = () => app.sql.unsafe(`select ledger.${call}`);
+    assert(await waitsForRow(app, "ledger.accounts", { id: older }, post, isNewerFree), call);
   }
 });
 
@@ -46,7 +31,7 @@ Deno.test("rejecting a merchant waits for a payout that they are starting, and f
   const [merchant, other, admin] = [await merchantWith(app, 0), await app.funded(), await app.admin()];
   const reject = () => admin.put(`/admin/merchants/${merchant.id}`, { status: "rejected" }).then(ok);
   assert.deepEqual(
-    [await waitsFor(walletLock(merchant), reject), await waitsFor(walletLock(other), reject)],
+    [await waitsForWallet(merchant, reject), await waitsForWallet(other, reject)],
     [true, false],
   );
 });
@@ -67,7 +52,7 @@ Deno.test("a top-up that pays a checkout waits for its buyer's wallet, and a pla
         idempotencyKey: newKey(),
       }),
     );
-    waits.push(await waitsFor(walletLock(holder), () => app.checkTopUp(topUp)));
+    waits.push(await waitsForWallet(holder, () => app.checkTopUp(topUp)));
     assert.equal((await buyer.topUpStatus(topUp)).status, "COMPLETED");
   }
   assert.deepEqual(waits, [true, false, false]);
@@ -75,8 +60,7 @@ Deno.test("a top-up that pays a checkout waits for its buyer's wallet, and a pla
 
 Deno.test("a ruling waits for its own order's checkout, whose seats it may change", async () => {
   const [admin, { order }] = [await app.admin(), await purchase(app, { group: { seats: 2 } })];
-  const lock = (sql) => sql`select from orders.checkouts where id = ${order.checkoutId} for no key update`;
   const rule = () =>
     admin.post(`/admin/orders/${order.orderId}/resolve`, { outcome: "RELEASED", note: "Seen" }).then(ok);
-  assert(await waitsFor(lock, rule));
+  assert(await waitsForRow(app, "orders.checkouts", { id: order.checkoutId }, rule));
 });

@@ -1,4 +1,5 @@
-import { eventually } from "../support/assert.ts";
+/** A race shows a missing lock only by chance, so a test holds one and watches who waits. */
+import { eventually } from "./assert.ts";
 
 /**
  * Runs `act` while another transaction holds the row of `table` that matches `where`, and tells whether it waits
