@@ -20,7 +20,14 @@ export const FEATURES = {
 };
 
 /** Tests outside those folders that also reach money procedures, by the start of their path. */
-const OTHER_TESTS = ["books/", "channels/", "jobs/failures", "access/own-account", "access/routes"];
+const OTHER_TESTS = [
+  "books/",
+  "channels/",
+  "jobs/failures",
+  "access/own-account",
+  "access/procedures",
+  "access/routes",
+];
 
 /** Every procedure of those features is a money procedure, unless its name shows that it only does one of these. */
 const ONLY_REPORTS = [
