@@ -3,7 +3,7 @@ import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate } from "../support/clock.ts";
 import { eventsAbout } from "../support/events.ts";
-import { waitsForRow } from "../support/locks.ts";
+import { isFree, waitsForRow } from "../support/locks.ts";
 import { collect, offer, pay, purchase, refund, SOLD, statusOf, step } from "../support/market.ts";
 import { NUMBERS } from "../support/user.ts";
 
@@ -137,9 +137,7 @@ Deno.test("a cancellation and a ruling take the checkout before the order, so ne
   ) {
     const sale = await purchase(app, { group: { seats: 2 } });
     const { checkoutId, orderId } = sale.order;
-    const isOrderFree = async () =>
-      (await app.sql`select from orders.orders where id = ${orderId} for no key update skip locked`)
-        .length === 1;
+    const isOrderFree = () => isFree(app, "orders.orders", orderId);
     assert(
       await waitsForRow(app, "orders.checkouts", { id: checkoutId }, () => end(sale).then(ok), isOrderFree),
     );

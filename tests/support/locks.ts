@@ -23,3 +23,9 @@ export async function waitsForRow({ sql }, table, where, act, meanwhile = () => 
   await acting;
   return found;
 }
+
+/** Whether nobody holds the row of `table` with this id. */
+export async function isFree({ sql }, table, id) {
+  return (await sql.unsafe(`select from ${table} where id = $1 for no key update skip locked`, [id]))
+    .length === 1;
+}

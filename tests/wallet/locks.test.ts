@@ -3,8 +3,9 @@ import { useApp } from "../support/app.ts";
 import { assert, ok } from "../support/assert.ts";
 import { merchantWith } from "../support/batches.ts";
 import { draft, newAccount } from "../support/ledger.ts";
-import { waitsForRow } from "../support/locks.ts";
+import { isFree, waitsForRow } from "../support/locks.ts";
 import { offer, purchase } from "../support/market.ts";
+import { newTopUp } from "../support/top-ups.ts";
 import { newKey, NUMBERS } from "../support/user.ts";
 
 const app = useApp();
@@ -17,11 +18,13 @@ Deno.test("whoever posts to two wallets takes the older one first, and holds no 
     await app.sql.unsafe(`select ledger.post_one(${draft([[-7, -100], [id, 100]])})`);
   }
 
-  const isNewerFree = async () =>
-    (await app.sql`select from ledger.accounts where id = ${newer} for no key update skip locked`).length ===
-      1;
-  const [pair, withFee] = [draft([[newer, -1], [older, 1]]), draft([[-6, 1], [newer, -2], [older, 1]])];
-  for (const call of [`post_one(${pair})`, `post_one(${withFee})`, `post_all(array[${pair}])`]) {
+  const isNewerFree = () => isFree(app, "ledger.accounts", newer);
+  const [pair, withFee] = [[[newer, -1], [older, 1]], [[-6, 1], [newer, -2], [older, 1]]];
+  const calls = [pair, pair.toReversed(), withFee].flatMap((legs) => [
+    `post_one(${draft(legs)})`,
+    `post_all(array[${draft(legs)}])`,
+  ]);
+  for (const call of calls) {
     const post = () => app.sql.unsafe(`select ledger.${call}`);
     assert(await waitsForRow(app, "ledger.accounts", { id: older }, post, isNewerFree), call);
   }
@@ -63,4 +66,32 @@ Deno.test("a ruling waits for its own order's checkout, whose seats it may chang
   const rule = () =>
     admin.post(`/admin/orders/${order.orderId}/resolve`, { outcome: "RELEASED", note: "Seen" }).then(ok);
   assert(await waitsForRow(app, "orders.checkouts", { id: order.checkoutId }, rule));
+});
+
+Deno.test("a reversal takes its wallet before its top-up, and waits for no other wallet", async () => {
+  const [admin, bystander] = [await app.admin(), await app.funded()];
+  const reverse = ({ id }) => () => admin.post(`/admin/collections/${id}/reverse`, { note: "Seen" }).then(ok);
+  const paid = () => newTopUp(app, { msisdn: NUMBERS.success });
+  assert.equal(await waitsForWallet(bystander, reverse(await paid())), false);
+
+  const topUp = await paid();
+  const isTopUpFree = () => isFree(app, "collection.requests", topUp.id);
+  assert(await waitsForRow(app, "wallet.wallets", { user_id: topUp.user.id }, reverse(topUp), isTopUpFree));
+});
+
+Deno.test("a top-up that pays a checkout takes the checkout before it credits the buyer", async () => {
+  const [buyer, { checkoutId }] = [await app.funded(), ok(await offer(await app.user()))];
+  const fields = { channel: "MPESA", msisdn: NUMBERS.noWebhook, idempotencyKey: newKey() };
+  const topUp = ok(await buyer.post(`/checkouts/${checkoutId}/collect`, fields));
+  const [{ id }] = await app.sql`select id from ledger.accounts where owner_id = ${buyer.id}`;
+  const isAccountFree = () => isFree(app, "ledger.accounts", id);
+  assert(
+    await waitsForRow(
+      app,
+      "orders.checkouts",
+      { id: checkoutId },
+      () => app.checkTopUp(topUp),
+      isAccountFree,
+    ),
+  );
 });
