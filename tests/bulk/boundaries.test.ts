@@ -81,3 +81,38 @@ Deno.test("cancelling one batch finishes it and leaves another, and staff must b
   const [ended, waiting] = [await readBatch(merchant, cancelled), await readBatch(merchant, kept)];
   assert.deepEqual([ended.status, waiting.status === "finished", waiting.unsent], ["finished", false, 2]);
 });
+
+Deno.test("a payout shows that there is float for ten minutes, and a reading without a balance shows nothing", async () => {
+  await (await app.funded(50_000, {})).withdraw();
+  await queued(await merchantWith(app, 100_000), rows(5));
+  const paidAgo = (ago) =>
+    app.sql`update disbursement.payouts set settled_at = now() - ${ago}::interval where status = 'COMPLETED'`;
+  await floatWas(null, "0 seconds");
+  await paidAgo("11 minutes");
+  assert.equal(await claim(), 1);
+  await paidAgo("9 minutes");
+  assert.equal(await claim(), 4);
+});
+
+Deno.test("the rows of one claim together fit the float, with Selcom's fees", async () => {
+  await queued(await merchantWith(app, 100_000), rows(6));
+  for (const [balance, count] of [[22_999, 1], [23_000, 2]]) {
+    await floatWas(balance, "0 seconds");
+    assert.equal(await claim(), count);
+  }
+});
+
+Deno.test("a row that the float cannot pay with its fee keeps no smaller row waiting", async () => {
+  await queued(await merchantWith(app, 100_000), [{}, { amount: 1000 }]);
+  await floatWas(11_499, "0 seconds");
+  assert.equal(await claim(), 1);
+});
+
+Deno.test("a batch whose rows have all gone is not sendable, though another has rows left", async () => {
+  const merchant = await merchantWith(app, 100_000);
+  await queued(merchant, rows(1));
+  await floatWas(1e6, "0 seconds");
+  await claim();
+  const { batchId } = await queued(merchant, rows(1));
+  assert.deepEqual((await app.sql`select bulk.sendable()`.values()).flat(), [batchId]);
+});

@@ -70,3 +70,11 @@ Deno.test("even one shilling is set aside, and returning it is a super admin's d
   assert.equal((await giveBack(admin, await rowOf(large))).status, 202);
   has(await rowOf(large), { status: "HELD" });
 });
+
+Deno.test("somebody else's reversed top-up does not stop unclaimed money from being returned", async () => {
+  const [admin, user] = [await app.admin(), await closedWith(1)];
+  const { collectionRequestId } = ok(await (await app.user()).startTopUp({ msisdn: NUMBERS.success }));
+  ok(await admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Chargeback" }));
+  const [{ unclaimedId }] = ok(await admin.get(`/admin/unclaimed?id=${user.id}`)).content;
+  ok(await admin.post(`/admin/unclaimed/${unclaimedId}/return`, { note: "Paid in cash" }));
+});

@@ -1,6 +1,7 @@
 /** When a statement's line is a deposit that we already have, and who may decide about one. */
 import { BANK_ENV, useApp } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
+import { isFree, waitsForRow } from "../support/locks.ts";
 import { freeze } from "../support/wallets.ts";
 import { HEADINGS, linesOf, send as sendFile } from "./statements.ts";
 
@@ -183,4 +184,49 @@ Deno.test("a frozen wallet is not told where to send money", async () => {
   const user = await app.user();
   await freeze(user);
   refusedAs(await user.get("/wallet/deposit-instructions"), 400, "WALLET_INACTIVE");
+});
+
+Deno.test("a deposit is claimed by the line with its balance restated, before one that names somebody else or has another time", async () => {
+  const [admin, words] = [await app.admin(), await referenceOf(await app.user())];
+  const known = { time: "10:15", reference: "7", balance: 1 };
+  const weaker = [{ ...known, time: "11:00" }, { ...known, words: `Cash ${words}` }];
+  const stronger = [{ ...known, balance: 2 }, { ...known, words: "Cheque" }];
+  let amount = 800;
+  for (const [first, unclaimed] of [[weaker[0], "NO_REFERENCE"], [weaker[1], "NEW"]]) {
+    for (const second of stronger) {
+      ok(await send(admin, ++amount, [known]));
+      assert.deepEqual(verdicts(await send(admin, amount, [first, second], "")), [
+        unclaimed,
+        "MAYBE_REPEATED",
+      ]);
+    }
+  }
+});
+
+Deno.test("of equal lines the first claims a deposit, and of equal deposits the oldest is claimed", async () => {
+  const admin = await app.admin();
+  const [{ depositId }] = linesOf(ok(await send(admin, 900, [{}])));
+  assert.deepEqual(verdicts(await send(admin, 900, [{}, {}])), ["SEEN", "NO_REFERENCE"]);
+  assert.equal(linesOf(ok(await send(admin, 900, [{}], "")))[0].depositId, depositId);
+});
+
+Deno.test("a debit casts no doubt on a deposit that was never credited, or on one of another amount", async () => {
+  const [admin, words] = [await app.admin(), await referenceOf(await app.user())];
+  const [unassigned] = linesOf(ok(await send(admin, 910, [{ reference: "7" }])));
+  const [credited] = linesOf(ok(await send(admin, 911, [{ words, reference: "7" }])));
+  ok(await send(admin, 910, [{ words: `Reversal ${words}`, reference: "7", isDebit: true }]));
+  assert.deepEqual([await app.findings(unassigned.depositId), await app.findings(credited.depositId)], [
+    [],
+    [],
+  ]);
+});
+
+Deno.test("a statement waits for the accounts that it credits, in order, and for no other", async () => {
+  const [admin, older, newer] = [await app.admin(), await app.funded(), await app.funded()];
+  const lines = [{ words: await referenceOf(newer) }, { words: await referenceOf(older) }];
+  const [{ id }] = await app.sql`select id from ledger.accounts where owner_id = ${newer.id}`;
+  const upload = () => send(admin, 920, lines).then(ok);
+  const isNewerFree = () => isFree(app, "ledger.accounts", id);
+  assert(await waitsForRow(app, "ledger.accounts", { owner_id: older.id }, upload, isNewerFree));
+  assert.equal(await waitsForRow(app, "ledger.accounts", { id }, upload), false);
 });

@@ -28,8 +28,10 @@ Deno.test("the daily limit can be used to the shilling, and counts only one's ow
   await payoutAgo(await user.withdraw({ amount: 20_000 }), "debited_at", "25 hours");
 
   await payoutAgo(await user.withdraw(), "debited_at", "23 hours");
-  const { transferId: id } = ok(await user.transfer(other, { amount: 4000 }));
-  await backdate(app, "transfers.transfers", "completed_at", "23 hours", { id });
+  for (const ago of ["25 hours", "23 hours"]) {
+    const { transferId: id } = ok(await user.transfer(other, { amount: 4000 }));
+    await backdate(app, "transfers.transfers", "completed_at", ago, { id });
+  }
   refusedAs(await user.startWithdrawal({ amount: 6001 }), 400, "DAILY_LIMIT_EXCEEDED");
   ok(await user.startWithdrawal({ amount: 6000 }));
 });

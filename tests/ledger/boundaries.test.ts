@@ -77,3 +77,16 @@ Deno.test("wallets that pay each other with a fee at once never deadlock", async
   await atOnce(100, (turn) => post([[-6, 1], [ids[turn % 2], -2], [ids[1 - turn % 2], 1]]));
   assert.deepEqual(await Promise.all(ids.map(balanceOf)), [950, 950]);
 });
+
+Deno.test("if the clock goes back, a wallet's entries are still a microsecond apart and in order", async () => {
+  const id = await newAccount(app);
+  const legs = [[-7, -1], [id, 1]];
+  await app.sql`update ledger.accounts set last_entry_at = '2100-01-01' where id = ${id}`;
+  await post(legs);
+  await postAll(legs, legs, legs);
+  await post(legs);
+  const entries = await app.sql`
+    select extract(microsecond from created_at - '2100-01-01')::int from ledger.entries
+    where account_id = ${id} order by sequence`.values();
+  assert.deepEqual(entries.flat(), [1, 2, 3, 4, 5]);
+});

@@ -1,6 +1,7 @@
 /** Each rule of a wallet at its very edge, and with other people's wallets beside it. */
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, ok, refusedAs } from "../support/assert.ts";
+import { offer, pay } from "../support/market.ts";
 import { newKey, newPhone } from "../support/user.ts";
 import { freeze } from "../support/wallets.ts";
 
@@ -134,4 +135,17 @@ Deno.test("an owner's freeze is lifted by the sign-in that made it or a later on
   refusedAs(await newerThief.put(activate), 403, "SIGN_IN_TOO_OLD");
   ok(await (await app.signInAgain(owner)).put(activate));
   assert((await walletOf(owner)).isActive);
+});
+
+Deno.test("staff do not freeze the wallet of someone who has an open order with them", async () => {
+  const [staff, buyer] = [await app.admin("STAFF_ADMIN"), await app.funded()];
+  ok(await pay(buyer, ok(await offer(staff))));
+  refusedAs(await staff.put(`${await pathOf(buyer)}/deactivate`, { reason: "Fraud" }), 403, "OWN_ACCOUNT");
+});
+
+Deno.test("a second sign-in that freezes a wallet again touches no other wallet", async () => {
+  const [user, other] = [await app.user(), await app.user()];
+  for (const each of [other, user, await app.signInAgain(user)]) await freeze(each);
+  ok(await lift(other));
+  refusedAs(await lift(user), 403, "SIGN_IN_TOO_OLD");
 });
