@@ -120,9 +120,11 @@ Deno.test("the main flow passes with the functions on the edge runtime's Deno", 
   await using workers = new AsyncDisposableStack();
   const inProcess = { ...app.stack.routes };
   workers.defer(() => void Object.assign(app.stack.routes, inProcess));
+  // This Deno cannot read our lock file, so it asks the registry itself, with the machine's own certificates.
+  const env = { ...app.stack.env, DENO_TLS_CA_STORE: "system,mozilla" };
   for (const name of ["api", "jobs", "sandbox"]) {
     const worker = workers.use(
-      new FunctionProcess(name, app.stack.env, { deno: [binary, "run", "--quiet", "--no-lock"] }),
+      new FunctionProcess(name, env, { deno: [binary, "run", "--quiet", "--no-lock"] }),
     );
     app.stack.routes[name] = (await worker.start()).handler;
   }
