@@ -13,7 +13,7 @@ const FLAGS = {
   seed: Seed,
   size: wholeNumber(80, 1),
   feature: z.enum(Object.keys(FEATURES)).optional(),
-  files: wholeNumber(6, 1),
+  files: wholeNumber(10, 1),
   id: Repeatable,
   list: Switch,
 };
