@@ -90,3 +90,25 @@ Deno.test("if the clock goes back, a wallet's entries are still a microsecond ap
     where account_id = ${id} order by sequence`.values();
   assert.deepEqual(entries.flat(), [1, 2, 3, 4, 5]);
 });
+
+Deno.test("a checkpoint from before wallets were summed takes their total from the other accounts", async () => {
+  const id = await newAccount(app);
+  await post([[-7, -5], [id, 5]]);
+  await app.runJob("checkpoint-ledger");
+  await app.sql`update ledger.checkpoint set wallets_balance = null`;
+  await post([[-7, -2], [id, 2]]);
+  await app.runJob("checkpoint-ledger");
+  const [{ isRight }] = await app.sql`
+    select wallets_balance = (select sum(balance) from ledger.accounts) as "isRight" from ledger.checkpoint`;
+  assert(isRight);
+});
+
+Deno.test("entries that are inserted together each need their own posting", async () => {
+  await post([[-7, -1], [-6, 1]]);
+  const insert = app.sql`
+    insert into ledger.entries (posting_id, account_id, created_at, type, amount)
+    select posting_id, account_id, now(), 'SALE', amount
+    from (select max(id) as last from ledger.postings) p, unnest(array[last, last + 1000]) posting_id,
+      (values (-8, -1), (-9, 1)) legs (account_id, amount)`;
+  await assert.rejects(insert, /legs a posting/);
+});
