@@ -3,6 +3,7 @@ import { assert, sleep } from "../support/assert.ts";
 import { FunctionProcess } from "../support/process.ts";
 import { selcomSays } from "../support/wiretap.ts";
 import { timed, usageOf } from "./measure.ts";
+import { checkBooks, startFunded } from "./seed.ts";
 
 const ROWS_DUE = 2000;
 const RETIRE_AFTER_CPU_MS = 1000;
@@ -40,7 +41,9 @@ function shareWorkers(app, cleanUp) {
   return () => Promise.all(workers.map(cpuMs));
 }
 
-export async function backlog(app, report) {
+export async function runBacklog(report) {
+  report.progress("Measuring: payouts");
+  await using app = await startFunded();
   await using cleanUp = new AsyncDisposableStack();
   await app.settings({ collectionPollSeconds: 3600 });
   await fillQueues(app);
@@ -68,4 +71,5 @@ export async function backlog(app, report) {
     `${cpu.length} workers`,
   );
   report.figure("  most CPU of one shared worker", Math.max(...cpu) / 1000, "s", 2);
+  await checkBooks(app);
 }

@@ -1,5 +1,6 @@
 /** `deno task bench [CASE...]`. It reports what it measured, and fails only if the books do. */
 import { availableParallelism, cpus } from "node:os";
+import { runBacklog } from "./backlog.ts";
 import { runGrowth } from "./growth.ts";
 import { CONNECTIONS, PGBENCH } from "./measure.ts";
 import { runMigration } from "./migration.ts";
@@ -7,7 +8,12 @@ import { runReconciliation } from "./reconciliation.ts";
 import { runThroughput, THROUGHPUT_CASES } from "./throughput.ts";
 
 /** These make large databases of their own. */
-const LARGE_CASES = { growth: runGrowth, migration: runMigration, reconciliation: runReconciliation };
+const LARGE_CASES = {
+  payouts: runBacklog,
+  growth: runGrowth,
+  migration: runMigration,
+  reconciliation: runReconciliation,
+};
 const CASES = Object.keys({ ...THROUGHPUT_CASES, ...LARGE_CASES });
 const chosen = Deno.args.length > 0 ? Deno.args : CASES;
 if (!chosen.every((name) => CASES.includes(name))) {

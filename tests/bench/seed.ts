@@ -2,6 +2,7 @@
  * Large databases, made with bulk SQL because the API would take hours. `checkBooks` shows that the result is sound.
  */
 import { importJWK, SignJWT } from "jose";
+import { App } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 
 export const WALLETS = 10_000;
@@ -14,6 +15,17 @@ export async function seedWallets({ sql }, wallets = WALLETS) {
     select md5(n::text)::uuid, 255600000000 + n, now() from generate_series(1, ${wallets}) n;
     insert into auth.sessions (id, user_id) select id, id from auth.users where phone like '2556%';
     select wallet.open(md5(n::text)::uuid) is null from generate_series(1, ${wallets}) n`);
+}
+
+/** A stack whose wallets each hold ten million shillings. The caller must dispose of it. */
+export async function startFunded() {
+  const app = await new App().start();
+  await seedWallets(app);
+  await app.sql.unsafe(`
+    select ledger.post('bench', gen_random_uuid(), '', array[
+      ledger.debit(ledger.adjustments(), 1e7, 'WALLET_TOPUP'), ledger.credit(id, 1e7, 'WALLET_TOPUP')]) from ledger.accounts`);
+  await app.tamper((sql) => sql`vacuum analyze`);
+  return app;
 }
 
 export async function tokensOf({ sql, apiUrl, stack: { secrets: { signingKey } } }, count) {

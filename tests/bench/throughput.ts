@@ -1,12 +1,10 @@
 /** The cases that run on 10,000 funded wallets. */
-import { App } from "../support/app.ts";
 import { assert } from "../support/assert.ts";
 import { bodyOf, BULK, merchantWith } from "../support/batches.ts";
 import { FunctionProcess } from "../support/process.ts";
 import { statementsPerRequest } from "../support/round-trips.ts";
-import { backlog } from "./backlog.ts";
 import { httpRequest, loadHttp, loadSql, sideBySide, timed, usageOf, withPostgresCpu } from "./measure.ts";
-import { checkBooks, DESCRIPTION, seedWallets, tokensOf, WALLETS } from "./seed.ts";
+import { checkBooks, DESCRIPTION, startFunded, tokensOf, WALLETS } from "./seed.ts";
 
 const SECONDS = 4;
 const ACTIVE_USERS = 2000;
@@ -39,15 +37,11 @@ async function startWarmApi(app, options) {
 const startBare = (app) =>
   new FunctionProcess("bare", app.stack.env, { script: "tests/bench/bare.ts" }).start();
 
-async function startFunded() {
-  const app = await new App().start();
-  await seedWallets(app);
+async function startForLoad() {
+  const app = await startFunded();
   await app.settings({ dailySpendLimit: 1e12 });
-  await app.sql.unsafe(`
-    create table floor (id bigint generated always as identity primary key, wallet bigint, amount numeric(15, 2));
-    select ledger.post('bench', gen_random_uuid(), '', array[
-      ledger.debit(ledger.adjustments(), 1e7, 'WALLET_TOPUP'), ledger.credit(id, 1e7, 'WALLET_TOPUP')]) from ledger.accounts`);
-  await app.tamper((sql) => sql`vacuum analyze`);
+  await app
+    .sql`create table floor (id bigint generated always as identity primary key, wallet bigint, amount numeric(15, 2))`;
   return Object.assign(app, { tokens: await tokensOf(app, ACTIVE_USERS) });
 }
 
@@ -217,12 +211,11 @@ export const THROUGHPUT_CASES = {
   batch,
   start: coldStart,
   statements,
-  payouts: backlog,
 };
 
 export async function runThroughput(names, report) {
   report.progress(`Making ${WALLETS} wallets`);
-  await using app = await startFunded();
+  await using app = await startForLoad();
   for (const name of names) {
     report.progress(`Measuring: ${name}`);
     await THROUGHPUT_CASES[name](app, report);
