@@ -4,8 +4,8 @@ import { receive } from "../support/events.ts";
 
 /**
  * The events that changes of status should have caused, as "type id". They come from the audit steps, not the feed.
- * An order that starts as placed has no step for that. In a group only the last seat does, and it is known by the
- * order of the postings: a row's time is when its transaction began, which may be before it got its lock.
+ * A group's seat was placed unless it was refunded before the last seat was paid. The postings' ids say which came
+ * first, because a row's time is when its transaction began, which may be before it got its lock.
  */
 const statusChanges = (sql, since) =>
   sql`
@@ -17,12 +17,15 @@ const statusChanges = (sql, since) =>
     from audit.steps join requests on requests.id = subject_id
     where kind = 'STATUS' and created_at >= ${since}
       and what not in ('QUEUED', 'AWAITING_CUSTOMER_ACTION', 'PROCESSING', 'AWAITING_CONFIRMATION')
-      and (prefix, what) <> ('payout', 'FAILED')
+      and (prefix, what) not in (('payout', 'FAILED'), ('order', 'PLACED'))
     union all
-    select 'order.placed ' || o.id from orders.orders o join orders.checkouts c on c.id = checkout_id
-    where o.created_at >= ${since} and not has_installments and c.status = 'PAID' and o.id = (
-      select seat.id from orders.orders seat join ledger.postings p on (cause, subject_id) = ('escrow-held', seat.id)
-      where seat.checkout_id = c.id order by p.id desc limit 1)`.values();
+    select 'order.placed ' || id from orders.orders o
+    where created_at >= ${since} and (select unpaid from orders.escrows where id = o.id) = 0
+      and case when is_group then (select status from orders.checkouts where id = checkout_id) = 'PAID' else true end
+      and not exists (
+        select from ledger.postings where o.is_group and (cause, subject_id) = ('escrow-settled', o.id) and id < (
+          select max(p.id) from orders.orders seat join ledger.postings p on (p.cause, p.subject_id) = ('escrow-held', seat.id)
+          where seat.checkout_id = o.checkout_id))`.values();
 
 /** The field that names an event's subject, by the first word of its type. */
 const SUBJECTS = {
