@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { ROOT } from "../support/process.ts";
 import { probedStep, probeName } from "./probes.ts";
-import { FEATURES } from "./procedures.ts";
+import { FEATURES, testFiles } from "./procedures.ts";
 import { stepsOf } from "./tokens.ts";
 
 const FIRST_TRY_TESTS = 3;
@@ -10,7 +10,9 @@ const NEARBY_STEPS = [-2, -1, 0, 1, 2, 3];
 
 const TAKES_LOCK = /\bfor (no key update|update|key share)\b|\.lock/;
 const takesLock = (step) => TAKES_LOCK.test(step.map(({ word }) => word).join(" "));
-const watchesLocks = ({ file }) => readFileSync(ROOT + file, "utf8").includes("support/locks.ts");
+const LOCK_WATCHERS = testFiles().filter((file) =>
+  readFileSync(ROOT + file, "utf8").includes("support/locks.ts")
+);
 
 /** Scores a test higher for each step near the mutant that it reaches, and more so if few other tests reach it. */
 function likelihood({ procedure, step, kind }, tests) {
@@ -20,7 +22,7 @@ function likelihood({ procedure, step, kind }, tests) {
   // A guard that refuses is reached more often than the step after it.
   if (kind === "guard") signs.push([(test) => count(test, 0) > count(test, 1), 10]);
   // A wrong lock changes no result, so only a test that watches who waits is likely to see it.
-  if (takesLock(stepsOf(procedure)[step])) signs.push([watchesLocks, 10]);
+  if (takesLock(stepsOf(procedure)[step])) signs.push([({ file }) => LOCK_WATCHERS.includes(file), 10]);
   const worths = signs.map(([shows, weight]) => [shows, weight / tests.filter(shows).length]);
   const isOwn = ({ file }) => FEATURES[procedure.feature].includes(file.split("/")[1]);
   return (test) =>
