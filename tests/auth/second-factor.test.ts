@@ -1,7 +1,7 @@
 /** The Auth stand-in's TOTP, through supabase-js. */
 import { decodeJwt } from "jose";
 import { URI } from "otpauth";
-import { PASSWORD, useApp } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, atOnce, has } from "../support/assert.ts";
 import { codeFor, wrongCodeFor } from "../support/authenticator.ts";
 import { newPhone } from "../support/user.ts";
@@ -18,11 +18,7 @@ async function denied(call, status, code) {
   has((await call).error ?? {}, { status, code });
 }
 
-async function signIn({ email }) {
-  const { auth } = app.supabase();
-  await given(auth.signInWithPassword({ email, password: PASSWORD }));
-  return auth;
-}
+const signIn = async (user) => (await app.supabaseOf(user)).auth;
 
 const enrol = (auth, friendlyName) => auth.mfa.enroll({ factorType: "totp", friendlyName });
 const answer = (auth, { id, secret }) => auth.mfa.challengeAndVerify({ factorId: id, code: codeFor(secret) });

@@ -15,6 +15,10 @@ async function closedWith(amount) {
   return user;
 }
 
+const rowOf = async (staff, { id }) => ok(await staff.get(`/admin/unclaimed?id=${id}`)).content[0];
+const giveBack = (by, { unclaimedId }) =>
+  by.post(`/admin/unclaimed/${unclaimedId}/return`, { note: "Paid in cash" });
+
 Deno.test("only one's own unfinished business stops a closing, which touches nobody else", async () => {
   const [payer, merchant] = [
     await app.funded(50_000, { destination: NUMBERS.ambiguous }),
@@ -60,21 +64,17 @@ Deno.test("one ledger entry keeps Auth from deleting its owner, and does not pro
 
 Deno.test("even one shilling is set aside, and returning it is a super admin's decision about that row alone", async () => {
   const [admin, staff] = [await app.admin(), await app.admin("STAFF_ADMIN")];
-  const rowOf = async ({ id }) => ok(await admin.get(`/admin/unclaimed?id=${id}`)).content[0];
-  const giveBack = (by, { unclaimedId }) =>
-    by.post(`/admin/unclaimed/${unclaimedId}/return`, { note: "Paid in cash" });
   const [small, large] = [await closedWith(1), await closedWith(2000)];
-  refusedAs(await giveBack(staff, await rowOf(small)), 403, "FORBIDDEN");
+  refusedAs(await giveBack(staff, await rowOf(admin, small)), 403, "FORBIDDEN");
   await app.settings({ approvalThreshold: 2000 });
-  has(ok(await giveBack(admin, await rowOf(small))), { amount: 1, status: "RETURNED" });
-  assert.equal((await giveBack(admin, await rowOf(large))).status, 202);
-  has(await rowOf(large), { status: "HELD" });
+  has(ok(await giveBack(admin, await rowOf(admin, small))), { amount: 1, status: "RETURNED" });
+  assert.equal((await giveBack(admin, await rowOf(admin, large))).status, 202);
+  has(await rowOf(admin, large), { status: "HELD" });
 });
 
 Deno.test("somebody else's reversed top-up does not stop unclaimed money from being returned", async () => {
   const [admin, user] = [await app.admin(), await closedWith(1)];
   const { collectionRequestId } = ok(await (await app.user()).startTopUp({ msisdn: NUMBERS.success }));
   ok(await admin.post(`/admin/collections/${collectionRequestId}/reverse`, { note: "Chargeback" }));
-  const [{ unclaimedId }] = ok(await admin.get(`/admin/unclaimed?id=${user.id}`)).content;
-  ok(await admin.post(`/admin/unclaimed/${unclaimedId}/return`, { note: "Paid in cash" }));
+  ok(await giveBack(admin, await rowOf(admin, user)));
 });

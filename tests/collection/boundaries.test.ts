@@ -2,7 +2,7 @@
 import { useApp, walletOf } from "../support/app.ts";
 import { assert, has, invalid, ok, refused, refusedAs } from "../support/assert.ts";
 import { backdate, minutesToWait } from "../support/clock.ts";
-import { offer } from "../support/market.ts";
+import { collect, offer } from "../support/market.ts";
 import { newTopUp } from "../support/top-ups.ts";
 import { NUMBERS } from "../support/user.ts";
 import { htmlPage, orderIs, selcomSays } from "../support/wiretap.ts";
@@ -217,11 +217,9 @@ Deno.test("an order that is listed as paid but unconfirmed is a finding, unless 
 
 Deno.test("an admin does not credit a top-up that would pay for their own sale", async () => {
   const [seller, otherSeller, buyer] = [await app.admin(), await app.admin(), await app.user()];
-  const [{ checkoutId }] = [ok(await offer(seller)), ok(await offer(otherSeller))];
-  const fields = { channel: "MPESA", msisdn: buyer.phone, idempotencyKey: "k" };
-  const { collectionRequestId: id, amount } = ok(
-    await buyer.post(`/checkouts/${checkoutId}/collect`, fields),
-  );
+  const checkout = ok(await offer(seller));
+  ok(await offer(otherSeller));
+  const { collectionRequestId: id, amount } = ok(await collect(buyer, checkout, { msisdn: buyer.phone }));
   refusedAs(await decide(seller, { id }, "resolve", { amount }), 403, "OWN_ACCOUNT");
   refusedAs(await decide(await app.admin("STAFF_ADMIN"), { id }, "resolve", { amount }), 403, "FORBIDDEN");
   ok(await decide(otherSeller, { id }, "resolve", { amount }));

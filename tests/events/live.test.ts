@@ -1,5 +1,5 @@
 import { createHazina } from "../../clients/typescript/dist/index.js";
-import { PASSWORD, useApp } from "../support/app.ts";
+import { useApp } from "../support/app.ts";
 import { assert, eventually, ok } from "../support/assert.ts";
 import { listen } from "../support/realtime.ts";
 import { NUMBERS } from "../support/user.ts";
@@ -22,8 +22,7 @@ Deno.test("a user hears an id and a status on their own topic, and cannot join a
 
 Deno.test("the client's wait reads at once on a hint, and afterwards closes its channel, but not the app's", async () => {
   const user = await app.user();
-  const supabase = app.supabase();
-  await supabase.auth.signInWithPassword({ email: user.email, password: PASSWORD });
+  const supabase = await app.supabaseOf(user);
   // No poll ever comes, so only a hint can end the wait.
   const wait = (_, signal) =>
     new Promise((resolve) => signal.aborted ? resolve() : signal.addEventListener("abort", resolve));

@@ -4,9 +4,9 @@ import { assert, ok } from "../support/assert.ts";
 import { merchantWith } from "../support/batches.ts";
 import { draft, newAccount } from "../support/ledger.ts";
 import { isFree, waitsForRow } from "../support/locks.ts";
-import { offer, purchase } from "../support/market.ts";
+import { collect, offer, purchase } from "../support/market.ts";
 import { newTopUp } from "../support/top-ups.ts";
-import { newKey, NUMBERS } from "../support/user.ts";
+import { NUMBERS } from "../support/user.ts";
 
 const app = useApp();
 
@@ -43,17 +43,11 @@ Deno.test("a top-up that pays a checkout waits for its buyer's wallet, and a pla
   const [buyer, seller] = [await app.user(), await app.user()];
   const waits = [];
   for (const [paysCheckout, holder] of [[true, buyer], [true, seller], [false, buyer]]) {
-    const path = paysCheckout
-      ? `/checkouts/${ok(await offer(seller)).checkoutId}/collect`
-      : "/collection/initiate";
-    const amount = paysCheckout ? undefined : 5000;
+    const msisdn = NUMBERS.noWebhook;
     const topUp = ok(
-      await buyer.post(path, {
-        channel: "MPESA",
-        msisdn: NUMBERS.noWebhook,
-        amount,
-        idempotencyKey: newKey(),
-      }),
+      paysCheckout
+        ? await collect(buyer, ok(await offer(seller)), { msisdn })
+        : await buyer.startTopUp({ msisdn, amount: 5000 }),
     );
     waits.push(await waitsForWallet(holder, () => app.checkTopUp(topUp)));
     assert.equal((await buyer.topUpStatus(topUp)).status, "COMPLETED");
@@ -81,8 +75,7 @@ Deno.test("a reversal takes its wallet before its top-up, and waits for no other
 
 Deno.test("a top-up that pays a checkout takes the checkout before it credits the buyer", async () => {
   const [buyer, { checkoutId }] = [await app.funded(), ok(await offer(await app.user()))];
-  const fields = { channel: "MPESA", msisdn: NUMBERS.noWebhook, idempotencyKey: newKey() };
-  const topUp = ok(await buyer.post(`/checkouts/${checkoutId}/collect`, fields));
+  const topUp = ok(await collect(buyer, { checkoutId }, { msisdn: NUMBERS.noWebhook }));
   const [{ id }] = await app.sql`select id from ledger.accounts where owner_id = ${buyer.id}`;
   const isAccountFree = () => isFree(app, "ledger.accounts", id);
   assert(
